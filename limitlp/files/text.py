@@ -1,0 +1,96 @@
+"""Read text however it was saved, and write it so that nothing is lost."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import secrets
+import shutil
+import warnings
+from os import PathLike
+from pathlib import Path
+
+from limitlp.errors import InputError, ModelWarning, suggestion
+
+MOST_BYTES = 64 * 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: str | PathLike[str]) -> str:
+    file = Path(path)
+    try:
+        with file.open("rb") as stream:
+            raw = stream.read(MOST_BYTES + 1)
+    except FileNotFoundError:
+        beside = [other.name for other in file.parent.glob(f"*{file.suffix}")] if file.parent.is_dir() else []
+        cure = suggestion(file.name, beside) if beside else "Check its name and folder."
+        raise InputError(f"there is no such file. {cure}", file=str(path)) from None
+    except OSError as error:
+        raise InputError(
+            f"it cannot be read ({error.strerror}). Name a readable file.", file=str(path)
+        ) from None
+    if len(raw) > MOST_BYTES:
+        raise InputError(
+            f"it is larger than the limit of {MOST_BYTES >> 20} MB. Check the name.", file=str(path)
+        )
+    try:
+        text = _decoded(raw, str(path))
+    except UnicodeError:
+        text = "\0"
+    if "\0" in text:
+        raise InputError("it is not a text file, or is damaged. Save it as UTF-8 text.", file=str(path))
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decoded(raw: bytes, name: str) -> str:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return raw.decode(encoding)
+    if b"\0" in raw[:200]:
+        return raw.decode("utf-16-le" if raw[1:200:2].count(0) > raw[0:200:2].count(0) else "utf-16-be")
+    try:
+        return raw.decode("utf-8")
+    except UnicodeDecodeError:
+        pass
+    # Western text has its accents one or two at a time; whole words of high bytes are another script.
+    if b"\1\1\1\1" not in raw.translate(bytes(128) + b"\1" * 128):
+        return raw.decode("cp1252")
+    from charset_normalizer import from_bytes
+
+    guess = from_bytes(raw).best()
+    if guess is None:
+        raise UnicodeError
+    message = f"{name}: it is not UTF-8, and was read as {guess.encoding}. Check the names."
+    warnings.warn(message, ModelWarning, stacklevel=4)
+    return str(guess)
+
+
+def write_atomically(path: str | PathLike[str], content: str | bytes) -> None:
+    """Leave either the old file or the whole new one."""
+    file = Path(os.path.realpath(path))
+    draft = file.with_name(f".{file.name[:80]}.{secrets.token_hex(4)}.tmp")
+    raw = content.encode("utf-8") if isinstance(content, str) else content
+    try:
+        if Path(path).exists() and not Path(path).is_file():
+            Path(path).write_bytes(raw)  # a pipe or a device must not be replaced
+            return
+        with draft.open("xb") as stream:
+            stream.write(raw)
+            stream.flush()
+            os.fsync(stream.fileno())
+        if file.exists():
+            shutil.copymode(file, draft)
+        draft.replace(file)
+    except OSError as error:
+        cure = "Name a file in a folder that exists and that you may write to."
+        raise InputError(f"it cannot be written ({error.strerror}). {cure}", file=str(path)) from None
+    finally:
+        if draft.exists():
+            draft.unlink()

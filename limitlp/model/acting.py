@@ -1,0 +1,71 @@
+"""Which loads act in a combination, how strongly, and where."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from limitlp.errors import InputError, suggestion
+from limitlp.model.parts import Load
+
+if TYPE_CHECKING:
+    from limitlp.model.frame import Frame
+
+Factored = list[tuple[Load, float]]
+
+# A distance typed to six figures may miss a sloping member's end by this fraction, and means the end.
+REACH = 1e-5
+
+
+def all_loads(frame: Frame) -> list[Load]:
+    """The model's loads, and the members' own weight if it is asked for."""
+    loads = list(frame.loads)
+    if frame.self_weight:
+        case, constant = frame.self_weight.case, frame.self_weight.constant
+        for name, member in frame.members.items():
+            weight = frame._properties[member.section].weight
+            if not math.isnan(weight):
+                loads.append(Load(member=name, wy=(-weight, -weight), case=case, constant=constant))
+    return loads
+
+
+def factored_loads(frame: Frame, combination: str | None) -> Factored:
+    """Every load with its factor, zero included."""
+    loads = [placed(frame, load) for load in all_loads(frame)]
+    return list(zip(loads, combination_factors(frame, loads, combination)))
+
+
+def combination_factors(frame: Frame, loads: Sequence[Load], combination: str | None) -> list[float]:
+    """A load in no case acts in every combination."""
+    if combination is None:
+        return [1.0] * len(loads)
+    if combination not in frame.combinations:
+        known = suggestion(str(combination), frame.combinations)
+        raise InputError(f'there is no combination "{combination}". {known}', "combinations")
+    factors = frame.combinations[combination]
+    return [1.0 if load.case is None else factors.get(load.case, 0.0) for load in loads]
+
+
+def distance_along(frame: Frame, name: str, at: float) -> float:
+    """`at` on the leaning member, snapped to an end that it all but reaches."""
+    length = drawn = frame._lengths[name]
+    if frame.lean:
+        member = frame.members[name]
+        drawn = math.dist(frame.nodes[member.start], frame.nodes[member.end])
+    if at >= length * (1 - 1e-12) or (drawn != length and abs(at - drawn) <= REACH * drawn):
+        return length
+    return 0.0 if at <= 1e-12 * length else at
+
+
+def placed(frame: Frame, load: Load) -> Load:
+    """The load with its distances snapped."""
+    if load.member is None:
+        return load
+    if load.at is not None and (at := distance_along(frame, load.member, load.at)) != load.at:
+        return dataclasses.replace(load, at=at)
+    if load.over:
+        first, last = (distance_along(frame, load.member, at) for at in load.over)
+        return dataclasses.replace(load, over=(first, last))
+    return load

@@ -1,0 +1,54 @@
+"""Describe a frame with plain Python calls."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Self
+
+from limitlp.errors import InputError
+from limitlp.model.frame import Frame
+
+Amount = float | str
+
+
+class FrameBuilder:
+    """Collects named parts, with the keys of the model format; `build` checks them."""
+
+    def __init__(self, title: str = "", **settings: Any) -> None:
+        """`settings` are the top-level keys, such as `units` and `lean`."""
+        self._model: dict[str, Any] = {"title": title, **settings}
+
+    def node(self, name: str, x: Amount, y: Amount) -> Self:
+        return self._name("nodes", name, [x, y])
+
+    def support(self, node: str, holds: str | Sequence[str] = "fixed") -> Self:
+        return self._name("supports", node, holds)
+
+    def section(self, name: str, **keys: Any) -> Self:
+        return self._name("sections", name, keys)
+
+    def member(self, name: str, start: str, end: str, section: str, **keys: Any) -> Self:
+        return self._name("members", name, {"start": start, "end": end, "section": section, **keys})
+
+    def load(self, **keys: Any) -> Self:
+        self._model.setdefault("loads", []).append(keys)
+        return self
+
+    def combination(self, name: str, factors: Mapping[str, float]) -> Self:
+        return self._name("combinations", name, factors)
+
+    def range(self, case: str, least: float, greatest: float) -> Self:
+        return self._name("ranges", case, [least, greatest])
+
+    def hinge(self, member: str, at: Amount, moment: Amount) -> Self:
+        self._model.setdefault("hinges", []).append({"member": member, "at": at, "moment": moment})
+        return self
+
+    def build(self) -> Frame:
+        return Frame.from_dict(self._model)
+
+    def _name(self, table: str, name: str, value: Any) -> Self:
+        if name in self._model.setdefault(table, {}):
+            raise InputError("this name is given twice. Rename or remove one.", f"{table}.{name}")
+        self._model[table][name] = value
+        return self

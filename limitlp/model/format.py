@@ -1,0 +1,182 @@
+"""Model format 1: every key, how it is read and what it means."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from limitlp.errors import InputError
+from limitlp.model import parts
+from limitlp.model.interaction import RULES
+from limitlp.model.readers import NAME, ByName, Choice, Either, Flag, Listed, Number, Reader, Record, Text
+from limitlp.model.units import BENDING_STIFFNESS, FORCE, LENGTH, LINE_LOAD, MOMENT, RATIO, STRESS, Units
+
+FORMAT = 1
+
+_RATIO, _LENGTH, _FORCE, _MOMENT = Number(RATIO), Number(LENGTH), Number(FORCE), Number(MOMENT)
+_FACTOR, _SIZE = Number(RATIO, "positive"), Number(LENGTH, "positive")
+_STRESS, _STRENGTH = Number(STRESS, "positive"), Number(MOMENT, "not negative", infinite=True)
+_INTENSITY = Listed(Number(LINE_LOAD), "a number or [first, last]", 2, lone=True)
+_NAMES = Listed(NAME, "a section's name or a list of them", lone=True)
+_SUPPORTS = {"fixed": ("x", "y", "rz"), "pinned": ("x", "y"), "roller": ("y",)}
+
+UNITS = Record(Units, force=(NAME, 'the unit of force, such as "kN"'), length=(NAME, 'the unit, such as "m"'))
+
+_SUPPORT = Either(
+    Choice(**_SUPPORTS),
+    Listed(
+        Choice(*parts.DIRECTIONS), '"fixed", "pinned", "roller" or a list of "x", "y", "rz"', distinct=True
+    ),
+    in_model=lambda held: held in _SUPPORTS.values(),
+)
+
+_PLATES = Record(
+    parts.Plates,
+    h=(_SIZE, "the overall depth"),
+    b=(_SIZE, "the flange width"),
+    tw=(_SIZE, "the web thickness"),
+    tf=(_SIZE, "the flange thickness"),
+    r=(Number(LENGTH, "not negative"), "the root radius"),
+)
+
+_HARDENING = Record(
+    parts.Hardening,
+    k=(_FACTOR, "the strain-hardening factor"),
+    beta=(_FACTOR, "the moment at which hardening starts, over Mp"),
+)
+
+SECTION = Record(
+    parts.Section,
+    Mp=(Listed(_STRENGTH, "a number or [positive, negative]", 2, lone=True), "the plastic moment"),
+    EI=(Number(BENDING_STIFFNESS, "positive"), "the bending stiffness"),
+    EA=(Number(FORCE, "positive", infinite=True), "the axial stiffness; inextensible if left out"),
+    Np=(Number(FORCE, "positive", infinite=True), "the squash load"),
+    Nc=(Number(FORCE, "not negative", infinite=True), "a lower limit in compression"),
+    interaction=(
+        Either(
+            Choice(*RULES),
+            Listed(
+                Listed(Number(RATIO, "not negative"), "[N/Np, M/Mp]", 2), "a rule's name or a list of points"
+            ),
+        ),
+        "how axial force lowers Mp",
+    ),
+    shape=(NAME, 'a rolled shape, such as "IPE 300"'),
+    plates=(_PLATES, "the plates of a welded I"),
+    fy=(_STRESS, "the yield stress"),
+    E=(_STRESS, "Young's modulus"),
+    phi=(_FACTOR, "the resistance factor"),
+    hardening=(Either(Choice("BS968"), _HARDENING), "the hinge's strain-hardening law"),
+    rotation_capacity=(Number(RATIO, "not negative"), "the hinge rotation available, in radians"),
+    My=(Number(MOMENT, "positive"), "the yield moment, for shakedown"),
+    mass=(_FACTOR, "the mass in kg/m"),
+    label=(NAME, "the section's name in your own catalogue"),
+    cost=(_FACTOR, "design: the weight of this group in the objective"),
+    Mp_min=(Number(MOMENT, "not negative"), "design: the least Mp"),
+    Mp_max=(_STRENGTH, "design: the greatest Mp"),
+    family=(NAME, 'design: this group\'s own catalogue, such as "HEB" or "W14"'),
+    max_depth=(_SIZE, "design: the greatest depth"),
+)
+
+_MEMBER = Record(
+    parts.Member,
+    start=(NAME, "the node at which the member starts"),
+    end=(NAME, "the node at which the member ends"),
+    section=(NAME, "the name of the member's section"),
+    pinned=(
+        Listed(Choice(*parts.ENDS), '["start"], ["end"] or ["start", "end"]', lone=True, distinct=True),
+        "the ends that carry no moment",
+    ),
+    joint_Mp=(
+        Record(parts.JointStrength, start=(_STRENGTH, "at the start"), end=(_STRENGTH, "at the end")),
+        "the strength of partial-strength connections",
+    ),
+)
+
+_CASE, _CONSTANT = (NAME, "the load case"), (Flag(), "true if the load factor leaves it alone")
+
+_LOAD = Record(
+    parts.Load,
+    node=(NAME, "the loaded node"),
+    member=(NAME, "the loaded member"),
+    at=(_LENGTH, "the distance from the member's start"),
+    fx=(_FORCE, "the force to the right"),
+    fy=(_FORCE, "the force upwards"),
+    mz=(_MOMENT, "the anticlockwise couple"),
+    wx=(_INTENSITY, "the force per length, to the right"),
+    wy=(_INTENSITY, "the force per length, upwards"),
+    wn=(_INTENSITY, "the force per length, towards the member's left-hand face"),
+    over=(Listed(_LENGTH, "[from, to]", 2), "the loaded stretch of the member"),
+    projected=(Flag(), "true to measure wy on plan and wx on elevation"),
+    case=_CASE,
+    constant=_CONSTANT,
+)
+
+_HINGE = Record(
+    parts.PrescribedHinge,
+    member=(NAME, "the hinge's member"),
+    at=(_LENGTH, "the distance from the member's start"),
+    moment=(_MOMENT, "the moment that the hinge carries"),
+)
+
+_ORDERING = Record(
+    parts.Ordering,
+    stronger=(_NAMES, "the sections that must be stronger"),
+    weaker=(_NAMES, "the sections that must be weaker"),
+    ratio=(_FACTOR, "how many times stronger"),
+)
+
+_DESIGN = Record(
+    parts.DesignRules,
+    order=(Listed(_ORDERING, "a list of { stronger, weaker } tables"), "ordering rules of your own"),
+    columns_taper=(Flag(), "each column is at least as strong as the one above it"),
+    strong_column=(_FACTOR, "at each joint, the least ratio of the columns' Mp to the beams'"),
+)
+
+
+class _SelfWeight:
+    """`true`, or a table that says how the weight acts."""
+
+    table = Record(parts.SelfWeight, case=_CASE, constant=_CONSTANT)
+
+    def read(self, value: Any, units: Units | None) -> parts.SelfWeight | None:
+        if isinstance(value, bool | str):
+            return parts.SelfWeight() if Flag().read(value, units) else None
+        return self.table.read(value, units)
+
+    def write(self, value: parts.SelfWeight) -> Any:
+        return self.table.write(value) or True
+
+    def schema(self) -> dict[str, Any]:
+        return {"anyOf": [Flag().schema(), self.table.schema()]}
+
+
+FRAME_KEYS: dict[str, tuple[Reader, str]] = {
+    "title": (Text(name=False), "a title for the output"),
+    "units": (UNITS, "the units of bare numbers"),
+    "lean": (_RATIO, "the frame's tilt out of plumb, towards +x"),
+    "self_weight": (_SelfWeight(), "adds the members' own weight to the loads"),
+    "nodes": (ByName(Listed(_LENGTH, "[x, y]", 2)), "a table of name = [x, y]"),
+    "supports": (ByName(_SUPPORT), 'a table of node = "fixed"'),
+    "sections": (ByName(SECTION), "a table of name = { Mp = 100 }"),
+    "members": (ByName(_MEMBER), "a table of name = { start, end, section }"),
+    "loads": (Listed(_LOAD, "a list of loads: in TOML, write [[loads]] above each"), "the loads"),
+    "combinations": (ByName(ByName(_RATIO)), "a table of name = { case = factor }"),
+    "ranges": (ByName(Listed(_RATIO, "[least, greatest]", 2)), "each case's limits for shakedown"),
+    "hinges": (Listed(_HINGE, "a list of hinges: in TOML, write [[hinges]]"), "hinges for Baker's method"),
+    "design": (_DESIGN, "ordering rules for design"),
+}
+
+
+def check_format(number: Any, what: str = "model") -> None:
+    """Refuse a file from a later release by name, before its new keys can look like slips."""
+    if (
+        isinstance(number, bool)
+        or not str(number).removesuffix(".0").strip().isdecimal()
+        or not float(number)
+    ):
+        raise InputError(f"the format must be a whole number. Write format = {FORMAT}.", "format")
+    if float(number) > FORMAT:
+        raise InputError(
+            f"this {what} is in format {number}, and this release reads format {FORMAT}. Upgrade limitlp.",
+            "format",
+        )

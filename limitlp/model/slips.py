@@ -1,0 +1,85 @@
+"""What is legal in a model but probably not meant."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import islice
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from limitlp.errors import listed
+from limitlp.model.units import STRESS
+
+if TYPE_CHECKING:
+    from limitlp.model.frame import Frame
+
+MOST_OF_A_KIND = 10
+
+
+def probable_slips(frame: Frame) -> Iterator[str]:
+    for finder in (_coincident_nodes, _nodes_on_members, _idle_parts, _case_slips, _section_slips):
+        yield from islice(finder(frame), MOST_OF_A_KIND)
+
+
+def _coincident_nodes(frame: Frame) -> Iterator[str]:
+    near = 1e-6 * max(frame._lengths.values())
+    # Sorted along a line that no grid follows, nodes at one point are neighbours.
+    names = sorted(frame.nodes, key=lambda name: frame.nodes[name][0] + math.e * frame.nodes[name][1])
+    for first, second in zip(names, names[1:]):  # noqa: RUF007
+        if math.dist(frame.nodes[first], frame.nodes[second]) <= near:
+            yield f"nodes.{second}: {first} and {second} are at one point. Use one node if they are joined."
+
+
+def _nodes_on_members(frame: Frame) -> Iterator[str]:
+    names, points = list(frame.nodes), np.array(list(frame.nodes.values())) @ [1, 1j]
+    by_x = np.argsort(points.real)
+    xs = points.real[by_x]
+    for name, member in frame.members.items():
+        start, end = complex(*frame.nodes[member.start]), complex(*frame.nodes[member.end])
+        reach = 1e-4 * abs(end - start)
+        first, last = xs.searchsorted([min(start.real, end.real) - reach, max(start.real, end.real) + reach])
+        local = (points[by_x[first:last]] - start) / (end - start)
+        for node in by_x[first:last][(abs(local.imag) < 1e-4) & (abs(local.real - 0.5) < 0.5 - 1e-4)]:
+            yield (
+                f"nodes.{names[node]}: {names[node]} lies on {name} but is not joined to it. "
+                f"Split {name} there if they should be joined."
+            )
+
+
+def _idle_parts(frame: Frame) -> Iterator[str]:
+    seen: dict[frozenset[str], str] = {}
+    for name, member in frame.members.items():
+        twin = seen.setdefault(frozenset((member.start, member.end)), name)
+        if twin != name:
+            yield f"members.{name}: it joins the same nodes as {twin}, and both carry load."
+    joined = frozenset().union(*seen)
+    for node in frame.nodes:
+        if node not in joined:
+            yield f"nodes.{node}: no member meets this node."
+
+
+def _case_slips(frame: Frame) -> Iterator[str]:
+    if not frame.combinations:
+        return
+    used = {case for factors in frame.combinations.values() for case in factors}
+    for case in dict.fromkeys(load.case for load in frame.loads if load.case and load.case not in used):
+        yield f'combinations: the case "{case}" is in no combination, so its loads never act.'
+    caseless = [f"loads[{index}]" for index, load in enumerate(frame.loads) if load.case is None]
+    if caseless:
+        yield f"{listed(caseless)}: a load with no case acts in every combination, with a factor of 1."
+    if frame.self_weight and frame.self_weight.case not in (None, *used):
+        yield "self_weight: its case is in no combination, so it never acts."
+
+
+def _section_slips(frame: Frame) -> Iterator[str]:
+    for name, section in frame.sections.items():
+        for key, least, most in (("fy", 100, 1400), ("E", 5e4, 3e5)):
+            value = getattr(section, key)
+            if value and frame.units and not least <= (mpa := value * frame.units.size(STRESS) / 1e6) <= most:
+                yield f"sections.{name}.{key}: this is {mpa:.4g} MPa, which no steel has. Check its unit."
+        if section.phi > 1:
+            yield f"sections.{name}.phi: phi multiplies the strength, so {section.phi:g} raises it."
+        if frame.self_weight and not section.unsized and math.isnan(frame._properties[name].weight):
+            yield f"sections.{name}: it has no shape, plates or mass, so its self-weight is left out."

@@ -1,0 +1,113 @@
+"""Common frames from a few dimensions, in kN and m. Gravity and wind loads are magnitudes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from limitlp.errors import InputError
+from limitlp.model.builder import FrameBuilder
+from limitlp.model.frame import Frame
+
+MOST_MEMBERS = 100_000
+Strength = str | float
+
+
+def portal(
+    span: float = 12.0,
+    height: float = 5.0,
+    rise: float = 0.0,
+    *,
+    bases: str = "fixed",
+    column: Strength = "HEB 240",
+    beam: Strength = "IPE 400",
+    gravity: float = 18.0,
+    wind: float = 30.0,
+) -> Frame:
+    """A portal, flat or pitched, with `gravity` per metre on plan and `wind` at the left eaves."""
+    _positive(span=span, height=height)
+    frame = _started("Portal frame", column=column, beam=beam).node("A", 0, 0).node("B", 0, height)
+    if rise:
+        frame.node("C", span / 2, height + rise)
+    frame.node("D", span, height).node("E", span, 0).support("A", bases).support("E", bases)
+    frame.member("AB", "A", "B", "column")
+    for name in ("BC", "CD") if rise else ("BD",):
+        frame.member(name, name[0], name[1], "beam").load(
+            member=name, wy=-gravity, projected=bool(rise), case="dead"
+        )
+    frame.member("ED", "E", "D", "column").load(node="B", fx=wind, case="wind")
+    return _with_combinations(frame)
+
+
+def beam(
+    spans: Sequence[float] = (6.0, 6.0),
+    *,
+    ends: str = "pinned",
+    beam: Strength = "IPE 300",
+    gravity: float = 30.0,
+) -> Frame:
+    """A continuous beam with `gravity` per metre on every span."""
+    _positive(spans=min(spans, default=0))
+    frame, x = _started("Continuous beam", beam=beam).node("S0", 0, 0).support("S0", ends), 0.0
+    for i, span in enumerate(spans, 1):
+        x += span
+        frame.node(f"S{i}", x, 0).support(f"S{i}", ends if i == len(spans) and ends != "pinned" else "roller")
+        frame.member(f"span{i}", f"S{i - 1}", f"S{i}", "beam").load(
+            member=f"span{i}", wy=-gravity, case=f"span{i}"
+        )
+    return frame.build()
+
+
+def tower(
+    storeys: int = 4,
+    bays: int = 2,
+    *,
+    span: float = 6.0,
+    height: float = 3.5,
+    bases: str = "fixed",
+    column: Strength = "HEB 240",
+    beam: Strength = "IPE 330",
+    gravity: float = 30.0,
+    wind: float = 15.0,
+) -> Frame:
+    """A regular multi-storey frame with `gravity` per metre on every beam and `wind` at every floor."""
+    _positive(storeys=storeys, bays=bays, span=span, height=height)
+    if storeys * (2 * bays + 1) > MOST_MEMBERS:
+        raise InputError(f"this makes more than {MOST_MEMBERS:,} members. Ask for fewer.", "storeys")
+    frame = _started(f"Frame of {storeys} storeys and {bays} bays", column=column, beam=beam)
+    for floor in range(storeys + 1):
+        for line in range(bays + 1):
+            node = f"N{floor}-{line}"
+            frame.node(node, line * span, floor * height)
+            if not floor:
+                frame.support(node, bases)
+                continue
+            frame.member(f"C{floor}-{line}", f"N{floor - 1}-{line}", node, "column")
+            if line:
+                frame.member(f"B{floor}-{line}", f"N{floor}-{line - 1}", node, "beam")
+                frame.load(member=f"B{floor}-{line}", wy=-gravity, case="dead")
+            else:
+                frame.load(node=node, fx=wind, case="wind")
+    return _with_combinations(frame)
+
+
+def _started(title: str, **sections: Strength) -> FrameBuilder:
+    """Each section is a rolled shape's name, in S355 steel, or a plastic moment."""
+    frame = FrameBuilder(title, units={"force": "kN", "length": "m"})
+    for name, given in sections.items():
+        is_shape = isinstance(given, str) and any(letter.isalpha() for letter in given)
+        keys: dict[str, Any] = {"shape": given, "fy": "355 MPa"} if is_shape else {"Mp": given}
+        frame.section(name, **keys)
+    return frame
+
+
+def _with_combinations(frame: FrameBuilder) -> Frame:
+    return (
+        frame.combination("gravity", {"dead": 1.4}).combination("storm", {"dead": 1.2, "wind": 1.6}).build()
+    )
+
+
+def _positive(**sizes: float) -> None:
+    for name, size in sizes.items():
+        if not size > 0:
+            raise InputError(f"{size:g} is not allowed. Give a value greater than zero.", name)
