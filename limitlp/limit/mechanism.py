@@ -1,0 +1,103 @@
+"""From an LP's flows to hinges as an engineer counts them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from limitlp.errors import UnstableFrameError, listed
+from limitlp.limit.program import Solution
+from limitlp.mechanics.arrays import Array, summed
+from limitlp.mechanics.statics import Statics
+from limitlp.mechanics.structure import Structure
+from limitlp.mechanics.yielding import Yielding, one_hinge_per_joint
+
+# Round-off, as a fraction of the largest hinge rotation.
+NOISE = 1e-11
+
+
+@dataclass(frozen=True)
+class Motion:
+    """A mechanism: a row of movements for each node, and the hinges that allow them."""
+
+    movement: Array
+    hinges: Yielding
+
+    def scaled(self, factor: float) -> Motion:
+        return Motion(self.movement * factor, self.hinges.scaled(factor))
+
+
+def motion_of(statics: Statics, solution: Solution) -> Motion:
+    """The LP's mechanism, scaled so that its largest hinge turns through 1."""
+    checks, flows = solution.checks[solution.flows != 0], solution.flows[solution.flows != 0]
+    inner = Yielding(checks.piece, checks.s, flows * checks.a, flows * checks.b)
+    return completed(statics, statics.structure.everywhere(solution.movement), inner, solution.field.forces)
+
+
+def completed(statics: Statics, movement: Array, inner: Yielding, forces: Array) -> Motion:
+    """Add the hinges at members' ends that make `inner` and `movement` compatible, and tidy them."""
+    structure, pieces = statics.structure, statics.pieces
+    deformed = np.einsum("mij,mj->mi", structure.blocks, movement.ravel()[structure.end_freedoms])
+    rest = deformed - inner.deformations(pieces)
+    per_turn = np.array([1 / structure.typical_length, 1, 1])
+    rest[:, 0] *= statics.strength.squashes
+    rest[:, 1:] *= ~structure.pinned
+    size = max(abs(rest * per_turn).max(), inner.sizes(structure).max(initial=0))
+    travel = abs(movement * per_turn[[0, 0, 1]]).max()
+    if size <= 1e-10 * travel:
+        return Motion(movement, inner[:0])
+
+    member, force = np.nonzero(abs(rest * per_turn) > NOISE * size)
+    amount = rest[member, force]
+    piece, s = pieces.locate(member, structure.length[member] * np.array([0.5, 0, 1])[force])
+    s = np.choose(force, [s, -1.0, 1.0])
+    hinges = _merged(inner + Yielding(piece, s, amount * (force == 0), amount * (force > 0)))
+    hinges = hinges[hinges.sizes(structure) > NOISE * size]
+    hinges, turned = one_hinge_per_joint(structure, statics.strength, hinges, forces)
+    movement = movement + turned[:, None] * [0, 0, 1]
+    hinges = _merged(hinges)
+    hinges = hinges[hinges.sizes(structure) > NOISE * size]
+    if not len(hinges):
+        return Motion(movement, hinges)
+    return Motion(movement, hinges).scaled(1 / hinges.sizes(structure).max())
+
+
+def _merged(hinges: Yielding) -> Yielding:
+    """Cuts that crowd round one peak are one hinge. At their weighted mean it deforms the member as they did."""
+    if not len(hinges):
+        return hinges
+    at_end = abs(hinges.s) == 1
+    kind = np.where(at_end, 3 * hinges.s, np.sign(hinges.rotation))
+    order = np.lexsort((hinges.s, kind, hinges.piece))
+    hinges, kind, at_end = hinges[order], kind[order], at_end[order]
+    apart = (np.diff(hinges.piece) != 0) | (np.diff(kind) != 0) | (np.diff(hinges.s) > 0.1)
+    group = np.append(0, np.cumsum(apart))
+    first, count = np.flatnonzero(np.append(True, apart)), group[-1] + 1
+    weight = np.where(hinges.rotation != 0, abs(hinges.rotation), abs(hinges.extension)) + 1e-300
+    mean = summed(group, weight * hinges.s, count) / summed(group, weight, count)
+    s = np.where(at_end[first], hinges.s[first], mean)
+    merged = Yielding(
+        hinges.piece[first], s, summed(group, hinges.extension, count), summed(group, hinges.rotation, count)
+    )
+    return merged[np.lexsort((merged.s, merged.piece))]
+
+
+def unstable(structure: Structure, movement: Array, how: str = "with no hinge at all") -> UnstableFrameError:
+    return UnstableFrameError(
+        f"the frame is a mechanism {how}: {moving_parts(structure, movement)}. "
+        "Add a support or a brace, or take out a pin."
+    )
+
+
+def moving_parts(structure: Structure, movement: Array) -> str:
+    """Such as "B and D move in x"."""
+    size = abs(movement) / [structure.typical_length, structure.typical_length, 1]
+    moves = size > 1e-6 * size.max()
+    if moves[:, :2].any():
+        moves[:, 2] = False
+    phrases = []
+    for column, verb, direction in ((0, "move", " in x"), (1, "move", " in y"), (2, "turn", " freely")):
+        if names := [structure.nodes[i] for i in np.flatnonzero(moves[:, column])]:
+            phrases.append(f"{listed(names)} {verb}{'s' * (len(names) == 1)}{direction}")
+    return "; ".join(phrases) or "a member with no strength gives way between its ends"

@@ -1,0 +1,1 @@
+"""A frame as arrays: one compatibility matrix, one member diagram, one yield surface."""

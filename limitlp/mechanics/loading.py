@@ -1,0 +1,222 @@
+"""Loads as forces on the joints plus each member's simply supported diagrams.
+
+Members are divided into pieces wherever a load starts, stops or acts. On a piece the axial force is a
+quadratic and the moment a cubic in s, which runs from −1 to 1. Nothing is meshed.
+"""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from limitlp.mechanics.arrays import Array, summed
+from limitlp.mechanics.polynomials import added, slope, value
+from limitlp.mechanics.structure import Structure
+from limitlp.model.acting import factored_loads
+from limitlp.model.frame import Frame
+from limitlp.model.parts import Load, Named
+from limitlp.results import MemberForces, SectionForces
+
+_NOTHING = (0.0, 0.0)
+
+
+@dataclass(frozen=True)
+class Diagrams:
+    """The axial force and the moment on every piece."""
+
+    axial: Array
+    moment: Array
+
+    def at(self, piece: Array, s: Array) -> tuple[Array, Array]:
+        return value(self.axial[piece], s), value(self.moment[piece], s)
+
+
+@dataclass(frozen=True)
+class LoadSet(Diagrams):
+    """Some loads: their diagrams with the basic forces zero, and what they put on each freedom."""
+
+    nodal: Array
+
+    def plus(self, factor: float, other: LoadSet) -> LoadSet:
+        moment = added(self.moment, factor * other.moment)
+        return LoadSet(self.axial + factor * other.axial, moment, self.nodal + factor * other.nodal)
+
+    def times(self, factor: float) -> LoadSet:
+        return LoadSet(factor * self.axial, factor * self.moment, factor * self.nodal)
+
+    def acts(self) -> bool:
+        return bool(self.nodal.any() or self.moment.any() or self.axial.any())
+
+
+class Pieces:
+    def __init__(self, structure: Structure, member: Array, at: Array) -> None:
+        """Divide the members at the given distances."""
+        count = len(structure.length)
+        inside = (at > 0) & (at < structure.length[member])
+        # Complex numbers sort by member, then by distance.
+        self._starts = np.unique(np.concatenate([np.arange(count) + 0j, member[inside] + 1j * at[inside]]))
+        self.member, self.start = self._starts.real.astype(int), self._starts.imag.copy()
+        self.first = self.member.searchsorted(np.arange(count))
+        self.last = np.append(self.first[1:], len(self.member)) - 1
+        self.end = np.append(self.start[1:], 0.0)
+        self.end[self.last] = structure.length
+        self.span = structure.length[self.member]
+        self.half, self.middle = (self.end - self.start) / 2, (self.end + self.start) / 2
+
+    def __len__(self) -> int:
+        return len(self.member)
+
+    def distance(self, piece: Array, s: Array) -> Array:
+        """From the member's start; exact at a piece's ends."""
+        return self.start[piece] * ((1 - s) / 2) + self.end[piece] * ((1 + s) / 2)
+
+    def locate(self, member: Array, at: Array, side: str = "after") -> tuple[Array, Array]:
+        piece = self._starts.searchsorted(member + 1j * at, "right" if side == "after" else "left") - 1
+        piece = np.maximum(piece, self.first[member])
+        return piece, np.clip((at - self.start[piece]) / self.half[piece] - 1, -1, 1)
+
+    def shares(self, piece: Array, s: Array, a: Array, b: Array) -> Array:
+        """What a·N + b·M at each place takes from its member's three basic forces.
+
+        By virtual work this is also how a hinge there, with extension a and rotation b, deforms the member.
+        """
+        along = self.distance(piece, s) / self.span[piece]
+        return np.column_stack([a, b * (1 - along), b * along])
+
+    def diagrams(self, forces: Array, loads: Diagrams) -> Diagrams:
+        mean, at_start, at_end = forces[self.member].T
+        axial, moment, gradient = loads.axial.copy(), loads.moment.copy(), (at_end - at_start) / self.span
+        axial[:, 0] += mean
+        moment[:, 0] += at_start + gradient * self.middle
+        moment[:, 1] += gradient * self.half
+        return Diagrams(axial, moment)
+
+    def section_forces(self, diagrams: Diagrams, member: int, at: float, side: str) -> SectionForces:
+        piece, s = self.locate(np.array([member]), np.array([float(at)]), side)
+        axial, moment = diagrams.at(piece, s)
+        shear = value(slope(diagrams.moment[piece]), s) / self.half[piece]
+        return SectionForces(float(axial[0]), float(shear[0]), float(moment[0]))
+
+    def member_forces(self, names: Sequence[str], forces: Array, diagrams: Diagrams) -> Named[MemberForces]:
+        axial = value(diagrams.axial[self.first], -1.0) + 0.0
+        return Named(zip(names, map(MemberForces, axial.tolist(), *(forces[:, 1:] + 0.0).T.tolist())))
+
+
+class Loading:
+    """A list of loads on a structure, from which any weighted sum of them can be drawn."""
+
+    def __init__(self, structure: Structure, loads: Sequence[Load]) -> None:
+        self.structure, self.loads = structure, loads
+        self.constant = np.array([load.constant for load in loads], bool)
+        nodes, members = structure.node_index, structure.member_index
+        table = np.array(
+            [
+                (
+                    -1 if load.node is None else nodes[load.node],
+                    -1 if load.member is None else members[load.member],
+                    *(load.over or ((0.0, np.inf) if load.at is None else (load.at, load.at))),
+                    *(load.fx or 0.0, load.fy or 0.0, load.mz or 0.0),
+                    *(*(load.wx or _NOTHING), *(load.wy or _NOTHING), *(load.wn or _NOTHING), load.projected),
+                )
+                for load in loads
+            ],
+            dtype=float,
+        ).reshape(-1, 14)
+        on_nodes, self._on_members = np.flatnonzero(table[:, 0] >= 0), np.flatnonzero(table[:, 1] >= 0)
+        self._to_joints = [(on_nodes, table[on_nodes, 0].astype(int), table[on_nodes, 4:7])]
+        self._spread_over_pieces(table[self._on_members])
+
+    def _spread_over_pieces(self, table: Array) -> None:
+        structure, member = self.structure, table[:, 1].astype(int)
+        length, axis, normal = structure.length[member], structure.axis[member], structure.normal[member]
+        first, last = table[:, 2], np.minimum(table[:, 3], length)
+        self.pieces = pieces = Pieces(structure, np.tile(member, 2), np.concatenate([first, last]))
+
+        # A point load at a member's very end acts on the joint, but a pin cannot pass a couple on.
+        end = (first >= length).astype(int)
+        passed = table[:, 4:7] * ((first <= 0) | (first >= length))[:, None]
+        passed[:, 2] *= ~structure.pinned[member, end]
+        self._to_joints.append((self._on_members, structure.ends[member, end], passed))
+        point = table[:, 4:7] - passed
+
+        # From here on, the last index is (along, across) the member.
+        local = np.stack([axis, normal], axis=2)
+        force, couple = np.einsum("lg,lgc->lc", point[:, :2], local), point[:, 2]
+        self.has_couple = np.bincount(member, couple != 0, len(structure.members)) > 0
+        on_plan = np.where(table[:, 13:14] > 0, abs(axis[:, ::-1]), 1.0)
+        intensity = np.einsum("lge,lgc->elc", table[:, 7:11].reshape(-1, 2, 2) * on_plan[:, :, None], local)
+        intensity[:, :, 1] += table[:, 11:13].T
+        w, rise = (
+            intensity[0],
+            (intensity[1] - intensity[0]) / np.where(last > first, last - first, 1)[:, None],
+        )
+
+        def behind(load: Array, x: Array) -> tuple[Array, Array]:
+            """The resultant of the part of a load before x, and its moment about x."""
+            past, covered = (
+                (x - first[load])[:, None],
+                (np.clip(x, first[load], last[load]) - first[load])[:, None],
+            )
+            resultant = force[load] * (past >= 0) + covered * (w[load] + rise[load] * covered / 2)
+            moment = covered**2 * (w[load] / 2 + rise[load] * covered / 6) + resultant * (past - covered)
+            moment[:, 1] -= couple[load] * (past[:, 0] >= 0)
+            return resultant, moment
+
+        # The lever rule shares each load between the member's two joints.
+        total, about_end = behind(np.arange(len(member)), length)
+        at_start = about_end / length[:, None]
+        for side, share in enumerate((at_start, total - at_start)):
+            on_joint = np.column_stack([np.einsum("lgc,lc->lg", local, share), np.zeros(len(share))])
+            self._to_joints.append((self._on_members, structure.ends[member, side], on_joint))
+
+        # Each load's diagrams on each piece of its member, as Taylor series about the piece's middle.
+        count = (pieces.last - pieces.first + 1)[member]
+        load = np.repeat(np.arange(len(member)), count)
+        piece = np.arange(len(load)) + (pieces.first[member] - np.cumsum(count) + count)[load]
+        x, half = pieces.middle[piece], pieces.half[piece]
+        resultant, moment = behind(load, x)
+        loaded = ((first[load] < x) & (x < last[load]))[:, None]
+        here, gradient = loaded * (w[load] + rise[load] * (x - first[load])[:, None]), loaded * rise[load]
+        series = np.stack(
+            [moment - at_start[load] * x[:, None], resultant - at_start[load], here / 2, gradient / 6]
+        )
+        self._pairs = self._on_members[load], piece
+        self._moment = series[:, :, 1].T * half[:, None] ** np.arange(4)
+        self._axial = -series[1:, :, 0].T * np.arange(1, 4) * half[:, None] ** np.arange(3)
+
+    def on(self, frame: Frame) -> Loading:
+        """These loads on a frame that differs only in its sections' properties."""
+        other = copy.copy(self)
+        other.structure = copy.copy(self.structure)
+        other.structure.frame = frame
+        return other
+
+    def combined(self, factors: Array) -> LoadSet:
+        """The loads, each times its factor."""
+        (load, piece), nodes = self._pairs, len(self.structure.nodes)
+        index, node, force = map(np.concatenate, zip(*self._to_joints))
+        return LoadSet(
+            summed(piece, self._axial * factors[load, None], len(self.pieces)),
+            summed(piece, self._moment * factors[load, None], len(self.pieces)),
+            summed(node, force * factors[index, None], nodes).ravel(),
+        )
+
+    def work(self, movement: Array, piece: Array, s: Array, extension: Array, rotation: Array) -> Array:
+        """Each load's work, unfactored, as the joints move and hinges at (piece, s) yield."""
+        index, node, force = map(np.concatenate, zip(*self._to_joints))
+        load, pair_piece = self._pairs
+        powers = s[:, None] ** np.arange(4)
+        stretch = summed(piece, extension[:, None] * powers[:, :3], len(self.pieces))[pair_piece]
+        turn = summed(piece, rotation[:, None] * powers, len(self.pieces))[pair_piece]
+        in_spans = (self._axial * stretch).sum(axis=1) + (self._moment * turn).sum(axis=1)
+        on_joints = (force * movement[node]).sum(axis=1)
+        return summed(index, on_joints, len(self.loads)) + summed(load, in_spans, len(self.loads))
+
+
+def loading_of(structure: Structure, combination: str | None, idle: bool = False) -> tuple[Loading, Array]:
+    """A combination's loads and their factors. With `idle`, loads that it leaves out still divide pieces."""
+    factored = [pair for pair in factored_loads(structure.frame, combination) if idle or pair[1]]
+    return Loading(structure, [load for load, _ in factored]), np.array([factor for _, factor in factored])

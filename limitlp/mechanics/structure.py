@@ -1,0 +1,104 @@
+"""Geometry, and the one matrix A: v = A u deforms the members, and Aᵀq = f balances the loads.
+
+A member's basic forces q are its mean axial force and its two end moments. Its deformations v are its
+extension and the sagging rotations of its ends from its chord.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from limitlp.mechanics.arrays import Array, Sparse, sparse_rows, summed
+from limitlp.model.frame import Frame
+from limitlp.model.parts import DIRECTIONS, ENDS, Named
+from limitlp.results import Triple
+
+
+class Structure:
+    def __init__(self, frame: Frame) -> None:
+        self.frame = frame
+        self.nodes, self.members = list(frame.nodes), list(frame.members)
+        self.node_index = {name: i for i, name in enumerate(self.nodes)}
+        self.member_index = {name: i for i, name in enumerate(self.members)}
+        node, section = self.node_index, {name: i for i, name in enumerate(frame.sections)}
+        table = np.array([(node[m.start], node[m.end], section[m.section]) for m in frame.members.values()])
+        self.ends, self.section = table[:, :2], table[:, 2]
+
+        self.xy = np.array(list(frame._positions.values()), dtype=float)
+        self.length = np.array(list(frame._lengths.values()))
+        self.axis = (self.xy[self.ends[:, 1]] - self.xy[self.ends[:, 0]]) / self.length[:, None]
+        self.normal = self.axis[:, ::-1] * (-1, 1)
+        self.typical_length = float(self.length.mean())
+
+        self.joint_strength = np.full((len(table), 2), np.inf)
+        for i, member in enumerate(frame.members.values()):
+            if member.pinned or member.joint_Mp:
+                given = [0 if end in member.pinned else getattr(member.joint_Mp, end, None) for end in ENDS]
+                self.joint_strength[i] = [np.inf if strength is None else strength for strength in given]
+        self.pinned = self.joint_strength == 0
+
+        self.held = np.zeros((len(self.nodes), 3), bool)
+        for name, directions in frame.supports.items():
+            self.held[node[name]] = [direction in directions for direction in DIRECTIONS]
+        self.free = np.flatnonzero(~self.held)
+        self.freedom = np.full(self.held.size, -1)
+        self.freedom[self.free] = np.arange(len(self.free))
+        self.end_freedoms = (3 * self.ends[:, :, None] + np.arange(3)).reshape(-1, 6)
+        self.blocks, self.turning = member_blocks(self.axis, self.length)
+
+    @cached_property
+    def compatibility(self) -> Sparse:
+        """A, over the freedoms that no support holds."""
+        columns = np.repeat(self.freedom[self.end_freedoms], 3, axis=0)
+        return sparse_rows(columns, self.blocks.reshape(-1, 6), len(self.free))
+
+    @cached_property
+    def lever(self) -> Array:
+        """A length for each translation and 1 for each rotation, which makes free freedoms comparable."""
+        return np.where(self.free % 3 == 2, 1.0, self.typical_length)
+
+    @cached_property
+    def twin(self) -> Array:
+        """Where just two rigid ends meet and the joint is free to turn, each one's partner; else −1.
+
+        Ends are numbered 2·member for the start and 2·member + 1 for the end.
+        """
+        joint = np.where(self.pinned, len(self.nodes), self.ends).ravel()
+        pair = np.bincount(joint, minlength=len(self.nodes) + 1) == 2
+        pair &= np.append(~self.held[:, 2], False)
+        ends = np.arange(len(joint))
+        return np.where(pair[joint], np.bincount(joint, ends)[joint].astype(int) - ends, -1)
+
+    def per_member(self, name: str) -> Array:
+        """One of the sections' properties, for each member."""
+        return np.array([getattr(found, name) for found in self.frame._properties.values()])[self.section]
+
+    def everywhere(self, free_values: Array) -> Array:
+        """Values on the free freedoms, as a row for each node."""
+        values = np.zeros(self.held.size)
+        values[self.free] = free_values
+        return values.reshape(-1, 3)
+
+    def joint_forces(self, forces: Array) -> Array:
+        """Aᵀq on every freedom: the loads and reactions that these basic forces balance."""
+        return summed(self.end_freedoms, np.einsum("mij,mi->mj", self.blocks, forces), self.held.size)
+
+    def by_node(self, rows: Array) -> Named[Triple]:
+        return Named(zip(self.nodes, map(tuple, (rows + 0.0).tolist())))
+
+    def at_supports(self, unbalanced: Array) -> Named[Triple]:
+        reactions = np.where(self.held, unbalanced.reshape(-1, 3), 0.0) + 0.0
+        return Named((name, tuple(reactions[self.node_index[name]].tolist())) for name in self.frame.supports)
+
+
+def member_blocks(axis: Array, length: Array) -> tuple[Array, Array]:
+    """Each member's three rows of A over its six end freedoms, and the row for its chord's rotation."""
+    blocks, turning = np.zeros((len(length), 3, 6)), np.zeros((len(length), 6))
+    turning[:, 3:5] = axis[:, ::-1] * (-1, 1) / length[:, None]
+    turning[:, 0:2] = -turning[:, 3:5]
+    blocks[:, 0, 0:2], blocks[:, 0, 3:5] = -axis, axis
+    blocks[:, 1], blocks[:, 2] = turning, -turning
+    blocks[:, 1, 2], blocks[:, 2, 5] = -1, 1
+    return blocks, turning

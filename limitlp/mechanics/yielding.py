@@ -1,0 +1,94 @@
+"""Plastic deformations at places along members, and their names for the user."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from limitlp.mechanics.arrays import Array, Table, summed
+from limitlp.mechanics.loading import Pieces
+from limitlp.mechanics.strength import Strength
+from limitlp.mechanics.structure import Structure
+from limitlp.results import Hinge
+
+
+@dataclass(frozen=True)
+class Yielding(Table):
+    piece: Array
+    s: Array
+    extension: Array
+    rotation: Array
+
+    def scaled(self, factor: float | Array) -> Yielding:
+        return Yielding(self.piece, self.s, self.extension * factor, self.rotation * factor)
+
+    def sizes(self, structure: Structure) -> Array:
+        return np.maximum(abs(self.rotation), abs(self.extension) / structure.typical_length)
+
+    def deformations(self, pieces: Pieces) -> Array:
+        """Each member's extension and end rotations."""
+        shares = pieces.shares(self.piece, self.s, self.extension, self.rotation)
+        return summed(pieces.member[self.piece], shares, len(pieces.first))
+
+
+def end_numbers(pieces: Pieces, piece: Array, s: Array) -> Array:
+    """2·member at a member's start, 2·member + 1 at its end, and −1 between."""
+    member = pieces.member[piece]
+    at_start, at_end = (s == -1) & (piece == pieces.first[member]), (s == 1) & (piece == pieces.last[member])
+    return np.where(at_start | at_end, 2 * member + at_end, -1)
+
+
+def one_hinge_per_joint(
+    structure: Structure, strength: Strength, hinges: Yielding, forces: Array
+) -> tuple[Yielding, Array]:
+    """Where two members meet and either could hinge, put the hinge in the one listed first.
+
+    Also gives the change in each joint's rotation.
+    """
+    pieces = strength.pieces
+    end = end_numbers(pieces, hinges.piece, hinges.s)
+    twin = np.where(end >= 0, structure.twin[end], -1)
+    pure = abs(hinges.extension) <= 1e-9 * abs(hinges.rotation) * structure.typical_length
+    which = np.flatnonzero((twin >= 0) & (twin < end) & pure)
+    turned = np.zeros(len(structure.nodes))
+    if not len(which):
+        return hinges, turned
+    end, twin, rotation = end[which], twin[which], hinges.rotation[which]
+    moved = np.where(end % 2 == twin % 2, -rotation, rotation)
+
+    def capacity(end: Array, rotation: Array) -> Array:
+        own = np.where(rotation > 0, strength.sagging[end // 2], strength.hogging[end // 2])
+        return np.minimum(own, structure.joint_strength.ravel()[end])
+
+    # Equal moments on the two sides show that no couple acts on the joint.
+    moments = abs(forces[:, 1:]).ravel()
+    tie = np.isclose(capacity(twin, moved), capacity(end, rotation), rtol=1e-11, atol=0)
+    tie &= np.isclose(moments[twin], moments[end], rtol=1e-10, atol=0)
+    which, end, twin = which[tie], end[tie], twin[tie]
+    np.add.at(turned, structure.ends.ravel()[end], np.where(end % 2, -1, 1) * rotation[tie])
+    piece, s, turn = hinges.piece.copy(), hinges.s.copy(), hinges.rotation.copy()
+    piece[which] = np.where(twin % 2, pieces.last[twin // 2], pieces.first[twin // 2])
+    s[which], turn[which] = 2.0 * (twin % 2) - 1, moved[tie]
+    return Yielding(piece, s, hinges.extension, turn), turned
+
+
+def hinge_records(
+    structure: Structure, pieces: Pieces, hinges: Yielding, axial: Array, moment: Array
+) -> tuple[Hinge, ...]:
+    member, at = pieces.member[hinges.piece], pieces.distance(hinges.piece, hinges.s)
+    end = end_numbers(pieces, hinges.piece, hinges.s)
+    node = structure.ends.ravel()[end]
+    within = structure.xy[structure.ends[member, 0]] + structure.axis[member] * at[:, None]
+    x, y = np.where((end >= 0)[:, None], structure.xy[node], within).T
+    numbers = (np.array([x, y, moment, axial, hinges.rotation, hinges.extension]) + 0.0).tolist()
+    return tuple(
+        map(
+            Hinge,
+            [structure.members[i] for i in member.tolist()],
+            at.tolist(),
+            [structure.nodes[i] if there else None for i, there in zip(node.tolist(), (end >= 0).tolist())],
+            *numbers,
+            ["before" if s == 1 else "after" for s in hinges.s.tolist()],
+        )
+    )

@@ -1,0 +1,91 @@
+"""Each member and joint as a free body, with the loads that act on it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from limitlp.model.acting import factored_loads
+from limitlp.model.frame import Frame
+from limitlp.model.parts import Member
+from limitlp.model.properties import Properties
+
+
+class Point(NamedTuple):
+    at: float
+    force: complex
+    couple: float
+    constant: bool
+
+
+class Spread(NamedTuple):
+    start: float
+    end: float
+    first: complex
+    last: complex
+    constant: bool
+
+    def intensity(self, x: float) -> complex:
+        return self.first + (self.last - self.first) * (x - self.start) / (self.end - self.start)
+
+
+@dataclass(slots=True)
+class Bar:
+    """A member. Its loads are resolved along and across it."""
+
+    member: Member
+    section: Properties
+    origin: complex
+    direction: complex
+    length: float
+    joints: tuple[float, float]  # the connections' strengths: zero at a pin
+    points: list[Point]
+    spreads: list[Spread]
+
+
+JointLoads = list[tuple[str, Point]]
+
+
+def free_bodies(frame: Frame, combination: str | None) -> tuple[dict[str, Bar], JointLoads]:
+    place = {name: complex(*xy) for name, xy in frame._positions.items()}
+    bars, on_joints = {}, []
+    for name, member in frame.members.items():
+        chord, length = place[member.end] - place[member.start], frame._lengths[name]
+        section = frame._properties[member.section]
+        bars[name] = Bar(
+            member, section, place[member.start], chord / length, length, _joints(member), [], []
+        )
+
+    for load, factor in factored_loads(frame, combination):
+        force, couple = factor * complex(load.fx or 0, load.fy or 0), factor * (load.mz or 0)
+        if load.member is None:
+            on_joints.append((str(load.node), Point(0, force, couple, load.constant)))
+            continue
+        bar = bars[load.member]
+        if load.at is None:
+            across, up = (abs(bar.direction.imag), abs(bar.direction.real)) if load.projected else (1, 1)
+            first, last = (
+                factor * (complex(wx * across, wy * up) / bar.direction + 1j * wn)
+                for wx, wy, wn in zip(load.wx or (0, 0), load.wy or (0, 0), load.wn or (0, 0))
+            )
+            start, end = load.over or (0, bar.length)
+            if end > start:
+                bar.spreads.append(Spread(start, end, first, last, load.constant))
+        elif 0 < load.at < bar.length:
+            bar.points.append(Point(load.at, force / bar.direction, couple, load.constant))
+        else:  # at an end it acts on the joint, but a pin cannot pass a couple on
+            node, pinned = (
+                (bar.member.end, not bar.joints[1]) if load.at else (bar.member.start, not bar.joints[0])
+            )
+            on_joints.append((node, Point(0, force, 0 if pinned else couple, load.constant)))
+            if pinned:
+                bar.points.append(Point(load.at, 0, couple, load.constant))
+    return bars, on_joints
+
+
+def _joints(member: Member) -> tuple[float, float]:
+    start = end = float("inf")
+    if member.joint_Mp:
+        start = start if member.joint_Mp.start is None else member.joint_Mp.start
+        end = end if member.joint_Mp.end is None else member.joint_Mp.end
+    return 0.0 if "start" in member.pinned else start, 0.0 if "end" in member.pinned else end

@@ -1,0 +1,94 @@
+"""What a collapse result claims, read back from its JSON."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from limitlp.errors import InputError
+from limitlp.results import Hinge, MemberForces, Triple
+
+RESULT_FORMAT = 1
+# The relative error that floating-point arithmetic is allowed.
+ROUND_OFF = 1e-9
+
+
+class Claim(Protocol):
+    """The part of a result that proves one combination's factor."""
+
+    @property
+    def load_factor(self) -> float: ...
+    @property
+    def hinges(self) -> Sequence[Hinge]: ...
+    @property
+    def mechanism(self) -> Mapping[str, Triple]: ...
+    @property
+    def members(self) -> Mapping[str, MemberForces]: ...
+    @property
+    def reactions(self) -> Mapping[str, Triple]: ...
+
+
+@dataclass(frozen=True)
+class SavedClaim:
+    load_factor: float
+    lower_bound: float
+    upper_bound: float
+    combination: str | None
+    hinges: Sequence[Hinge]
+    mechanism: Mapping[str, Triple]
+    members: Mapping[str, MemberForces]
+    reactions: Mapping[str, Triple]
+
+
+def read_claim(data: Mapping[str, Any]) -> SavedClaim:
+    readers = {
+        "load_factor": number,
+        "lower_bound": number,
+        "upper_bound": number,
+        "combination": _name,
+        "hinges": lambda hinges: [_hinge(hinge) for hinge in hinges],
+        "mechanism": _triples,
+        "members": lambda members: {
+            name: MemberForces(*(number(forces[key]) for key in ("axial", "moment_start", "moment_end")))
+            for name, forces in members.items()
+        },
+        "reactions": _triples,
+    }
+    values: dict[str, Any] = {}
+    for key, read in readers.items():
+        try:
+            values[key] = read(data[key])  # type: ignore[operator]
+        except (LookupError, TypeError, ValueError, AttributeError, OverflowError):
+            raise InputError(
+                "this is missing or malformed. Give a file saved from `limitlp collapse MODEL --json`.", key
+            ) from None
+    return SavedClaim(**values)
+
+
+def number(value: Any) -> float:
+    """A number that is not finite, or absurdly large, becomes NaN, which passes no check."""
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise TypeError
+    return float(value) if abs(value) < 1e150 else math.nan
+
+
+def _name(value: Any) -> str | None:
+    if value is not None and not isinstance(value, str):
+        raise TypeError
+    return value
+
+
+def _triples(table: Mapping[str, Any]) -> dict[str, Triple]:
+    return {name: (number(a), number(b), number(c)) for name, (a, b, c) in table.items()}
+
+
+def _hinge(hinge: Mapping[str, Any]) -> Hinge:
+    at, x, y, moment, axial, rotation = (
+        number(hinge[key]) for key in ("at", "x", "y", "moment", "axial", "rotation")
+    )
+    if hinge["side"] not in ("before", "after"):
+        raise ValueError
+    extension, node = number(hinge["extension"]), _name(hinge["node"])
+    return Hinge(str(hinge["member"]), at, node, x, y, moment, axial, rotation, extension, hinge["side"])

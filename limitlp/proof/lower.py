@@ -1,0 +1,170 @@
+"""The lower bound: the forces balance the loads at the load factor, and nowhere exceed yield."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from limitlp.model.frame import Frame
+from limitlp.model.parts import DIRECTIONS
+from limitlp.model.properties import NIL, typical_moment
+from limitlp.proof.bodies import Bar, JointLoads
+from limitlp.proof.claim import ROUND_OFF, Claim
+from limitlp.proof.surface import Usage, usage_of
+from limitlp.results import MemberForces
+
+
+class Stretch(NamedTuple):
+    """Part of a member between loads, where N + iM = c0 + c1·t + c2·t² + c3·t³ at t from its start."""
+
+    start: float
+    end: float
+    c0: complex
+    c1: complex
+    c2: complex
+    c3: complex
+
+    def forces(self, t: float) -> complex:
+        return self.c0 + t * (self.c1 + t * (self.c2 + t * self.c3))
+
+    def rate(self, t: float) -> complex:
+        return self.c1 + t * (2 * self.c2 + 3 * t * self.c3)
+
+
+def lower_bound_faults(
+    frame: Frame, bars: dict[str, Bar], on_joints: JointLoads, claim: Claim
+) -> Iterator[str]:
+    factor, nil = claim.load_factor, NIL * typical_moment(frame)
+    longest = max(frame._lengths.values())
+    force, couple = dict.fromkeys(frame.nodes, 0j), dict.fromkeys(frame.nodes, 0.0)
+    largest = 0.0  # of the loads, as a force
+    for node, load in on_joints:
+        scale = 1 if load.constant else factor
+        force[node] += scale * load.force
+        couple[node] += scale * load.couple
+        if node not in frame.supports:
+            largest = max(largest, scale * abs(load.force), scale * abs(load.couple) / longest)
+
+    usages = {name: usage_of(section, nil, nil / longest) for name, section in frame._properties.items()}
+    diagrams, carried = {}, 0.0
+    for name, bar in bars.items():
+        ends, usage = claim.members[name], usages[bar.member.section]
+        diagrams[name], at_start, at_end, load_size = walk(bar, ends, factor)
+        force[bar.member.start] += at_start * bar.direction
+        force[bar.member.end] -= at_end * bar.direction
+        couple[bar.member.start] += ends.moment_start
+        couple[bar.member.end] -= ends.moment_end
+        largest, carried = (
+            max(largest, load_size),
+            max(carried, abs(at_start), abs(ends.moment_start) / bar.length),
+        )
+        if not all(within_yield(stretch, usage) for stretch in diagrams[name]):
+            yield f"member {name} is stressed beyond yield"
+        for moment, strength in ((ends.moment_start, bar.joints[0]), (ends.moment_end, bar.joints[1])):
+            if abs(moment) > strength * (1 + ROUND_OFF) + nil:
+                yield f"member {name} has more moment at an end than its connection can carry"
+
+    # Large forces bring round-off, but can never excuse more than a millionth of the loads.
+    largest = largest or min(carried, max((abs(load.force) * factor for _, load in on_joints), default=0))
+    slack = ROUND_OFF * largest + min(1e-13 * carried, 1e-6 * largest)
+    for node in frame.nodes:
+        left, reaction = (force[node].real, force[node].imag, couple[node]), claim.reactions.get(node)
+        if reaction is None and abs(force[node]) <= slack and abs(couple[node]) <= slack * longest:
+            continue
+        for direction, rest, given, arm in zip(DIRECTIONS, left, reaction or (0, 0, 0), (1, 1, longest)):
+            if given and direction not in frame.supports.get(node, ()):
+                yield f"node {node} has a reaction in {direction}, where it has no support"
+            elif not abs(rest + given) <= slack * arm + ROUND_OFF * abs(given):
+                yield f"node {node} is out of equilibrium in {direction} by {rest + given:.3g}"
+
+    for hinge in claim.hinges:
+        stretches = diagrams[hinge.member]
+        behind = [
+            s for s in stretches if s.start < hinge.at or (s.start == hinge.at and hinge.side == "after")
+        ]
+        stretch = (behind or stretches[:1])[-1]
+        miss = stretch.forces(hinge.at - stretch.start) - complex(hinge.axial, hinge.moment)
+        if abs(miss.real) > slack + 1e-7 * abs(hinge.axial) or abs(miss.imag) > slack * longest + 1e-7 * abs(
+            hinge.moment
+        ):
+            yield f"the hinge in {hinge.member} at {hinge.at:g} is listed with forces that the member does not have"
+
+
+def walk(bar: Bar, ends: MemberForces, factor: float) -> tuple[list[Stretch], complex, complex, float]:
+    """The member's diagrams; N − iV at its start and at its end; and the size of its largest load."""
+    axial, moment, length = ends.axial, ends.moment_start, bar.length
+    shear = (ends.moment_end - moment) / length
+    if not bar.points and not bar.spreads:
+        pull = complex(axial, -shear)
+        return [Stretch(0, length, complex(axial, moment), 1j * shear, 0, 0)], pull, pull, 0
+
+    # Moments about the far end give the shear at the start, so the member itself is in equilibrium.
+    stations, largest = {0, length}, 0.0
+    for point in bar.points:
+        scale = 1 if point.constant else factor
+        shear -= scale * (point.force.imag * (length - point.at) - point.couple) / length
+        largest = max(largest, scale * abs(point.force), scale * abs(point.couple) / length)
+        stations.add(point.at)
+    for spread in bar.spreads:
+        scale, extent = 1 if spread.constant else factor, spread.end - spread.start
+        about_its_end = (spread.first / 3 + spread.last / 6) * extent**2
+        shear -= (
+            scale
+            * (about_its_end + (spread.first + spread.last) / 2 * extent * (length - spread.end)).imag
+            / length
+        )
+        largest = max(largest, scale * extent * abs(spread.first), scale * extent * abs(spread.last))
+        stations.update((spread.start, spread.end))
+
+    at_start, stretches = complex(axial, -shear), []
+    for start, end in pairwise(sorted(stations)):
+        w = rise = 0j
+        for point in bar.points:
+            if point.at == start:
+                scale = 1 if point.constant else factor
+                axial -= scale * point.force.real
+                shear += scale * point.force.imag
+                moment -= scale * point.couple
+        for spread in bar.spreads:
+            if spread.start <= start < spread.end:
+                scale = 1 if spread.constant else factor
+                w += scale * spread.intensity(start)
+                rise += scale * (spread.last - spread.first) / (spread.end - spread.start)
+        # dN/dx = −w along, dV/dx = w across, dM/dx = V
+        terms = (
+            complex(axial, moment),
+            complex(-w.real, shear),
+            complex(-rise.real, w.imag) / 2,
+            1j * rise.imag / 6,
+        )
+        stretches.append(stretch := Stretch(start, end, *terms))
+        forces = stretch.forces(end - start)
+        axial, moment, shear = forces.real, forces.imag, stretch.rate(end - start).imag
+    return stretches, at_start, complex(axial, -shear), largest
+
+
+def within_yield(stretch: Stretch, usage: Usage) -> bool:
+    """Every point is checked, not a sample: a cubic lies within the hull of its four Bézier points."""
+    limit, extent = 1 + ROUND_OFF, stretch.end - stretch.start
+    if not stretch.c2 and not stretch.c3:
+        return usage(stretch.c0) <= limit and usage(stretch.forces(extent)) <= limit
+    pending = list(pairwise([0, *sorted(t for t in _zero_shears(stretch) if 0 < t < extent), extent]))
+    while pending:
+        t0, t1 = pending.pop()
+        first, last, third = stretch.forces(t0), stretch.forces(t1), (t1 - t0) / 3
+        if not (usage(first) <= limit and usage(last) <= limit):
+            return False
+        if max(usage(first + third * stretch.rate(t0)), usage(last - third * stretch.rate(t1))) > limit:
+            if third < 1e-12 * extent:
+                return False
+            pending += [(t0, (t0 + t1) / 2), ((t0 + t1) / 2, t1)]
+    return True
+
+
+def _zero_shears(stretch: Stretch) -> list[float]:
+    """Splitting here only makes the hulls tight sooner."""
+    c, b, a = stretch.c1.imag, 2 * stretch.c2.imag, 3 * stretch.c3.imag
+    q = -(b + math.copysign(math.sqrt(max(b * b - 4 * a * c, 0)), b)) / 2
+    return [top / bottom for top, bottom in ((c, q), (q, a)) if bottom]

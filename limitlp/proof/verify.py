@@ -1,0 +1,129 @@
+"""Recheck a collapse result against its model."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import astuple, dataclass
+from os import PathLike
+from typing import Any
+
+import numpy as np
+
+from limitlp.errors import InputError, listed
+from limitlp.files.documents import read_document
+from limitlp.model.format import check_format
+from limitlp.model.frame import Frame
+from limitlp.proof.bodies import free_bodies
+from limitlp.proof.claim import ROUND_OFF, Claim, SavedClaim, read_claim
+from limitlp.proof.lower import lower_bound_faults
+from limitlp.proof.upper import upper_bound
+from limitlp.results import Plain, Result
+
+GAP, CURVED_GAP = 1e-6, 1e-4
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict(Result):
+    """Whether a result's proof holds. The bounds are recomputed, and are None unless it does."""
+
+    valid: bool
+    lower_bound: float | None
+    upper_bound: float | None
+    problems: tuple[str, ...]
+
+
+def prove(frame: Frame, claim: Claim, combination: str | None) -> tuple[float, list[str]]:
+    """The upper bound, and every reason why the claimed load factor is not proved."""
+    bars, on_joints = free_bodies(frame, combination)
+    upper, faults = upper_bound(frame, bars, on_joints, claim)
+    faults += lower_bound_faults(frame, bars, on_joints, claim)
+    lower = claim.load_factor
+    curved = any(found.rule in ("exact", "rectangle") for found in frame._properties.values())
+    if not faults and not 0 < lower * (1 - 10 * ROUND_OFF) <= upper <= lower * (
+        1 + (CURVED_GAP if curved else GAP)
+    ):
+        faults.append(f"the bounds do not meet: the forces give {lower:.9g} and the mechanism {upper:.9g}")
+    return max(upper, lower), faults
+
+
+def verify(frame: Frame, result: Plain | Mapping[str, Any] | str | PathLike[str]) -> Verdict:
+    """Check a collapse result, its dictionary or its JSON file, by statics and virtual work alone."""
+    if isinstance(result, Plain | Mapping):
+        return _verdict(frame, result.to_dict() if isinstance(result, Plain) else result)
+    try:
+        return _verdict(frame, read_document(result)[0])
+    except InputError as error:
+        error.file = str(result)
+        raise
+
+
+def _verdict(frame: Frame, data: Mapping[str, Any]) -> Verdict:
+    check_format(data.get("format", 1), "result")
+    claim = read_claim(data)
+    upper, problems = _checked(frame, claim)
+    if data.get("model", fingerprint(frame)) != fingerprint(frame):
+        problems.insert(0, "the result belongs to another model, or the model has changed since")
+    if not problems:
+        problems += _combination_faults(frame, claim, data)
+    lower_bound, upper_bound = (None, None) if problems else (claim.load_factor, upper)
+    return Verdict(
+        valid=not problems,
+        lower_bound=lower_bound,
+        upper_bound=upper_bound,
+        problems=tuple(problems),
+        _frame=frame,
+    )
+
+
+def _checked(frame: Frame, claim: SavedClaim) -> tuple[float, list[str]]:
+    strangers = (claim.members.keys() ^ frame.members.keys()) | (claim.mechanism.keys() ^ frame.nodes.keys())
+    strangers |= claim.reactions.keys() ^ frame.supports.keys()
+    strangers |= {hinge.member for hinge in claim.hinges} - frame.members.keys()
+    if claim.combination not in (frame.combinations or [None]):
+        strangers.add(f"the combination {claim.combination}")
+    if strangers:
+        return math.inf, [f"the result and the model do not have the same parts: {listed(sorted(strangers))}"]
+    rows = [*claim.mechanism.values(), *claim.reactions.values(), *map(astuple, claim.members.values())]
+    rows += [(h.at, h.x, h.y, h.moment, h.axial, h.rotation, h.extension) for h in claim.hinges]
+    if math.isnan(claim.load_factor + sum(map(sum, rows))):
+        return math.inf, ["the result holds a number that is not finite"]
+    upper, problems = prove(frame, claim, claim.combination)
+    if claim.lower_bound != claim.load_factor:
+        problems.append("load_factor is not the lower bound")
+    if not problems and not math.isclose(claim.upper_bound, upper, rel_tol=ROUND_OFF):
+        problems.append(f"the mechanism gives an upper bound of {upper:.9g}, not {claim.upper_bound:.9g}")
+    return upper, problems
+
+
+def _combination_faults(frame: Frame, claim: SavedClaim, data: Mapping[str, Any]) -> Iterator[str]:
+    """Every factor in the table needs a proof of its own, and none may lie below the governing one."""
+    factors, others = data.get("combinations") or {}, data.get("other_combinations") or {}
+    if not isinstance(factors, Mapping) or not isinstance(others, Mapping):
+        raise InputError("this must be a table. Save the result again.", "combinations")
+    if claim.combination is not None and factors.get(claim.combination) != claim.load_factor:
+        yield f"the table of combinations gives another factor for {claim.combination}"
+    for name in (factors.keys() | others.keys()) - {claim.combination}:
+        if name not in others:
+            if factors[name] is not None or name not in frame.combinations:
+                yield f"the factor for {name} comes with no proof"
+            continue
+        other = read_claim(others[name])
+        yield from (f"{name}: {problem}" for problem in _checked(frame, other)[1])
+        if other.combination != name or factors.get(name) != other.load_factor:
+            yield f"the table of combinations gives another factor for {name}"
+        if other.load_factor < claim.load_factor:
+            yield f"{name} collapses before {claim.combination}"
+
+
+def fingerprint(frame: Frame) -> str:
+    """A digest of the geometry and strengths, to seven figures, whatever the order of the parts.
+
+    The proof alone would pass a model that differs only where the collapse does not reach.
+    """
+    found, members = frame._properties, [frame.members[name] for name in sorted(frame.members)]
+    strengths = {name: (each.sagging, each.hogging, each.Np, each.Nc) for name, each in found.items()}
+    tables = [frame._positions[name] for name in sorted(frame.nodes)], [strengths[m.section] for m in members]
+    figures = (np.nan_to_num(np.array(table, "<f4"), nan=-1) + np.float32(0) for table in tables)
+    return hashlib.sha256(b"".join(table.astype("<f4").tobytes() for table in figures)).hexdigest()[:16]
