@@ -1,0 +1,66 @@
+"""Plastic collapse loads and minimum-weight design of plane steel frames, with proofs.
+
+The names in `__all__` are the public interface. Everything in the subpackages is private.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from limitlp.errors import (
+    ConstantLoadError,
+    ConvergenceError,
+    InputError,
+    LimitLPError,
+    ModelWarning,
+    NoAnswerError,
+    NoCollapseError,
+    NoDesignError,
+    UnstableFrameError,
+)
+from limitlp.files.models import load
+from limitlp.limit.collapse import CollapseResult, collapse
+from limitlp.model.builder import FrameBuilder
+from limitlp.model.frame import Frame
+from limitlp.model.shapes import shapes
+from limitlp.proof.verify import Verdict, verify
+from limitlp.results import Hinge
+
+if TYPE_CHECKING:
+    pass  # LAZY-IMPORTS
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "CollapseResult",
+    "ConstantLoadError",
+    "ConvergenceError",
+    "Frame",
+    "FrameBuilder",
+    "Hinge",
+    "InputError",
+    "LimitLPError",
+    "ModelWarning",
+    "NoAnswerError",
+    "NoCollapseError",
+    "NoDesignError",
+    "UnstableFrameError",
+    "Verdict",
+    "collapse",
+    "load",
+    "shapes",
+    "verify",
+]
+
+# Imported on first use, so that `collapse` does not wait for libraries that it does not need.
+_ON_FIRST_USE: dict[str, tuple[str, ...]] = {}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _ON_FIRST_USE.items():
+        if name in names:
+            return getattr(importlib.import_module(f"limitlp.{module}"), name)
+    raise AttributeError(f"module 'limitlp' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,140 @@
+"""What every command shares: its options, its output and its way of failing."""
+
+import functools
+import json
+import os
+import shutil
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import limitlp
+from limitlp.errors import InputError, LimitLPError, ModelWarning
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
+)
+
+Model = Annotated[
+    Path, typer.Argument(help="The model: a TOML or JSON file.", metavar="MODEL", show_default=False)
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
+AllRows = Annotated[bool, typer.Option("--all", help="Print every row of long tables.")]
+Plot = Annotated[Path | None, typer.Option(help="Draw the result to a .png, .svg or .pdf.", metavar="FILE")]
+Combination = Annotated[
+    str | None, typer.Option(help="Default: the one that collapses first.", metavar="NAME")
+]
+SelfWeight = Annotated[bool, typer.Option("--self-weight", help="Add the members' own weight to the loads.")]
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"limitlp {limitlp.__version__}")
+        raise typer.Exit
+
+
+@app.callback(epilog="\b\nTo start:\n  limitlp new portal > portal.toml\n  limitlp collapse portal.toml")
+def _top(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """At what load a plane steel frame collapses, how, and the lightest frame that will not.
+
+    Exit status: 0 answered; 1 a requirement failed; 2 the input is at fault; 3 there is no answer.
+    """
+
+
+def command(example: str, parent: typer.Typer = app) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Register a command whose errors become a message and an exit status."""
+
+    def register(function: Callable[..., None]) -> Callable[..., None]:
+        @functools.wraps(function)
+        def guarded(**arguments: Any) -> None:
+            with warnings.catch_warnings():
+                warnings.simplefilter("always", ModelWarning)
+                warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+                try:
+                    _protect_inputs(arguments)
+                    function(**arguments)
+                    sys.stdout.flush()
+                except (typer.Exit, typer.Abort, BrokenPipeError):
+                    raise
+                except Exception as error:
+                    raise typer.Exit(_report(error, str(arguments.get("model") or ""))) from None
+
+        return parent.command(epilog=f"\b\nExample:\n  limitlp {example}")(guarded)
+
+    return register
+
+
+def _report(error: Exception, model: str) -> int:
+    if not isinstance(error, LimitLPError):
+        if os.environ.get("LIMITLP_TRACEBACK"):
+            raise error
+        error = LimitLPError(
+            f"limitlp failed unexpectedly ({type(error).__name__}: {error}). "
+            "Please report it with this model; LIMITLP_TRACEBACK=1 shows where."
+        )
+    error.file = error.file or model
+    print(error, file=sys.stderr)
+    return error.exit_status
+
+
+def _protect_inputs(arguments: dict[str, Any]) -> None:
+    """Refuse a wrong output name before the work is done, and never write over an input."""
+    inputs = [Path(str(arguments.get(key))) for key in ("model", "catalogue")]
+    for option in ("plot", "csv", "output"):
+        if (path := arguments.get(option)) is None:
+            continue
+        if not path.parent.is_dir() or path.is_dir():
+            raise InputError("it cannot be written. Name a file in a folder that exists.", file=str(path))
+        if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+            raise InputError(f"{path} is the input, which would be lost. Name another file.", f"--{option}")
+        if option == "plot" and path.suffix.lower() not in (".png", ".svg", ".pdf"):
+            raise InputError(
+                f"{path} is not a kind of picture. End its name in .png, .svg or .pdf.", "--plot"
+            )
+
+
+def read(model: Path, self_weight: bool = False) -> limitlp.Frame:
+    frame = limitlp.load(model)
+    if self_weight and not frame.self_weight:
+        before, frame = frame.warnings, limitlp.Frame.from_dict(frame.to_dict() | {"self_weight": True})
+        for slip in set(frame.warnings) - set(before):
+            warnings.warn(f"{model}: {slip}", ModelWarning, stacklevel=1)
+    return frame
+
+
+def show(result: Any, as_json: bool, plot: Path | None = None, all_rows: bool = False) -> None:
+    if plot:
+        from limitlp.output.plots import save_plot
+
+        save_plot(result, plot)
+    if as_json:
+        print(json.dumps(result.to_dict(), allow_nan=False))
+        return
+    from limitlp.output.text import as_text
+
+    bold = sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    print(
+        as_text(result, None if all_rows else 30, min(shutil.get_terminal_size((100, 24)).columns, 110), bold)
+    )
+
+
+@contextmanager
+def status_line() -> Iterator[Callable[[str], None]]:
+    """A line of progress on a terminal, which is gone when the work ends."""
+    if not sys.stderr.isatty():
+        yield lambda message: None
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(stderr=True).status("", spinner="line") as status:
+        yield lambda message: status.update(Text(message))

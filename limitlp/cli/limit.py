@@ -1,0 +1,53 @@
+"""The commands of rigid-plastic analysis."""
+
+import math
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import limitlp
+from limitlp.cli.app import AllRows, Combination, Json, Model, Plot, SelfWeight, command, read, show
+from limitlp.output.blocks import down
+
+
+@command("collapse portal.toml --require 1.7 --plot collapse.png")
+def collapse(
+    model: Model,
+    method: Annotated[str, typer.Option(help="static, kinematic or mechanisms.")] = "static",
+    require: Annotated[
+        float | None, typer.Option(help="Exit 1 if the factor is lower.", metavar="FACTOR")
+    ] = None,
+    combination: Annotated[str | None, typer.Option(help="Default: all of them.", metavar="NAME")] = None,
+    self_weight: SelfWeight = False,
+    as_json: Json = False,
+    plot: Plot = None,
+    all_rows: AllRows = False,
+) -> None:
+    """Find the collapse load factor and its mechanism, with a proof."""
+    if require is not None and not 0 <= require < math.inf:
+        raise limitlp.InputError("give the load factor that the frame must reach, such as 1.7.", "--require")
+    result = limitlp.collapse(read(model, self_weight), method=method, combination=combination)
+    show(result, as_json, plot, all_rows)
+    if require is not None and not result.reaches(require):
+        print(
+            f"{model}: the load factor {down(result.load_factor, 8)} is below the required {require}.",
+            file=sys.stderr,
+        )
+        raise typer.Exit(1)
+
+
+@command("collapse portal.toml --json > result.json\n  limitlp verify portal.toml result.json")
+def verify(
+    model: Model,
+    result: Annotated[Path, typer.Argument(help="What `collapse --json` printed.", metavar="RESULT.json")],
+    self_weight: SelfWeight = False,
+    as_json: Json = False,
+    all_rows: AllRows = False,
+) -> None:
+    """Recheck a saved collapse result, with no solver."""
+    verdict = limitlp.verify(read(model, self_weight), result)
+    show(verdict, as_json, None, all_rows)
+    if not verdict.valid:
+        raise typer.Exit(1)

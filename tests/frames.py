@@ -1,0 +1,152 @@
+"""Frames for tests: the examples, the benchmark frame, and seeded irregular ones. All are plain dicts."""
+
+import math
+import random
+import tomllib
+from pathlib import Path
+
+import limitlp
+
+ROOT = Path(__file__).parent.parent
+EXAMPLES = ROOT / "examples"
+
+
+def example(name):
+    return tomllib.loads((EXAMPLES / f"{name}.toml").read_text("utf-8"))
+
+
+def frame(model, **changes):
+    return limitlp.Frame.from_dict((example(model) if isinstance(model, str) else model) | changes)
+
+
+def single_span(left, right, *loads, length=10, member=None, **section):
+    """One member, AB, along x."""
+    return {
+        "nodes": {"A": [0, 0], "B": [length, 0]},
+        "supports": {node: held for node, held in (("A", left), ("B", right)) if held},
+        "sections": {"s": {"Mp": 100, "EI": 1e4} | section},
+        "members": {"AB": {"start": "A", "end": "B", "section": "s"} | (member or {})},
+        "loads": [load if "node" in load else {"member": "AB"} | load for load in loads],
+    }
+
+
+def benchmark(storeys, bays, spread=False, rolled=False):
+    """Storeys of 3.5 and bays of 6; 40 on each beam and 10 sideways on each floor."""
+
+    def section(Mp):
+        if not rolled:
+            return {"Mp": Mp, "EI": 200 * Mp, "EA": 20000 * Mp}
+        fits = [shape for shape in limitlp.shapes("W14" if Mp > 200 else "W") if shape.Z * 345e3 >= Mp]
+        return {"shape": min(fits, key=lambda shape: shape.mass).name, "fy": 345e3}
+
+    model = {"nodes": {}, "supports": {}, "sections": {"beam": section(200)}, "members": {}, "loads": []}
+    if rolled:
+        model["units"] = {"force": "kN", "length": "m"}
+    for floor in range(storeys + 1):
+        if floor:
+            model["sections"][f"column{floor}"] = section(200 + 40 * (storeys - floor))
+            model["loads"].append({"node": f"N{floor}_0", "fx": 10, "case": "wind"})
+        for line in range(bays + 1):
+            node, name = f"N{floor}_{line}", f"{floor}_{line}"
+            model["nodes"][node] = [6.0 * line, 3.5 * floor]
+            if not floor:
+                model["supports"][node] = "fixed"
+                continue
+            model["members"][f"C{name}"] = {
+                "start": f"N{floor - 1}_{line}",
+                "end": node,
+                "section": f"column{floor}",
+            }
+            if line:
+                model["members"][f"B{name}"] = {
+                    "start": f"N{floor}_{line - 1}",
+                    "end": node,
+                    "section": "beam",
+                }
+                load = {"wy": -40 / 6} if spread else {"at": 3, "fy": -40}
+                model["loads"].append({"member": f"B{name}", "case": "gravity"} | load)
+    return model
+
+
+def irregular(seed, spread=None, interaction=None, plain=False, storeys=None, bays=None):
+    """A frame with setbacks, leaning columns and gables; unless `plain`, also pins, braces and odd loads."""
+    rng = random.Random(seed)
+    spread = rng.random() < 0.6 if spread is None else spread
+    interaction = rng.random() < 0.35 if interaction is None else interaction
+    storeys, bays = storeys or rng.randint(1, 3), bays or rng.randint(1, 3)
+    model = {"nodes": {}, "supports": {}, "sections": {}, "members": {}, "loads": []}
+    nodes, loads = model["nodes"], model["loads"]
+
+    def odd(chance):
+        return not plain and rng.random() < chance
+
+    def member(start, end, **keys):
+        name, Mp = f"{start}-{end}", rng.uniform(80, 300)
+        section = {
+            "Mp": [Mp, Mp * rng.uniform(0.6, 1.4)] if odd(0.15) else Mp,
+            "EI": Mp * rng.uniform(150, 300),
+        }
+        if rng.random() < 0.7:
+            section["EA"] = 100 * section["EI"]
+        if interaction:
+            rule = rng.choice(["linear", "aisc", "rectangle", [[0.3, 0.95], [0.7, 0.5]]])
+            section |= {"Np": Mp * rng.uniform(6, 15), "interaction": rule}
+        if odd(0.08):
+            keys["joint_Mp"] = {"start": Mp * rng.uniform(0.3, 0.8)}
+        model["sections"][name] = section
+        model["members"][name] = {"start": start, "end": end, "section": name, **keys}
+        return name, math.dist(nodes[start], nodes[end])
+
+    def floor_member(start, end, **keys):
+        name, length = member(start, end, **keys)
+        w, constant = -rng.uniform(3, 9), odd(0.15)
+        if not spread or rng.random() < 0.2:
+            for _ in range(rng.randint(1, 2)):
+                at = rng.uniform(0.2, 0.8) * length
+                loads.append({"member": name, "at": at, "fy": 3 * w, "constant": constant})
+        elif odd(0.3):
+            over = [rng.uniform(0, 0.3) * length, rng.uniform(0.6, 1) * length]
+            loads.append({"member": name, rng.choice(["wy", "wn"]): [w, w * rng.uniform(0, 2)], "over": over})
+        else:
+            loads.append({"member": name, "wy": w, "projected": odd(0.5), "constant": constant})
+        if odd(0.1):
+            couple = {"mz": rng.uniform(-25, 25), "fx": rng.uniform(-5, 5)}
+            loads.append({"member": name, "at": rng.uniform(0.1, 0.9) * length} | couple)
+
+    xs, y = [0.0], 0.0
+    for _ in range(bays):
+        xs.append(xs[-1] + rng.uniform(4, 8))
+    for line, x in enumerate(xs):
+        nodes[f"N0_{line}"] = [x, rng.uniform(-1, 0) if odd(0.3) else 0.0]
+        model["supports"][f"N0_{line}"] = rng.choice(["fixed", "fixed", "pinned"])
+    for floor in range(1, storeys + 1):
+        y += rng.uniform(3, 4.5)
+        if floor > 1 and len(xs) > 2 and rng.random() < 0.3:
+            xs.pop()
+        for line, x in enumerate(xs):
+            node, below = f"N{floor}_{line}", f"N{floor - 1}_{line}"
+            nodes[node] = [x + (rng.uniform(-0.6, 0.6) if odd(0.25) else 0), y]
+            column, _ = member(below, node)
+            if spread and not line and odd(0.3):
+                loads.append({"member": column, "wx": rng.uniform(1, 3)})
+            if not line:
+                loads.append({"node": node, "fx": rng.uniform(4, 16)})
+                continue
+            left = f"N{floor}_{line - 1}"
+            if floor == storeys and odd(0.35):
+                nodes[f"R{line}"] = [(xs[line - 1] + x) / 2 + rng.uniform(-1, 1), y + rng.uniform(0.6, 2)]
+                floor_member(left, f"R{line}")
+                floor_member(f"R{line}", node)
+            else:
+                floor_member(left, node, **({"pinned": ["end"]} if odd(0.1) else {}))
+            if odd(0.1):
+                Np = rng.uniform(20, 80)
+                brace = {"Mp": 10, "Np": Np, "Nc": Np * rng.uniform(0.2, 1), "EI": 2000, "EA": 2000 * Np}
+                model["sections"][f"brace{node}"] = brace
+                ends = {"start": f"N{floor - 1}_{line - 1}", "end": node, "pinned": ["start", "end"]}
+                model["members"][f"brace{node}"] = ends | {"section": f"brace{node}"}
+        if odd(0.12):
+            nodes[f"T{floor}"] = [-2.0, y]
+            member(f"N{floor}_0", f"T{floor}")
+            loads.append({"node": f"T{floor}", "fy": -rng.uniform(3, 10)})
+    return model
