@@ -26,7 +26,9 @@ from limitlp.proof.verify import Verdict, verify
 from limitlp.results import Hinge
 
 if TYPE_CHECKING:
-    pass  # LAZY-IMPORTS
+    from limitlp.kinematics.mechanisms import MechanismsResult, mechanisms
+    from limitlp.kinematics.trial import TrialResult, try_mechanism
+    from limitlp.kinematics.working import Mechanism
 
 __version__ = "0.1.0"
 
@@ -39,20 +41,29 @@ __all__ = [
     "Hinge",
     "InputError",
     "LimitLPError",
+    "Mechanism",
+    "MechanismsResult",
     "ModelWarning",
     "NoAnswerError",
     "NoCollapseError",
     "NoDesignError",
+    "TrialResult",
     "UnstableFrameError",
     "Verdict",
     "collapse",
     "load",
+    "mechanisms",
     "shapes",
+    "try_mechanism",
     "verify",
 ]
 
 # Imported on first use, so that `collapse` does not wait for libraries that it does not need.
-_ON_FIRST_USE: dict[str, tuple[str, ...]] = {}
+_ON_FIRST_USE: dict[str, tuple[str, ...]] = {
+    "kinematics.mechanisms": ("MechanismsResult", "mechanisms"),
+    "kinematics.trial": ("TrialResult", "try_mechanism"),
+    "kinematics.working": ("Mechanism",),
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -36,7 +36,7 @@ def benchmark(storeys, bays, spread=False, rolled=False):
     def section(Mp):
         if not rolled:
             return {"Mp": Mp, "EI": 200 * Mp, "EA": 20000 * Mp}
-        fits = [shape for shape in limitlp.shapes("W14" if Mp > 200 else "W") if shape.Z * 345e3 >= Mp]
+        fits = [shape for shape in limitlp.shapes("W14" if Mp > 200 else "W") if Mp <= shape.Z * 345e3]
         return {"shape": min(fits, key=lambda shape: shape.mass).name, "fy": 345e3}
 
     model = {"nodes": {}, "supports": {}, "sections": {"beam": section(200)}, "members": {}, "loads": []}

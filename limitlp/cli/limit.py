@@ -51,3 +51,22 @@ def verify(
     show(verdict, as_json, None, all_rows)
     if not verdict.valid:
         raise typer.Exit(1)
+
+
+@command("mechanisms portal.toml --top 3")
+def mechanisms(
+    model: Model,
+    top: Annotated[int, typer.Option(help="How many mechanisms to rank.", metavar="K")] = 3,
+    combination: Combination = None,
+    self_weight: SelfWeight = False,
+    as_json: Json = False,
+    plot: Plot = None,
+    all_rows: AllRows = False,
+) -> None:
+    """Rank the lowest mechanisms, and show the working of each."""
+    show(
+        limitlp.mechanisms(read(model, self_weight), top=top, combination=combination),
+        as_json,
+        plot,
+        all_rows,
+    )

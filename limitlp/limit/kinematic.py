@@ -60,7 +60,7 @@ class KinematicProgram:
 
     def scale_limits(self, forces: Array, checks: Array) -> None:
         used = self.checks.on(self.statics.constant)
-        at_checks = np.array(scaled_limits(self.checks.lower, self.checks.upper, checks)) - used
+        at_checks = scaled_limits(self.checks.lower, self.checks.upper, checks) - used
         cost, limits = _plastic_work(
             *np.hstack([scaled_limits(*self.statics.force_limits(), forces), at_checks])
         )

@@ -32,11 +32,20 @@ def motion_of(statics: Statics, solution: Solution) -> Motion:
     """The LP's mechanism, scaled so that its largest hinge turns through 1."""
     checks, flows = solution.checks[solution.flows != 0], solution.flows[solution.flows != 0]
     inner = Yielding(checks.piece, checks.s, flows * checks.a, flows * checks.b)
-    return completed(statics, statics.structure.everywhere(solution.movement), inner, solution.field.forces)
+    motion = completed(statics, statics.structure.everywhere(solution.movement), inner)
+    hinges, turned = one_hinge_per_joint(
+        statics.structure, statics.strength, motion.hinges, solution.field.forces
+    )
+    if turned.any():
+        motion = Motion(motion.movement + turned[:, None] * [0, 0, 1], _merged(hinges))
+    sizes = motion.hinges.sizes(statics.structure)
+    if not sizes.any():
+        return Motion(motion.movement, motion.hinges[:0])
+    return Motion(motion.movement, motion.hinges[sizes > NOISE * sizes.max()]).scaled(1 / sizes.max())
 
 
-def completed(statics: Statics, movement: Array, inner: Yielding, forces: Array) -> Motion:
-    """Add the hinges at members' ends that make `inner` and `movement` compatible, and tidy them."""
+def completed(statics: Statics, movement: Array, inner: Yielding) -> Motion:
+    """Add the hinges at members' ends that make `inner` and `movement` compatible."""
     structure, pieces = statics.structure, statics.pieces
     deformed = np.einsum("mij,mj->mi", structure.blocks, movement.ravel()[structure.end_freedoms])
     rest = deformed - inner.deformations(pieces)
@@ -53,14 +62,7 @@ def completed(statics: Statics, movement: Array, inner: Yielding, forces: Array)
     piece, s = pieces.locate(member, structure.length[member] * np.array([0.5, 0, 1])[force])
     s = np.choose(force, [s, -1.0, 1.0])
     hinges = _merged(inner + Yielding(piece, s, amount * (force == 0), amount * (force > 0)))
-    hinges = hinges[hinges.sizes(structure) > NOISE * size]
-    hinges, turned = one_hinge_per_joint(structure, statics.strength, hinges, forces)
-    movement = movement + turned[:, None] * [0, 0, 1]
-    hinges = _merged(hinges)
-    hinges = hinges[hinges.sizes(structure) > NOISE * size]
-    if not len(hinges):
-        return Motion(movement, hinges)
-    return Motion(movement, hinges).scaled(1 / hinges.sizes(structure).max())
+    return Motion(movement, hinges[hinges.sizes(structure) > NOISE * size])
 
 
 def _merged(hinges: Yielding) -> Yielding:

@@ -70,7 +70,8 @@ class StaticProgram:
         return self._lp.basis()
 
 
-def scaled_limits(lower: Array, upper: Array, factors: Array) -> tuple[Array, Array]:
-    """An infinite factor lifts a limit, even one of zero."""
-    lifted, finite = np.isinf(factors.ravel()), np.where(np.isinf(factors), 1.0, factors).ravel()
-    return np.where(lifted, -np.inf, lower * finite), np.where(lifted, np.inf, upper * finite)
+def scaled_limits(lower: Array, upper: Array, factors: Array) -> Array:
+    """One factor for each pair of limits, or a row of them for each side. Infinity lifts even a limit of zero."""
+    factors = factors.reshape(-1, len(lower)) if len(lower) else factors.reshape(2, 0)
+    lifted = np.isinf(factors)
+    return np.where(lifted, [[-np.inf], [np.inf]], np.array([lower, upper]) * np.where(lifted, 1, factors))

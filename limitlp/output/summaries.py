@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from limitlp.output.blocks import Block, Headline, Table, down, hinge_table, under, up
+from limitlp.errors import listed
+from limitlp.output.blocks import Block, Headline, Table, down, hinge_table, number, place, under, up
 
 if TYPE_CHECKING:
     import limitlp
@@ -59,7 +60,55 @@ def _verdict(result: limitlp.Verdict) -> Iterator[Block]:
         yield Table("", ("problem",), [(problem,) for problem in result.problems])
 
 
+def _mechanisms(result: limitlp.MechanismsResult) -> Iterator[Block]:
+    lowest = result.ranked[0]
+    yield Headline(
+        f"Lowest mechanism{under(result.combination)}: {lowest.name}, at {down(lowest.load_factor)} (first-order)"
+    )
+    yield (
+        f"N = {result.critical_sections} critical sections and R = {result.redundancy} redundants leave "
+        f"m = {result.independent} independent mechanisms."
+    )
+    yield from result.notes
+    rows = [
+        (m.name, m.kind, m.internal_work, m.external_work, down(m.load_factor)) for m in result.elementary
+    ]
+    yield Table("Independent mechanisms", ("name", "kind", "internal work", "external work", "factor"), rows)
+    for rank, mechanism in enumerate(result.ranked, 1):
+        yield Headline(f"{rank}. {mechanism.name} ({mechanism.kind}): factor {down(mechanism.load_factor)}")
+        yield from working(result._frame, mechanism)
+    yield "Only the first is the collapse load. The others are upper bounds, which govern once it is cured."
+
+
+def working(frame: limitlp.Frame, mechanism: limitlp.Mechanism) -> Iterator[Block]:
+    yield Table("Combines", ("mechanism", "amount"), list(mechanism.combines.items()))
+    if mechanism.cancels:
+        yield f"Hinges that cancel: {listed(mechanism.cancels, most=20)}."
+    yield hinge_table(frame, mechanism.hinges, "Internal work", work=mechanism.hinge_work)
+    rows = [(each.load + " (constant)" * each.constant, each.work) for each in mechanism.load_work]
+    yield Table("External work", ("load", "work"), rows)
+    internal, constant = number(mechanism.internal_work, 7), mechanism.constant_work
+    if constant:
+        internal = f"({internal} {'-' if constant > 0 else '+'} {number(abs(constant), 7)})"
+    yield f"Factor = {internal} / {number(mechanism.external_work, 7)} = {down(mechanism.load_factor)}"
+
+
+def _trial(result: limitlp.TrialResult) -> Iterator[Block]:
+    yield Headline(
+        f"Upper bound {up(result.upper_bound)}; the frame collapses at {down(result.collapse_load_factor)}"
+    )
+    yield from working(result._frame, result.mechanism)
+    rows = [(place(each), each.moment, each.axial, each.usage) for each in result.overstressed]
+    yield (
+        Table("Beyond yield", ("where", "moment", "axial", "usage"), rows)
+        if rows
+        else "Nothing is beyond yield."
+    )
+
+
 _SUMMARIES: dict[str, Any] = {
     "CollapseResult": _collapse,
     "Verdict": _verdict,
+    "MechanismsResult": _mechanisms,
+    "TrialResult": _trial,
 }

@@ -111,7 +111,12 @@ def _combination_faults(frame: Frame, claim: SavedClaim, data: Mapping[str, Any]
             continue
         other = read_claim(others[name])
         yield from (f"{name}: {problem}" for problem in _checked(frame, other)[1])
-        if other.combination != name or factors.get(name) != other.load_factor:
+        own = {name: other.load_factor}
+        if (
+            other.combination != name
+            or factors.get(name) != own[name]
+            or others[name].get("combinations") != own
+        ):
             yield f"the table of combinations gives another factor for {name}"
         if other.load_factor < claim.load_factor:
             yield f"{name} collapses before {claim.combination}"

@@ -154,7 +154,7 @@ def test_a_shape_is_found_however_it_is_typed(typed, name):
 )
 def test_computed_properties_match_the_published_tables(name, area, inertia, modulus):
     (shape,) = limitlp.shapes(name)
-    assert (shape.A * 1e4, shape.I * 1e8, shape.Z * 1e6) == approx((area, inertia, modulus), rel=1.5e-3)
+    assert approx((area, inertia, modulus), rel=1.5e-3) == (shape.A * 1e4, shape.I * 1e8, shape.Z * 1e6)
 
 
 def test_the_fillet_formulas_match_a_sum_of_thin_strips():

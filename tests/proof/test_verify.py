@@ -82,10 +82,8 @@ def test_a_combination_that_does_not_govern_cannot_be_passed_off_as_governing():
     snow = limitlp.collapse(model).to_dict()
     storm = snow["other_combinations"]["storm"] | {"combinations": snow["combinations"]}
     assert "no proof" in limitlp.verify(model, storm).problems[0]
-    assert (
-        "collapses before"
-        in limitlp.verify(model, storm | {"other_combinations": {"snow": snow}}).problems[0]
-    )
+    forged = storm | {"other_combinations": {"snow": snow}}
+    assert "snow collapses before storm" in limitlp.verify(model, forged).problems
 
 
 def test_a_file_that_is_no_result_is_an_input_error(saved):

@@ -1,0 +1,1 @@
+"""The independent mechanisms of a frame, and their combinations."""

@@ -1,0 +1,186 @@
+"""The m = N − R independent mechanisms, and any other mechanism as a sum of them."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from limitlp.kinematics.linkage import independent_rows, linkage, named
+from limitlp.kinematics.sections import CriticalSections
+from limitlp.limit.mechanism import Motion, completed
+from limitlp.mechanics.arrays import Array, Sparse, summed
+from limitlp.mechanics.polynomials import crest, value
+from limitlp.mechanics.statics import Statics
+from limitlp.mechanics.yielding import Yielding, end_numbers
+
+
+def joint_motions(statics: Statics) -> Sparse:
+    """The sway, gable, stretching and joint mechanisms as columns over the free freedoms.
+
+    The LP adds a beam mechanism for each place in a span that it checks.
+    """
+    structure, found = statics.structure, linkage(statics, CriticalSections(statics).bars)
+    translations = np.hstack([found.motions, found.slides * structure.typical_length])[structure.free]
+    stray = structure.lever * ((structure.free % 3 == 2) | ~np.isin(structure.free // 3, structure.ends))
+    turning = sparse.diags_array(stray, format="csc")[:, stray > 0]
+    return sparse.hstack([sparse.csc_array(translations), turning], format="csc") * (
+        1 / structure.typical_length
+    )
+
+
+@dataclass(frozen=True)
+class Elementary:
+    """One mechanism: a movement of the joints or a kink in a span, turned so that the loads do work on it."""
+
+    name: str
+    kind: str
+    motion: Motion
+    axial: bool = False
+
+
+class Basis:
+    def __init__(self, statics: Statics) -> None:
+        self.statics, self.sections = statics, CriticalSections(statics)
+        structure, sections = statics.structure, self.sections
+        self._linkage = found = linkage(statics, sections.bars)
+        self._nothing = Yielding(np.zeros(0, int), *np.zeros((3, 0)))
+
+        # Each entry: name, kind, whether axial, the joints' movement, and any kink in a span.
+        self._parts: list[tuple[str, str, bool, Array, Yielding]] = []
+        still = np.zeros(structure.held.shape)
+        kinks = self._span_kinks()
+        for i, (piece, s) in enumerate(zip(kinks.piece, kinks.s)):
+            member = statics.pieces.member[piece]
+            name = f"beam {structure.members[member]}"
+            if np.count_nonzero(statics.pieces.member[kinks.piece] == member) > 1:
+                name += f" at {float(statics.pieces.distance(piece, s)):.4g}"
+            self._parts.append((name, "beam", False, still, kinks[i : i + 1]))
+        self._deforming = self._which_deform(found.motions)
+        for i in self._deforming:
+            movement = found.motions[:, i].reshape(-1, 3)
+            axial = found.coordinates[i].role == "stretch"
+            self._parts.append(
+                (*named(structure, found.coordinates[i], movement), axial, movement, self._nothing)
+            )
+        for node in sections.joints:
+            movement = still.copy()
+            movement[node, 2] = 1
+            self._parts.append((f"joint {structure.nodes[node]}", "joint", False, movement, self._nothing))
+
+        self.members: list[Elementary] = []
+        self._signs, seen = np.ones(len(self._parts)), Counter[str]()
+        for i, (name, kind, axial, movement, kink) in enumerate(self._parts):
+            if self._work(movement, kink) < 0:
+                self._signs[i] = -1
+            seen[name] += 1
+            motion = self._motion(self._signs[i] * movement, kink.scaled(self._signs[i]))
+            self.members.append(Elementary(name + f" ({seen[name]})" * (seen[name] > 1), kind, motion, axial))
+
+        # Redundants that are axial forces in members which the count takes as rigid.
+        stretches = sum(each.role == "stretch" for each in found.coordinates)
+        freedoms = np.count_nonzero(~structure.held[np.unique(structure.ends), :2])
+        motions = len(found.coordinates) + found.slides.shape[1] - stretches
+        self.axial_redundants = int((~sections.bars).sum() - freedoms + motions)
+
+    def combination(self, amounts: Array) -> Motion:
+        movement, kinks = np.zeros(self.statics.structure.held.shape), self._nothing
+        for i in np.flatnonzero(amounts):
+            movement = movement + amounts[i] * self._signs[i] * self._parts[i][3]
+            kinks += self._parts[i][4].scaled(amounts[i] * self._signs[i])
+        return self._motion(movement, kinks)
+
+    def amounts(self, motion: Motion) -> Array:
+        """How much of each elementary mechanism is in `motion`. A beam's hinge may have slid along its span."""
+        sections, pieces, structure = self.sections, self.statics.pieces, self.statics.structure
+        end = end_numbers(pieces, motion.hinges.piece, motion.hinges.s)
+        kinks = motion.hinges[((end < 0) | structure.pinned.ravel()[end]) & (motion.hinges.rotation != 0)]
+        of_beams = np.zeros(len(sections.span_piece))
+        for piece, s, rotation in zip(kinks.piece, kinks.s, kinks.rotation):
+            candidates = np.flatnonzero(pieces.member[sections.span_piece] == pieces.member[piece])
+            if len(candidates):
+                own_piece, own_s = sections.span_piece[candidates], sections.span_s[candidates]
+                gap = abs(2 * (own_piece - piece) + own_s - s) + 1e-9 * (own_piece != piece)
+                if abs(s) < 1 or gap.min() > 1e-6:
+                    gap -= 1e3 * ((own_s == 0) & (sections.stretch[own_piece] == sections.stretch[piece]))
+                nearest = candidates[gap.argmin()]
+                of_beams[nearest] += rotation / self._parts[nearest][4].rotation[0]
+        of_linkage = (self._linkage.measures @ motion.movement.ravel())[self._deforming]
+        amounts = np.concatenate([of_beams, of_linkage, motion.movement[sections.joints, 2]]) * self._signs
+        return np.where(abs(amounts) > 1e-9 * abs(amounts).max(initial=0), amounts, 0.0)
+
+    def _work(self, movement: Array, kinks: Yielding) -> float:
+        loads = self.statics.variable
+        return float(loads.nodal @ movement.ravel() + kinks.rotation @ loads.at(kinks.piece, kinks.s)[1])
+
+    def _end_turns(self, movement: Array, kinks: Yielding) -> Array:
+        """How far each member end turns anticlockwise from its joint."""
+        structure = self.statics.structure
+        deformed = np.einsum("mij,mj->mi", structure.blocks, movement.ravel()[structure.end_freedoms])
+        return (deformed - kinks.deformations(self.statics.pieces))[:, 1:] * [1, -1]
+
+    def _motion(self, movement: Array, kinks: Yielding) -> Motion:
+        """A passive joint turns with its stronger member, so that any hinge there is in the weaker."""
+        statics, structure = self.statics, self.statics.structure
+        turn, twin = self._end_turns(movement, kinks).ravel(), structure.twin
+        end = np.flatnonzero(self.sections.passive[structure.ends.ravel()] & ~structure.pinned.ravel())
+        sagging = (turn[end] - turn[twin[end]]) * np.where(end % 2, -1, 1) > 0
+        strength = np.zeros(len(turn))
+        strength[end] = np.where(
+            sagging, statics.upper[:, 1:].ravel()[end], -statics.lower[:, 1:].ravel()[end]
+        )
+        own, other = strength[end], strength[twin[end]]
+        leads = end[(twin[end] < 0) | (own > other) | ((own == other) & (end > twin[end]))]
+        movement = movement.copy()
+        movement[structure.ends.ravel()[leads], 2] += turn[leads]
+        return completed(statics, movement, kinks)
+
+    def _which_deform(self, motions: Array) -> list[int]:
+        """The rank check: leave out motions that, with the joints turning to suit, need no new hinge."""
+        structure, rigid = self.statics.structure, ~self.statics.structure.pinned
+        joint, rows = structure.ends[rigid], []
+        for movement in motions.T:
+            turn = self._end_turns(movement, self._nothing)[rigid]
+            mean = summed(joint, turn, len(structure.nodes)) / np.maximum(self.sections.rigid_ends, 1)
+            strain = (structure.blocks[:, 0] * movement[structure.end_freedoms]).sum(
+                axis=1
+            ) / structure.length
+            rows.append(np.concatenate([turn - (mean * ~structure.held[:, 2])[joint], strain]))
+        return independent_rows(np.array(rows), np.ones(len(rows)))[0] if rows else []
+
+    def _span_kinks(self) -> Yielding:
+        """The beam mechanisms' hinges. Under a distributed load each goes where its own factor is least."""
+        statics, sections, pieces = self.statics, self.sections, self.statics.pieces
+        piece, s = sections.span_piece.copy(), sections.span_s.copy()
+        bowed = np.flatnonzero(sections.bowed)
+        if len(bowed):
+            factors, places = self._best_in_pieces(bowed)
+            order = np.lexsort((factors, sections.stretch[bowed]))
+            best = order[np.unique(sections.stretch[bowed][order], return_index=True)[1]]
+            # At the very end of its stretch it would repeat a neighbour, and the set would lose rank.
+            piece[s == 0], s[s == 0] = bowed[best], np.where(abs(places[best]) < 0.999, places[best], 0.0)
+        along = pieces.distance(piece, s) / pieces.span[piece]
+        return Yielding(piece, s, 0 * s, 1 / np.maximum(along, 1 - along))
+
+    def _best_in_pieces(self, piece: Array) -> tuple[Array, Array]:
+        statics, structure = self.statics, self.statics.structure
+        variable, member = statics.variable.moment[piece], statics.pieces.member[piece]
+        sign = np.where(variable[:, 0] >= 0, 1.0, -1.0)
+        signs = np.zeros(len(structure.members))
+        signs[member] = sign
+        held = np.where(signs[:, None] > 0, -statics.lower[:, 1:], statics.upper[:, 1:]).ravel()
+        twin, passive = structure.twin, self.sections.passive[structure.ends.ravel()]
+        same_way = (np.repeat(signs, 2) > 0) == (np.arange(len(twin)) % 2 != twin % 2)
+        across = np.where(same_way, -statics.lower[:, 1:].ravel()[twin], statics.upper[:, 1:].ravel()[twin])
+        held = np.where(passive, np.where(twin < 0, 0, np.minimum(held, across)), held).reshape(-1, 2)
+        ends = np.column_stack([0 * signs, -signs[:, None] * np.nan_to_num(held, posinf=0)])
+        fixed = sign[:, None] * statics.pieces.diagrams(ends, statics.constant).moment[piece]
+        own = np.where(sign > 0, statics.strength.sagging[member], statics.strength.hogging[member])
+        s, variable = np.zeros(len(piece)), sign[:, None] * variable
+        for _ in range(8):  # the factor for a hinge at s, then the peak of the diagram at that factor
+            free = value(variable, s)
+            factor = (np.nan_to_num(own, posinf=0) - value(fixed, s)) / np.where(free > 0, free, np.inf)
+            s = np.clip(np.nan_to_num(crest(fixed + factor[:, None] * variable)), -0.9999, 0.9999)
+        return np.where(factor > 0, factor, np.inf), s
