@@ -132,7 +132,7 @@ class Loading:
     def _spread_over_pieces(self, table: Array) -> None:
         structure, member = self.structure, table[:, 1].astype(int)
         length, axis, normal = structure.length[member], structure.axis[member], structure.normal[member]
-        first, last = table[:, 2], np.minimum(table[:, 3], length)
+        first, last = np.minimum(table[:, 2:4].T, length)
         self.pieces = pieces = Pieces(structure, np.tile(member, 2), np.concatenate([first, last]))
 
         # A point load at a member's very end acts on the joint, but a pin cannot pass a couple on.

@@ -33,7 +33,7 @@ class Facets(Table):
 class Strength:
     """Every member's yield surface. Curves are followed to within `sag`."""
 
-    def __init__(self, structure: Structure, pieces: Pieces, sag: float = FINE) -> None:
+    def __init__(self, structure: Structure, pieces: Pieces, sag: float = FINE, nil: float = NIL) -> None:
         self.pieces = pieces
         self.sagging, self.hogging = structure.per_member("sagging"), structure.per_member("hogging")
         self.Np, self.Nc = structure.per_member("Np"), structure.per_member("Nc")
@@ -41,7 +41,7 @@ class Strength:
             _refuse_unsized(structure, unsized)
             self.sagging[unsized] = self.hogging[unsized] = np.inf
         self.typical = typical_moment(structure.frame)
-        nil = NIL * self.typical
+        nil *= self.typical
         self._per_sagging, self._per_hogging = 1 / np.maximum([self.sagging, self.hogging], nil)
         self._per_compression = 1 / np.maximum(self.Nc, nil / structure.length)
         self.squashes = np.isfinite(self.Nc)

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
 from limitlp.model.frame import Frame
-from limitlp.results import Hinge
+from limitlp.results import Hinge, Triple
 
 
 class Headline(str):
@@ -101,6 +101,21 @@ def hinge_table(frame: Frame, hinges: Iterable[Hinge], title: str, **extra: Sequ
         columns["extension"] = [h.extension for h in listed]
     columns |= {name.replace("_", " "): values for name, values in extra.items()}
     return Table(title, list(columns), list(zip(*columns.values())))
+
+
+def displacement_table(frame: Frame, moved: Mapping[str, Triple], title: str = "Displacements") -> Table:
+    length = unit(frame, "length") if title == "Displacements" else ""
+    return Table(title, ("node", "ux" + length, "uy" + length, "rz"), [(node, *row) for node, row in moved.items()])
+
+
+def force_tables(frame: Frame, result: Any) -> list[Table]:
+    force, moment = unit(frame, "force"), unit(frame, "moment")
+    members = [(name, f.axial, f.moment_start, f.moment_end) for name, f in result.members.items()]
+    reactions = [(node, *row) for node, row in result.reactions.items()]
+    return [
+        Table("Member forces", ("member", "axial" + force, "start moment" + moment, "end moment" + moment), members),
+        Table("Reactions", ("node", "fx" + force, "fy" + force, "mz" + moment), reactions),
+    ]
 
 
 def under(combination: str | None) -> str:

@@ -1,0 +1,1 @@
+"""The elastic-plastic path: elastic states, hinge order, the peak, and buckling."""

@@ -1,0 +1,54 @@
+"""A frame with a joint at every load point, so that each member is one piece."""
+
+from __future__ import annotations
+
+import dataclasses
+
+import numpy as np
+
+from limitlp.mechanics.arrays import Array
+from limitlp.mechanics.loading import Loading
+from limitlp.mechanics.structure import Structure
+from limitlp.model.frame import Frame
+from limitlp.model.parts import JointStrength, Load, Member, Named
+
+
+def cut_at_loads(loading: Loading, factors: Array) -> tuple[Loading, Array]:
+    """Member p of the new frame is piece p of the old, and the old nodes come first."""
+    structure, pieces, frame = loading.structure, loading.pieces, loading.structure.frame
+    nodes, members = dict(frame._positions), {}
+    for piece, index in enumerate(pieces.member.tolist()):
+        old = frame.members[structure.members[index]]
+        keeps = {"start": piece == pieces.first[index], "end": piece == pieces.last[index]}
+        # No user's name holds a control character, so these cannot clash.
+        start, end = old.start if keeps["start"] else f"\0{piece - 1}", old.end if keeps["end"] else f"\0{piece}"
+        if not keeps["end"]:
+            x, y = structure.xy[structure.ends[index, 0]] + structure.axis[index] * pieces.end[piece]
+            nodes[end] = (float(x), float(y))
+        joints = old.joint_Mp and JointStrength(*(getattr(old.joint_Mp, e) if keeps[e] else None for e in keeps))
+        members[str(piece)] = Member(start, end, old.section, tuple(e for e in old.pinned if keeps[e]), joints)
+
+    loads: list[Load] = []
+    source: list[int] = []
+    for i, load in enumerate(loading.loads):
+        parts = [load] if load.member is None else _parts(load, loading, structure.member_index[load.member])
+        loads += parts
+        source += [i] * len(parts)
+    cut = Frame(Named(nodes), frame.sections, Named(members), frame.supports, units=frame.units)
+    return Loading(Structure(cut), loads), factors[source]
+
+
+def _parts(load: Load, loading: Loading, member: int) -> list[Load]:
+    pieces = loading.pieces
+    if load.at is not None:
+        piece, s = pieces.locate(np.array([member]), np.array([load.at]))
+        return [dataclasses.replace(load, member=str(piece[0]), at=0.0 if s[0] < 0 else np.inf)]
+    first, last = load.over or (0.0, loading.structure.length[member])
+    parts = []
+    for piece in range(pieces.first[member], pieces.last[member] + 1):
+        if first < pieces.middle[piece] < last:
+            ends = (pieces.start[piece], pieces.end[piece])
+            given = {key: getattr(load, key) for key in ("wx", "wy", "wn") if getattr(load, key)}
+            local: dict = {key: tuple(np.interp(ends, (first, last), pair)) for key, pair in given.items()}
+            parts.append(dataclasses.replace(load, member=str(piece), over=None, **local))
+    return parts

@@ -1,0 +1,186 @@
+"""The load–deflection curve, hinge by hinge, to the peak and beyond."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from os import PathLike
+
+import numpy as np
+
+from limitlp.errors import InputError, NoCollapseError
+from limitlp.files.tables import write_csv
+from limitlp.mechanics.watch import Deformed, Watch
+from limitlp.model.frame import Frame
+from limitlp.model.parts import Named
+from limitlp.results import Hinge, MemberForces, Plain, Result, Triple
+from limitlp.stepping.corrector import Condition
+from limitlp.stepping.elements import Elements
+from limitlp.stepping.forces import Forces
+from limitlp.stepping.hinging import SAG, Hinging
+from limitlp.stepping.loads_first import after, constant_stage, elements_of, watch_of
+from limitlp.stepping.path import Path, Point
+from limitlp.stepping.records import displacements_of, hinges_of, members_of
+
+# Radians. Beyond this no geometry here describes a steel frame.
+ROTATION_LIMIT = 0.5
+
+REASONS = {
+    "mechanism": "a mechanism formed",
+    "buckling": "the frame reached a buckling load, beyond which this path is unstable",
+    "drop": "the load fell by the given fraction of its peak",
+    "until": "the watched displacement reached its limit",
+    "rotation": f"a member or hinge turned through {ROTATION_LIMIT} radians",
+    "stalled": "no further equilibrium state could be found, so the peak may lie further on",
+}
+
+
+@dataclass(frozen=True)
+class Event(Plain):
+    """A hinge "forms" or "unloads". Under the constant loads the load factor is 0."""
+
+    kind: str
+    member: str
+    at: float
+    node: str | None
+    x: float
+    y: float
+    load_factor: float
+    displacement: float
+    moment: float
+    axial: float
+
+
+@dataclass(frozen=True)
+class CurvePoint(Plain):
+    load_factor: float
+    displacement: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class PushoverResult(Result):
+    """`hinges`, `displacements` and `members` are those at the end; `stopped` is a key of REASONS."""
+
+    peak_load_factor: float
+    peak_displacement: float
+    peak_reached: bool
+    stopped: str
+    geometry: str
+    hardening: bool
+    combination: str | None
+    watch: str
+    events: tuple[Event, ...] = field(repr=False)
+    curve: tuple[CurvePoint, ...] = field(repr=False)
+    hinges: tuple[Hinge, ...] = field(repr=False)
+    displacements: Named[Triple] = field(repr=False)
+    members: Named[MemberForces] = field(repr=False)
+    _states: tuple[Forces, ...] = field(repr=False, compare=False)  # at each event
+    _peak: Forces = field(repr=False, compare=False)
+    _shape: Deformed = field(repr=False, compare=False)
+
+    def save_csv(self, path: str | PathLike[str]) -> None:
+        """Write the curve, with the events that happen at each point."""
+        notes: dict[tuple[float, float], list[str]] = {}
+        for event in self.events:
+            where = f"{event.member} at {event.at:.6g}"
+            notes.setdefault((event.load_factor, event.displacement), []).append(f"{event.kind}: {where}")
+        points = ((point.load_factor, point.displacement) for point in self.curve)
+        write_csv(path, ("load_factor", "displacement", "events"), ((*p, "; ".join(notes.pop(p, ()))) for p in points))
+
+
+def pushover(
+    frame: Frame,
+    *,
+    geometry: str = "first-order",
+    hardening: bool = False,
+    watch: str | None = None,
+    until: float | None = None,
+    drop: float = 0.5,
+    combination: str | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> PushoverResult:
+    """Apply the constant loads, then raise the others until a mechanism forms or the load falls by `drop`."""
+    if until is not None and not 0 < abs(until) < math.inf:
+        raise InputError("give the size of the displacement at which to stop, above zero.", "until")
+    if not 0 < drop <= 1:
+        raise InputError("give the fraction of the peak to be lost, above 0 and at most 1.", "drop")
+    elements, combination = elements_of(frame, combination, geometry)
+    hinging = Hinging(elements, hardening, SAG / 4 if elements.constant.acts() else SAG)
+    watched = watch_of(elements, watch)
+    if not elements.variable.acts():
+        raise NoCollapseError("no load grows with the load factor. Add a load that is not constant.")
+
+    events: list[Event] = []
+    curve: list[CurvePoint] = []
+    states: list[Forces] = []
+    turning: list[int] = []
+    highest = None
+    for point, factor in _points(elements, hinging, watched, until and abs(until), drop):
+        forces = point.forces
+        here = CurvePoint(factor, _read(watched, forces))
+        curve += [here] * (here not in curve[-1:])
+        if highest is None or factor > highest[0].load_factor * (1 + 1e-9):
+            highest = here, forces
+        now = list(dict.fromkeys(forces.state.spots.hinge[forces.state.flows.spot].tolist()))
+        changes = [("forms", n) for n in now if n not in turning] + [("unloads", n) for n in turning if n not in now]
+        for (kind, _), h in zip(changes, hinges_of(forces, [n for _, n in changes]) if changes else ()):
+            events.append(Event(kind, h.member, h.at, h.node, h.x, h.y, factor, here.displacement, h.moment, h.axial))
+            states.append(forces)
+        turning = now
+        if progress:
+            progress(f"load factor {factor:.5g}, {len(turning)} hinges, {watched.name} = {here.displacement:.4g}")
+    if point.end == "unbounded" or highest is None:
+        raise NoCollapseError(
+            "the frame never collapses: the load rises without limit. Check the loads, or stop it with --until."
+        )
+    return PushoverResult(
+        peak_load_factor=highest[0].load_factor,
+        peak_displacement=highest[0].displacement,
+        peak_reached=point.end in ("mechanism", "buckling") or (not point.rising and point.end != "stalled") or factor < highest[0].load_factor * (1 - 1e-6),
+        stopped=str(point.end),
+        geometry=elements.geometry,
+        hardening=hardening,
+        combination=combination,
+        watch=watched.name,
+        events=tuple(events),
+        curve=tuple(curve),
+        hinges=hinges_of(forces, turning),
+        displacements=displacements_of(forces),
+        members=members_of(forces),
+        _frame=frame,
+        _states=tuple(states),
+        _peak=highest[1],
+        _shape=forces.shape(),
+    )
+
+
+def _read(watched: Watch, forces: Forces) -> float:
+    if watched.node < 0:
+        return watched.read(forces.shape())
+    return float(forces.state.x[forces.elements.structure.freedom[3 * watched.node + watched.direction]])
+
+
+def _points(
+    elements: Elements, hinging: Hinging, watched: Watch, until: float | None, drop: float
+) -> Iterator[tuple[Point, float]]:
+    first = list(constant_stage(elements, hinging))
+    for point in first:
+        yield Point(Forces(point.forces.elements, point.forces.state), True), 0.0
+
+    peak = 0.0
+    stops: dict[str, Condition] = {}
+    if until:
+        stops["until"] = lambda forces: abs(_read(watched, forces)) / until - 1
+    if elements.sways:
+        stops["drop"] = lambda forces: 1 - drop - forces.state.factor / peak if peak else -1.0
+    if elements.sways or (hinging.law and not until):
+        stops["rotation"] = lambda forces: _largest_turn(forces) / ROTATION_LIMIT - 1
+    for point in Path(elements, hinging, stops).follow(after(elements, first), "until" if until else None):
+        peak = max(peak, point.forces.state.factor)
+        yield point, point.forces.state.factor
+
+
+def _largest_turn(forces: Forces) -> float:
+    slopes = abs(forces.amplitudes).max() if forces.elements.sways else 0.0
+    return float(max(slopes, np.abs(forces.state.spots.rotation).max(initial=0)))
