@@ -26,28 +26,23 @@ from limitlp.proof.verify import Verdict, verify
 from limitlp.results import Hinge
 
 if TYPE_CHECKING:
-    from limitlp.stepping.follett import FollettResult, follett
-    from limitlp.stepping.buckling import BucklingResult, buckling
-    from limitlp.stepping.pushover import PushoverResult, pushover
-    from limitlp.stepping.elastic import ElasticResult, elastic
     from limitlp.kinematics.mechanisms import MechanismsResult, mechanisms
     from limitlp.kinematics.trial import TrialResult, try_mechanism
     from limitlp.kinematics.working import Mechanism
+    from limitlp.stepping.buckling import BucklingResult, buckling
+    from limitlp.stepping.elastic import ElasticResult, elastic
+    from limitlp.stepping.follett import FollettResult, follett
+    from limitlp.stepping.pushover import PushoverResult, pushover
 
 __version__ = "0.1.0"
 
 __all__ = [
-    "FollettResult",
-    "follett",
     "BucklingResult",
-    "buckling",
-    "PushoverResult",
-    "pushover",
-    "ElasticResult",
-    "elastic",
     "CollapseResult",
     "ConstantLoadError",
     "ConvergenceError",
+    "ElasticResult",
+    "FollettResult",
     "Frame",
     "FrameBuilder",
     "Hinge",
@@ -59,12 +54,17 @@ __all__ = [
     "NoAnswerError",
     "NoCollapseError",
     "NoDesignError",
+    "PushoverResult",
     "TrialResult",
     "UnstableFrameError",
     "Verdict",
+    "buckling",
     "collapse",
+    "elastic",
+    "follett",
     "load",
     "mechanisms",
+    "pushover",
     "shapes",
     "try_mechanism",
     "verify",
@@ -75,10 +75,10 @@ _ON_FIRST_USE: dict[str, tuple[str, ...]] = {
     "kinematics.mechanisms": ("MechanismsResult", "mechanisms"),
     "kinematics.trial": ("TrialResult", "try_mechanism"),
     "kinematics.working": ("Mechanism",),
-    "stepping.elastic": ('ElasticResult', 'elastic'),
-    "stepping.pushover": ('PushoverResult', 'pushover'),
-    "stepping.buckling": ('BucklingResult', 'buckling'),
-    "stepping.follett": ('FollettResult', 'follett'),
+    "stepping.elastic": ("ElasticResult", "elastic"),
+    "stepping.pushover": ("PushoverResult", "pushover"),
+    "stepping.buckling": ("BucklingResult", "buckling"),
+    "stepping.follett": ("FollettResult", "follett"),
 }
 
 

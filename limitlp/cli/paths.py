@@ -7,10 +7,23 @@ from typing import Annotated
 import typer
 
 import limitlp
-from limitlp.cli.app import AllRows, Combination, Json, Model, Plot, SelfWeight, command, read, show, status_line
+from limitlp.cli.app import (
+    AllRows,
+    Combination,
+    Json,
+    Model,
+    Plot,
+    SelfWeight,
+    command,
+    read,
+    show,
+    status_line,
+)
 
 Geometry = Annotated[str, typer.Option(help="first-order, p-delta, stability or large.")]
-Watched = Annotated[str | None, typer.Option(help="The displacement to report: NODE:x, or MEMBER@AT:y.", metavar="NODE:x")]
+Watched = Annotated[
+    str | None, typer.Option(help="The displacement to report: NODE:x, or MEMBER@AT:y.", metavar="NODE:x")
+]
 
 
 @command("elastic portal.toml --geometry stability --factor 1.5")
@@ -25,7 +38,9 @@ def elastic(
     all_rows: AllRows = False,
 ) -> None:
     """Elastic forces and displacements, and the load at the first hinge."""
-    result = limitlp.elastic(read(model, self_weight), geometry=geometry, factor=factor, combination=combination)
+    result = limitlp.elastic(
+        read(model, self_weight), geometry=geometry, factor=factor, combination=combination
+    )
     show(result, as_json, plot, all_rows)
 
 
@@ -35,8 +50,12 @@ def pushover(
     geometry: Geometry = "first-order",
     hardening: Annotated[bool, typer.Option("--hardening", help="Use the sections' hardening laws.")] = False,
     watch: Watched = None,
-    until: Annotated[float | None, typer.Option(help="Stop at this displacement.", metavar="DISPLACEMENT")] = None,
-    drop: Annotated[float, typer.Option(help="Stop on losing this much of the peak.", metavar="FRACTION")] = 0.5,
+    until: Annotated[
+        float | None, typer.Option(help="Stop at this displacement.", metavar="DISPLACEMENT")
+    ] = None,
+    drop: Annotated[
+        float, typer.Option(help="Stop on losing this much of the peak.", metavar="FRACTION")
+    ] = 0.5,
     csv: Annotated[Path | None, typer.Option(help="Write the curve.", metavar="FILE")] = None,
     combination: Combination = None,
     self_weight: SelfWeight = False,
@@ -48,14 +67,23 @@ def pushover(
     frame = read(model, self_weight)
     with status_line() as progress:
         result = limitlp.pushover(
-            frame, geometry=geometry, hardening=hardening, watch=watch, until=until, drop=drop,
-            combination=combination, progress=progress,
+            frame,
+            geometry=geometry,
+            hardening=hardening,
+            watch=watch,
+            until=until,
+            drop=drop,
+            combination=combination,
+            progress=progress,
         )
     if csv:
         result.save_csv(csv)
     show(result, as_json, plot, all_rows)
     if result.stopped == "stalled" and not result.peak_reached:
-        print(f"{model}: the path stalled before its peak. The frame carries at least the load shown.", file=sys.stderr)
+        print(
+            f"{model}: the path stalled before its peak. The frame carries at least the load shown.",
+            file=sys.stderr,
+        )
         raise typer.Exit(3)
 
 
@@ -63,7 +91,9 @@ def pushover(
 def buckling(
     model: Model,
     stages: Annotated[bool, typer.Option("--stages", help="Also before each hinge forms (Armouti).")] = False,
-    constant: Annotated[bool, typer.Option("--constant", help="Axial forces from the constant loads alone.")] = False,
+    constant: Annotated[
+        bool, typer.Option("--constant", help="Axial forces from the constant loads alone.")
+    ] = False,
     combination: Combination = None,
     self_weight: SelfWeight = False,
     as_json: Json = False,
@@ -71,5 +101,7 @@ def buckling(
     all_rows: AllRows = False,
 ) -> None:
     """The elastic critical factor and its mode."""
-    result = limitlp.buckling(read(model, self_weight), stages=stages, constant=constant, combination=combination)
+    result = limitlp.buckling(
+        read(model, self_weight), stages=stages, constant=constant, combination=combination
+    )
     show(result, as_json, plot, all_rows)

@@ -51,7 +51,9 @@ def parse_watch(structure: Structure, text: str) -> Watch:
     """Read "B:x", or "BD@3:y" for a place inside a member."""
     name, colon, direction = text.rpartition(":")
     if not colon:
-        raise InputError(f'"{text}" names no direction. Write NODE:x, NODE:y, NODE:rz or MEMBER@AT:y.', "watch")
+        raise InputError(
+            f'"{text}" names no direction. Write NODE:x, NODE:y, NODE:rz or MEMBER@AT:y.', "watch"
+        )
     if name in structure.node_index:
         node, column = structure.node_index[name], DIRECTIONS.index(chosen(direction, DIRECTIONS, "watch"))
         if structure.held[node, column]:

@@ -105,7 +105,9 @@ def hinge_table(frame: Frame, hinges: Iterable[Hinge], title: str, **extra: Sequ
 
 def displacement_table(frame: Frame, moved: Mapping[str, Triple], title: str = "Displacements") -> Table:
     length = unit(frame, "length") if title == "Displacements" else ""
-    return Table(title, ("node", "ux" + length, "uy" + length, "rz"), [(node, *row) for node, row in moved.items()])
+    return Table(
+        title, ("node", "ux" + length, "uy" + length, "rz"), [(node, *row) for node, row in moved.items()]
+    )
 
 
 def force_tables(frame: Frame, result: Any) -> list[Table]:
@@ -113,7 +115,11 @@ def force_tables(frame: Frame, result: Any) -> list[Table]:
     members = [(name, f.axial, f.moment_start, f.moment_end) for name, f in result.members.items()]
     reactions = [(node, *row) for node, row in result.reactions.items()]
     return [
-        Table("Member forces", ("member", "axial" + force, "start moment" + moment, "end moment" + moment), members),
+        Table(
+            "Member forces",
+            ("member", "axial" + force, "start moment" + moment, "end moment" + moment),
+            members,
+        ),
         Table("Reactions", ("node", "fx" + force, "fy" + force, "mz" + moment), reactions),
     ]
 

@@ -7,8 +7,19 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from limitlp.errors import listed
-from limitlp.output.blocks import displacement_table, force_tables
-from limitlp.output.blocks import Block, Headline, Table, down, hinge_table, number, place, under, up
+from limitlp.output.blocks import (
+    Block,
+    Headline,
+    Table,
+    displacement_table,
+    down,
+    force_tables,
+    hinge_table,
+    number,
+    place,
+    under,
+    up,
+)
 
 if TYPE_CHECKING:
     import limitlp
@@ -110,12 +121,18 @@ def _trial(result: limitlp.TrialResult) -> Iterator[Block]:
 
 def _elastic(result: limitlp.ElasticResult) -> Iterator[Block]:
     frame, first = result._frame, result.first_hinge_load_factor
-    yield Headline(f"Elastic analysis at load factor {number(result.load_factor)}{under(result.combination)} ({result.geometry})")
+    yield Headline(
+        f"Elastic analysis at load factor {number(result.load_factor)}{under(result.combination)} ({result.geometry})"
+    )
     where = f", at {place(result.first_hinge)}" if result.first_hinge else ""
     if first is None:
         yield "No hinge forms before the frame buckles, or at all."
     else:
-        yield f"The first hinge forms at load factor {down(first)}{where}." if first else f"The constant loads form a hinge{where}."
+        yield (
+            f"The first hinge forms at load factor {down(first)}{where}."
+            if first
+            else f"The constant loads form a hinge{where}."
+        )
         if first < result.load_factor:
             yield "The frame has yielded by this load, so these elastic figures do not describe it."
     yield displacement_table(frame, result.displacements)
@@ -148,10 +165,21 @@ def _buckling(result: limitlp.BucklingResult) -> Iterator[Block]:
     source = "of the constant loads alone" if result.constant else "at load factor 1"
     yield f"It multiplies the axial forces {source}. Only buckling in the frame's plane is considered."
     rows = [
-        (len(s.hinges), place(s.next_hinge), down(s.load_factor), down(s.buckling_factor), s.B2, "FAILED" if s.failed else down(s.capacity))
+        (
+            len(s.hinges),
+            place(s.next_hinge),
+            down(s.load_factor),
+            down(s.buckling_factor),
+            s.B2,
+            "FAILED" if s.failed else down(s.capacity),
+        )
         for s in result.stages
     ]
-    yield Table("Stages (Armouti 2014)", ("hinges", "next hinge", "at factor", "buckling factor", "B2", "capacity"), rows)
+    yield Table(
+        "Stages (Armouti 2014)",
+        ("hinges", "next hinge", "at factor", "buckling factor", "B2", "capacity"),
+        rows,
+    )
     if any(stage.failed for stage in result.stages):
         yield "FAILED: with the hinges formed so far the frame buckles before the next hinge can form."
     if not result.stages:
@@ -160,8 +188,15 @@ def _buckling(result: limitlp.BucklingResult) -> Iterator[Block]:
 
 def _follett(result: limitlp.FollettResult) -> Iterator[Block]:
     for count, stage in enumerate(result.stages, 1):
-        outcome = f"{place(stage.hinge)}, load factor {down(stage.load_factor)}" if stage.converged else "unstable range"
-        rows = [(i, cycle.sway_force, cycle.load_factor, cycle.displacement) for i, cycle in enumerate(stage.cycles, 1)]
+        outcome = (
+            f"{place(stage.hinge)}, load factor {down(stage.load_factor)}"
+            if stage.converged
+            else "unstable range"
+        )
+        rows = [
+            (i, cycle.sway_force, cycle.load_factor, cycle.displacement)
+            for i, cycle in enumerate(stage.cycles, 1)
+        ]
         yield Table(f"Hinge {count}: {outcome}", ("cycle", "X", "load factor", result.watch), rows)
 
 

@@ -53,7 +53,12 @@ def kink_with_kink(axial: Array, s: Array, other: Array) -> Array:
         return value(total, 1.0) - value(total, place)
 
     rest, other_rest = (1 - s) / 2, (1 - other) / 2
-    return beyond(np.maximum(s, other)) - rest * beyond(other) - other_rest * beyond(s) + rest * other_rest * beyond(-1.0)
+    return (
+        beyond(np.maximum(s, other))
+        - rest * beyond(other)
+        - other_rest * beyond(s)
+        + rest * other_rest * beyond(-1.0)
+    )
 
 
 def added_moment(axial: Array, amplitudes: Array) -> Array:

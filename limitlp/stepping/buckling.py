@@ -90,7 +90,9 @@ def _squeezed(elements: Elements, source: Forces) -> Forces:
 def critical_factor(squeezed: Forces) -> tuple[float, Array | None]:
     """The least factor on the axial forces at which the stiffness stops being positive definite, and the mode."""
     elements, still = squeezed.elements, np.zeros(len(squeezed.state.flows))
-    compression = -np.minimum(*(squeezed.smooth.at(np.arange(len(elements.q)), np.array(s))[0] for s in (-1.0, 1.0)))
+    compression = -np.minimum(
+        *(squeezed.smooth.at(np.arange(len(elements.q)), np.array(s))[0] for s in (-1.0, 1.0))
+    )
     compression = np.maximum(compression, -squeezed.smooth.axial[:, 0])
     if compression.max() <= 0:
         return math.inf, None
@@ -112,7 +114,10 @@ def critical_factor(squeezed: Forces) -> tuple[float, Array | None]:
         low, high = (middle, high) if stable(middle) else (low, middle)
 
     # Bisection makes sure that the mode is the lowest; inverse iteration makes it exact.
-    factors, mode = splu((elastic + low * geometric).tocsc()), np.random.default_rng(0).standard_normal(elastic.shape[0])
+    factors, mode = (
+        splu((elastic + low * geometric).tocsc()),
+        np.random.default_rng(0).standard_normal(elastic.shape[0]),
+    )
     for _ in range(12):
         pushed = -(geometric @ mode)
         following = factors.solve(pushed)
@@ -130,7 +135,9 @@ def _mode_shape(elements: Elements, mode: Array) -> Deformed:
     def scaled(factor: float) -> Deformed:
         bending = Diagrams(0 * curvature[:, :3], factor * curvature), np.ones(len(elements.drawn_EI))
         cleaned = np.where(abs(factor * movement) * [1, 1, elements.reach] > 1e-9, factor * movement, 0.0)
-        return Deformed(drawn.structure, pieces, cleaned if factor != 1 else movement, State.at_rest(0).spots, bending)
+        return Deformed(
+            drawn.structure, pieces, cleaned if factor != 1 else movement, State.at_rest(0).spots, bending
+        )
 
     moved = scaled(1).at(np.repeat(np.arange(len(pieces)), 17), np.tile(np.linspace(-1, 1, 17), len(pieces)))
     return scaled(1 / moved.ravel()[abs(moved).argmax()])
@@ -149,14 +156,38 @@ def _stages(frame: Frame, combination: str | None, squeezed: Forces, constant: b
         formed = [number for number in formed if number in now]
         for number in (number for number in now if number not in formed):
             pins = _pins(state, formed)
-            factor = critical_factor(Forces(squeezed.elements, dataclasses.replace(squeezed.state, spots=state.spots.unturned(), flows=pins)))[0]
+            factor = critical_factor(
+                Forces(
+                    squeezed.elements,
+                    dataclasses.replace(squeezed.state, spots=state.spots.unturned(), flows=pins),
+                )
+            )[0]
             # B2 compares the axial forces that act as the hinge forms with those that would buckle the frame.
             acting = _squeezed(elements, forces)
-            at_hinge = factor if constant else critical_factor(Forces(acting.elements, dataclasses.replace(acting.state, spots=state.spots.unturned(), flows=pins)))[0]
+            at_hinge = (
+                factor
+                if constant
+                else critical_factor(
+                    Forces(
+                        acting.elements,
+                        dataclasses.replace(acting.state, spots=state.spots.unturned(), flows=pins),
+                    )
+                )[0]
+            )
             failed = failed or at_hinge <= 1
             B2 = None if failed else 1 / (1 - 1 / at_hinge)
             *before, following = hinges_of(forces, [*formed, number])
-            stages.append(Stage(tuple(before), following, load_factor, factor, B2, load_factor / B2 if B2 else None, failed))
+            stages.append(
+                Stage(
+                    tuple(before),
+                    following,
+                    load_factor,
+                    factor,
+                    B2,
+                    load_factor / B2 if B2 else None,
+                    failed,
+                )
+            )
             formed.append(number)
     return stages
 

@@ -21,12 +21,19 @@ def cut_at_loads(loading: Loading, factors: Array) -> tuple[Loading, Array]:
         old = frame.members[structure.members[index]]
         keeps = {"start": piece == pieces.first[index], "end": piece == pieces.last[index]}
         # No user's name holds a control character, so these cannot clash.
-        start, end = old.start if keeps["start"] else f"\0{piece - 1}", old.end if keeps["end"] else f"\0{piece}"
+        start, end = (
+            old.start if keeps["start"] else f"\0{piece - 1}",
+            old.end if keeps["end"] else f"\0{piece}",
+        )
         if not keeps["end"]:
             x, y = structure.xy[structure.ends[index, 0]] + structure.axis[index] * pieces.end[piece]
             nodes[end] = (float(x), float(y))
-        joints = old.joint_Mp and JointStrength(*(getattr(old.joint_Mp, e) if keeps[e] else None for e in keeps))
-        members[str(piece)] = Member(start, end, old.section, tuple(e for e in old.pinned if keeps[e]), joints)
+        joints = old.joint_Mp and JointStrength(
+            *(getattr(old.joint_Mp, e) if keeps[e] else None for e in keeps)
+        )
+        members[str(piece)] = Member(
+            start, end, old.section, tuple(e for e in old.pinned if keeps[e]), joints
+        )
 
     loads: list[Load] = []
     source: list[int] = []

@@ -23,9 +23,13 @@ GROUNDING = 1e-14  # holds what is loose but unloaded, such as a beam on rollers
 class Elements:
     """The loads are `fixed` + load factor × `growing`. `drawn` is the user's frame, which `structure` may cut."""
 
-    def __init__(self, loading: Loading, factors: Array, geometry: str) -> None:
+    def __init__(self, loading: Loading, factors: Array, geometry: str, hardening: bool = False) -> None:
         self.geometry = geometry = chosen(geometry, GEOMETRIES, "geometry")
-        self.sways, self.bows, self.large = geometry != "first-order", geometry in GEOMETRIES[2:], geometry == "large"
+        self.sways, self.bows, self.large = (
+            geometry != "first-order",
+            geometry in GEOMETRIES[2:],
+            geometry == "large",
+        )
         self.drawn, self.drawn_EI = loading, bending_stiffness(loading.structure, self.bows)
         self.drawn_variable = loading.combined(factors * ~loading.constant)
         self.EI = self.drawn_EI[loading.pieces.member] if self.bows else self.drawn_EI
@@ -34,6 +38,10 @@ class Elements:
         self.structure, self.pieces = structure, _ = loading.structure, loading.pieces
         self.constant = loading.combined(factors * loading.constant)
         self.variable = loading.combined(factors * ~loading.constant)
+
+        # A hinge that hardens spreads and does not travel.
+        hardens = np.array([hardening and bool(each.hardening) for each in structure.frame.sections.values()])
+        self.hardening, self.anchored = hardening, hardens[structure.section][loading.pieces.member]
 
         count, free, EA = len(structure.members), len(structure.free), structure.per_member("EA")
         self.terms = bowing.TERMS if self.bows else 0
@@ -50,7 +58,9 @@ class Elements:
         self.energy_unit = self.moment_unit * self.turn_unit
         self.lever = np.where(structure.free % 3 == 2, 1.0, reach)
         forces = np.tile([1 / reach, 1, 1], count) * self.moment_unit
-        self.unit = np.concatenate([self.lever * self.turn_unit, forces, np.full(self.c.size, self.turn_unit)])
+        self.unit = np.concatenate(
+            [self.lever * self.turn_unit, forces, np.full(self.c.size, self.turn_unit)]
+        )
         self.springs = GROUNDING * stiffness / self.lever**2
 
         EA = np.where(np.isinf(EA), stiffness / reach / INEXTENSIBLE, EA)

@@ -36,16 +36,25 @@ def residual(forces: Forces, amounts: Array, law: HardeningLaw | None = None) ->
         deformed -= bow @ bowing.END_ROTATIONS.T
         if elements.large:  # a hinge is a joint, so its kink draws the member's ends together
             spots = state.spots
-            deformed[:, 0] += summed(spots.piece, spots.rotation**2 * (1 - spots.s**2) / 8, len(q)) * elements.structure.length
+            deformed[:, 0] += (
+                summed(spots.piece, spots.rotation**2 * (1 - spots.s**2) / 8, len(q))
+                * elements.structure.length
+            )
     free = len(elements.springs)
-    left[:free] += summed(elements.u + 1, joint_forces(forces), free + 1)[1:] + elements.springs * state.x[:free]
-    left[elements.q] += deformed * elements.carries - np.einsum("mij,mj->mi", elements.flexibility, state.x[elements.q])
+    left[:free] += (
+        summed(elements.u + 1, joint_forces(forces), free + 1)[1:] + elements.springs * state.x[:free]
+    )
+    left[elements.q] += deformed * elements.carries - np.einsum(
+        "mij,mj->mi", elements.flexibility, state.x[elements.q]
+    )
 
     flows = state.flows
     axial, moment = forces.at(flows.piece, flows.s)
     slack = flows.level + trace_stiffness(forces) * amounts - flows.a * axial - flows.b * moment
     if law:
-        slack += abs(flows.b) * law.gain(forces, flows.piece, flows.s, state.spots.rotation[flows.spot]).moment
+        slack += (
+            abs(flows.b) * law.gain(forces, flows.piece, flows.s, state.spots.rotation[flows.spot]).moment
+        )
     return np.concatenate([left, slack])
 
 
@@ -77,7 +86,9 @@ def _on_slopes(forces: Forces, axial: Array) -> Array:
     total = np.einsum("mij,mj->mi", _slope_matrix(forces, axial), forces.amplitudes)
     kinks = forces.state.spots[forces.kinks]
     weight = kinks.rotation * forces.elements.pieces.half[kinks.piece]
-    return total + summed(kinks.piece, bowing.smooth_with_kink(axial[kinks.piece], kinks.s) * weight[:, None], len(total))
+    return total + summed(
+        kinks.piece, bowing.smooth_with_kink(axial[kinks.piece], kinks.s) * weight[:, None], len(total)
+    )
 
 
 class Jacobian:
@@ -86,13 +97,17 @@ class Jacobian:
     With `frozen`, the axial forces that act on slopes are held, times that factor, and the matrix is symmetric.
     """
 
-    def __init__(self, forces: Forces, amounts: Array, law: HardeningLaw | None, frozen: float | None = None) -> None:
+    def __init__(
+        self, forces: Forces, amounts: Array, law: HardeningLaw | None, frozen: float | None = None
+    ) -> None:
         self.forces, self.elements = forces, forces.elements
         self._whole, self._axial_share = frozen is None, 1.0 if frozen is None else frozen
         flows = forces.state.flows
         self.flow = self.elements.size + np.arange(len(flows))[:, None]
         self.factor = self.elements.size + len(flows)
-        self.unit = np.concatenate([self.elements.unit, self.elements.flow_units(flows.a, flows.b), [self.elements.factor_unit]])
+        self.unit = np.concatenate(
+            [self.elements.unit, self.elements.flow_units(flows.a, flows.b), [self.elements.factor_unit]]
+        )
         self._blocks: list[tuple[Array, ...]] = []
         self._members()
         if self.elements.sways:
@@ -111,11 +126,20 @@ class Jacobian:
         kept = (rows >= 0) & (columns >= 0) & (values != 0) & (columns < self.factor + (control is not None))
         rows, columns, values, size = rows[kept], columns[kept], values[kept], self.factor
         if control is not None:
-            rows, columns, values, size = np.append(rows, size), np.append(columns, control), np.append(values, 1), size + 1
-        return sparse.csc_array((values, (rows.astype(np.int32), columns.astype(np.int32))), shape=(size, size))
+            rows, columns, values, size = (
+                np.append(rows, size),
+                np.append(columns, control),
+                np.append(values, 1),
+                size + 1,
+            )
+        return sparse.csc_array(
+            (values, (rows.astype(np.int32), columns.astype(np.int32))), shape=(size, size)
+        )
 
     def _add(self, rows: Any, columns: Any, block: Array, mirrored: bool = False) -> None:
-        rows, columns = (np.broadcast_to(x, block.shape).ravel() for x in (rows[:, :, None], columns[:, None, :]))
+        rows, columns = (
+            np.broadcast_to(x, block.shape).ravel() for x in (rows[:, :, None], columns[:, None, :])
+        )
         self._blocks.append((rows, columns, block.ravel()))
         if mirrored:
             self._blocks.append((columns, rows, block.ravel()))
@@ -173,7 +197,10 @@ class Jacobian:
             self._add_column(c, column, on_slopes[:, 1:])
             self._add_column(u, column, turning * on_slopes[:, :1])
             felt = (bowing.smooth_with_kink(rate[piece], flows.s) * forces.amplitudes[piece]).sum(axis=1)
-            kinked = bowing.kink_with_kink(rate[piece[place]], flows.s[place], spots.s[spot]) * spots.rotation[spot]
+            kinked = (
+                bowing.kink_with_kink(rate[piece[place]], flows.s[place], spots.s[spot])
+                * spots.rotation[spot]
+            )
             self._add_column(flow, column[piece], (felt + summed(place, kinked, len(piece))) * weight)
 
     def _hinges(self, amounts: Array) -> None:
@@ -186,6 +213,7 @@ class Jacobian:
 
         # A travelling hinge moves to keep the slope of its diagram zero, and half the step's flow goes with it.
         travels = (abs(flows.s) < 1) & (amounts != 0) & self.forces.smooth.moment[flows.piece, 2:].any(axis=1)
+        travels &= ~elements.anchored[flows.piece]
         if travels.any():
             flows, member = flows[travels], member[travels]
             bend = value(slope(slope(facet_polynomials(flows, self.forces.smooth))), flows.s)
@@ -200,7 +228,9 @@ class Jacobian:
         elements, flows = self.elements, self.forces.state.flows
         gain = law.gain(self.forces, flows.piece, flows.s, self.forces.state.spots.rotation[flows.spot])
         one, other = np.nonzero(flows.spot[:, None] == flows.spot)
-        self._add_column(self.flow[one], self.flow[other], abs(flows.b[one] * flows.b[other]) * gain.per_rotation[one])
+        self._add_column(
+            self.flow[one], self.flow[other], abs(flows.b[one] * flows.b[other]) * gain.per_rotation[one]
+        )
         member = elements.pieces.member[flows.piece]
         for zero, rate in zip(gain.zeros, gain.per_zero * abs(flows.b)) if self._whole else ():
             shares = elements.pieces.shares(flows.piece, zero, 0 * rate, rate) * elements.carries[member]

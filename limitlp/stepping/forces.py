@@ -32,14 +32,25 @@ class Forces:
         """The rows of A, the row for the chord's rotation, that rotation, the chord's length, and A u."""
         structure, ends = self.elements.structure, self.ends
         if not self.elements.large:
-            turn, deformed = (structure.turning * ends).sum(axis=1), np.einsum("mij,mj->mi", structure.blocks, ends)
+            turn, deformed = (
+                (structure.turning * ends).sum(axis=1),
+                np.einsum("mij,mj->mi", structure.blocks, ends),
+            )
             return structure.blocks, structure.turning, turn, structure.length, deformed
         shift = ends[:, 3:5] - ends[:, 0:2]
         along, across = (shift * structure.axis).sum(axis=1), (shift * structure.normal).sum(axis=1)
-        length, turn = np.hypot(structure.length + along, across), np.arctan2(across, structure.length + along)
+        length, turn = (
+            np.hypot(structure.length + along, across),
+            np.arctan2(across, structure.length + along),
+        )
         stretch = (along * (2 * structure.length + along) + across**2) / (length + structure.length)
         axis = (structure.axis * structure.length[:, None] + shift) / length[:, None]
-        return *member_blocks(axis, length), turn, length, np.column_stack([stretch, turn - ends[:, 2], ends[:, 5] - turn])
+        return (
+            *member_blocks(axis, length),
+            turn,
+            length,
+            np.column_stack([stretch, turn - ends[:, 2], ends[:, 5] - turn]),
+        )
 
     @cached_property
     def amplitudes(self) -> Array:
@@ -82,13 +93,25 @@ class Forces:
         if len(self.kinks):
             (place, spot), spots = self.kinks_on(piece), self.state.spots
             lever = bowing.kink_with_kink(self.smooth.axial[piece[place]], s[place], spots.s[spot])
-            moment = moment - summed(place, lever * spots.rotation[spot] * self.elements.pieces.half[piece[place]], len(s))
+            # Tension would dimple the diagram at a kink. The hinge spreads to fill the dimple.
+            apart = abs(s[place] - spots.s[spot])
+            lever += np.maximum(axial[place], 0) * apart / 2 * ((apart < 0.5) & (abs(s[place]) < 1))
+            moment = moment - summed(
+                place, lever * spots.rotation[spot] * self.elements.pieces.half[piece[place]], len(s)
+            )
         return axial, moment
 
     def fronts(self, facets: Facets) -> Array:
         """Where each facet peaks now, near where it was: a hinge travels with its diagram's peak."""
         s, smooth = facets.s.copy(), self.smooth
-        moves = np.flatnonzero(smooth.moment[facets.piece, 2:].any(axis=1) | (smooth.axial[facets.piece, 2] != 0))
+        bowed = smooth.moment[facets.piece, 2:].any(axis=1) | (smooth.axial[facets.piece, 2] != 0)
+        if not bowed.any():
+            return s
+        joint = self.elements.structure.joint_strength[
+            self.elements.pieces.member[facets.piece], (s > 0).astype(int)
+        ]
+        in_connection = (abs(s) == 1) & (facets.a == 0) & (abs(facets.b) == 1 / np.maximum(joint, 1e-300))
+        moves = np.flatnonzero(bowed & ~in_connection & ~self.elements.anchored[facets.piece])
         if not len(moves):
             return s
         facets = facets[moves]
@@ -97,9 +120,16 @@ class Forces:
             # N on a kink adds a tent to the diagram. In compression its point holds the hinge, up to a limit.
             (place, spot), spots = self.kinks_on(facets.piece), self.state.spots
             piece, apex = facets.piece[place], spots.s[spot]
-            tent = facets.b[place] * smooth.at(piece, apex)[0] * spots.rotation[spot] * self.elements.pieces.half[piece]
+            tent = (
+                facets.b[place]
+                * smooth.at(piece, apex)[0]
+                * spots.rotation[spot]
+                * self.elements.pieces.half[piece]
+            )
             own = abs(apex - facets.s[place]) < 0.5
-            along[:, 1] += summed(place, tent * (apex + np.where(own, 0, np.sign(facets.s[place] - apex))) / 2, len(moves))
+            along[:, 1] += summed(
+                place, tent * (apex + np.where(own, 0, np.sign(facets.s[place] - apex))) / 2, len(moves)
+            )
             place, apex, grip = place[own], apex[own], np.maximum(-tent[own] / 2, 0)
             pull = value(slope(along[place]), apex)
             along[place, 1] -= np.clip(pull, -grip, grip)
@@ -107,7 +137,11 @@ class Forces:
         top = np.where(np.isnan(stuck), crest(along), stuck)
         uphill = np.sign(value(slope(along), facets.s))
         near_end = (abs(facets.s) > 0.8) & (uphill * facets.s > 0)
-        s[moves] = np.where(abs(np.clip(top, -1, 1) - facets.s) < 0.5, np.clip(top, -1, 1), np.where(near_end, uphill, facets.s))
+        s[moves] = np.where(
+            abs(np.clip(top, -1, 1) - facets.s) < 0.5,
+            np.clip(top, -1, 1),
+            np.where(near_end, uphill, facets.s),
+        )
         return s
 
     def shape(self) -> Deformed:
@@ -115,4 +149,6 @@ class Forces:
         elements, drawn = self.elements, self.elements.drawn
         movement = elements.structure.everywhere(self.state.x[: len(elements.structure.free)])
         movement = movement[: len(drawn.structure.nodes)]
-        return Deformed(drawn.structure, drawn.pieces, movement, self.state.spots, (self.diagrams, elements.drawn_EI))
+        return Deformed(
+            drawn.structure, drawn.pieces, movement, self.state.spots, (self.diagrams, elements.drawn_EI)
+        )

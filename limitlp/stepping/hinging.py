@@ -24,12 +24,10 @@ NEAR = 0.4
 
 
 class Hinging:
-    def __init__(self, elements: Elements, hardening: bool = False, sag: float = SAG) -> None:
+    def __init__(self, elements: Elements, sag: float = SAG) -> None:
         self.elements, structure, pieces = elements, elements.structure, elements.pieces
-        drawn = Strength(elements.drawn.structure, elements.drawn.pieces, sag, nil=3e-7)
-        self.drawn_strength = drawn
-        self.strength = Strength(structure, pieces, sag, nil=3e-7) if elements.bows else drawn
-        self.law = HardeningLaw(elements, self.strength) if hardening else None
+        self.strength = Strength(structure, pieces, sag, nil=3e-7)
+        self.law = HardeningLaw(elements, self.strength) if elements.hardening else None
 
         loads = np.stack([elements.constant, elements.variable])
         member, count = pieces.member, len(pieces)
@@ -47,7 +45,7 @@ class Hinging:
             parted = abs(moment - moment[self._facing]) > 1e-12 * abs(moment).max()
             parted[ends] = each.nodal[2::3][structure.ends.ravel()] != 0
             self._facing[parted] = -1
-        self._watched = ~self._repeats_its_neighbour() | hardening
+        self._watched = ~self._repeats_its_neighbour() | elements.hardening
 
     def _repeats_its_neighbour(self) -> Array:
         """Of two ends that carry one moment and nothing else matters, only the weaker or first need be watched."""
@@ -62,38 +60,63 @@ class Hinging:
     def beyond(self, forces: Forces, margin: float) -> tuple[Facets, Array]:
         """The facets that are not flowing and whose excess passes `margin`, with that excess."""
         peaks, usage = self.strength.peaks(forces.diagrams)
-        close = usage > (1 + margin) * (self.law.least_beta if self.law else 1) - 0.2 * bool(len(forces.kinks))
+        close = usage > (1 + margin) * (self.law.least_beta if self.law else 1) - 0.2 * bool(
+            len(forces.kinks)
+        )
         close[: len(self._watched)] &= self._watched
-        peaks, spots = peaks[close], forces.state.spots
+        peaks = peaks[close]
         if len(forces.kinks) or self.law:
-            piece, s = np.append(peaks.piece, spots.piece[forces.kinks]), np.append(peaks.s, spots.s[forces.kinks])
-            axial, moment = forces.at(piece, s)
-            lowered = np.maximum(abs(moment) - self._gain(forces, piece, s, np.sign(moment)), 0)
-            peaks = self.strength.facets(piece, s, axial, np.sign(moment) * lowered)[0]
+            peaks = self._at_hinges(forces, peaks)
         on_pin = self._pinned[2 * peaks.piece + (peaks.s > 0)] & (abs(peaks.s) == 1)
         peaks = dataclasses.replace(peaks, b=np.where(on_pin, 0.0, peaks.b))
         peaks = peaks[~self._same(peaks, forces.state.flows).any(axis=1)]
         excess = self.excess(forces, peaks)
         return peaks[excess > margin], excess[excess > margin]
 
+    def _at_hinges(self, forces: Forces, peaks: Facets) -> Facets:
+        """Peaks moved to where a hinge that is there would be, with the facets that its hardening brings nearest."""
+        spots, kinks = forces.state.spots, forces.state.spots[forces.kinks]
+        peaks += self.strength.facets(kinks.piece, kinks.front, *forces.at(kinks.piece, kinks.front))[0]
+        s = self.tracked(forces, peaks).s
+        place, spot = np.nonzero(self._at_spot(forces, spots, peaks) & self.elements.anchored[spots.piece])
+        s[place] = spots.front[spot]
+        axial, moment = forces.at(peaks.piece, s)
+        lowered = np.maximum(abs(moment) - self._gain(forces, Facets(peaks.piece, s, axial, moment)), 0)
+        return self.strength.facets(peaks.piece, s, axial, np.where(moment < 0, -1, 1) * (lowered + 1e-300))[
+            0
+        ]
+
+    def tracked(self, forces: Forces, facets: Facets) -> Facets:
+        """The facets, with each that is inside a piece moved to its peak in this state, if that is inside too."""
+        if (abs(facets.s) == 1).all():
+            return dataclasses.replace(facets, s=facets.s.copy())
+        fronts = forces.fronts(facets)
+        return dataclasses.replace(
+            facets, s=np.where((abs(facets.s) < 1) & (abs(fronts) < 1), fronts, facets.s)
+        )
+
     def excess(self, forces: Forces, facets: Facets) -> Array:
-        """By how much each facet is past yield."""
+        """By how much each facet is past yield at its peak."""
+        facets = self.tracked(forces, facets)
         return self._usage(forces, facets) - 1 - HANDOVER * ((abs(facets.s) < 1) & (abs(facets.s) > 0.9))
 
     def _usage(self, forces: Forces, facets: Facets) -> Array:
         axial, moment = forces.at(facets.piece, facets.s)
-        gain = self._gain(forces, facets.piece, facets.s, np.sign(facets.b))
-        return facets.a * axial + facets.b * moment - abs(facets.b) * gain
+        return facets.a * axial + facets.b * moment - abs(facets.b) * self._gain(forces, facets)
 
-    def _gain(self, forces: Forces, piece: Array, s: Array, sense: Array) -> Array | float:
+    def _gain(self, forces: Forces, facets: Facets) -> Array | float:
         if self.law is None:
             return 0.0
-        spots = forces.state.spots
-        return self.law.gain(forces, piece, s, self._at_spot(spots, piece, s, sense) @ spots.rotation).moment
+        rotation = self._at_spot(forces, forces.state.spots, facets) @ forces.state.spots.rotation
+        return self.law.gain(forces, facets.piece, facets.s, rotation).moment
 
-    @staticmethod
-    def _at_spot(spots: Spots, piece: Array, s: Array, sense: Array) -> Array:
-        return (piece[:, None] == spots.piece) & (sense[:, None] == spots.sense) & (abs(s[:, None] - spots.front) < NEAR)
+    def _at_spot(self, forces: Forces, spots: Spots, facets: Facets) -> Array:
+        """Which spot each facet is at. One that hardens under a distributed load stands for its whole piece."""
+        elements, piece = self.elements, spots.piece
+        bend = elements.fixed.moment[piece, 2] + forces.state.factor * elements.growing.moment[piece, 2]
+        reach = np.where(elements.anchored[piece] & (bend * spots.sense < 0), 3, NEAR)
+        alike = (facets.piece[:, None] == piece) & (np.sign(facets.b)[:, None] == spots.sense)
+        return alike & (abs(facets.s[:, None] - spots.front) < reach)
 
     def _same(self, facets: Facets, others: Facets) -> Array:
         """Which pairs are one facet at one hinge. A bar under a steady force has one hinge, wherever it is."""
@@ -105,15 +128,17 @@ class Hinging:
 
     def opened(self, forces: Forces, facets: Facets) -> State:
         """The state with these facets flowing too, in their order, less any that repeat."""
-        state = forces.state
+        state, facets = forces.state, self.tracked(forces, facets)
         facets = facets[~np.tril(self._same(facets, facets), -1).any(axis=1)]
         spots, spot = state.spots, np.zeros(len(facets), int)
         for i in range(len(facets)):
             one, sense = facets[i : i + 1], np.sign(facets.b[i : i + 1]).astype(int)
-            there = np.flatnonzero(self._at_spot(spots, one.piece, one.s, sense)[0])
+            there = np.flatnonzero(self._at_spot(forces, spots, one)[0])
             spot[i] = there[0] if len(there) else len(spots)
             if not len(there):
-                spots += Spots(one.piece, one.s, 0 * one.s, 0 * one.s, one.s, sense, self._hinge_of(forces, spots, one))
+                spots += Spots(
+                    one.piece, one.s, 0 * one.s, 0 * one.s, one.s, sense, self._hinge_of(forces, spots, one)
+                )
         flows = Flows(facets.piece, facets.s, facets.a, facets.b, self._usage(forces, facets), spot)
         return dataclasses.replace(state, spots=spots, flows=state.flows + flows)
 

@@ -22,9 +22,11 @@ from limitlp.stepping.path import Path, Point
 from limitlp.stepping.state import State
 
 
-def elements_of(frame: Frame, combination: str | None, geometry: str) -> tuple[Elements, str | None]:
+def elements_of(
+    frame: Frame, combination: str | None, geometry: str, hardening: bool = False
+) -> tuple[Elements, str | None]:
     combination = governing_combination(frame, combination)
-    return Elements(*loading_of(Structure(frame), combination), geometry), combination
+    return Elements(*loading_of(Structure(frame), combination), geometry, hardening), combination
 
 
 def linear_response(elements: Elements) -> Forces:
@@ -37,14 +39,21 @@ def linear_response(elements: Elements) -> Forces:
     step = tangent.rates * tangent.unit / (tangent.rates[-1] * tangent.unit[-1])
     forces, free = Forces(alone, rest.moved(step)), len(elements.springs)
     # Only the trace of grounding holds a mechanism, so it shows as load that the members do not carry.
-    if abs(elements.springs * step[:free] * elements.lever).max(initial=0) > 1e-3 * elements.moment_unit / alone.factor_unit:
+    if (
+        abs(elements.springs * step[:free] * elements.lever).max(initial=0)
+        > 1e-3 * elements.moment_unit / alone.factor_unit
+    ):
         raise unstable(elements.drawn.structure, forces.shape().movement)
     return forces
 
 
 def watch_of(elements: Elements, watch: str | None) -> Watch:
     response = linear_response(elements)
-    return parse_watch(elements.drawn.structure, watch) if watch else default_watch(_linear_shape(response), elements.drawn_variable)
+    return (
+        parse_watch(elements.drawn.structure, watch)
+        if watch
+        else default_watch(_linear_shape(response), elements.drawn_variable)
+    )
 
 
 def _linear_shape(response: Forces) -> Deformed:
@@ -58,7 +67,9 @@ def constant_stage(elements: Elements, hinging: Hinging | None) -> Iterator[Poin
         return
     staged = elements.under(elements.constant.times(0), elements.constant)
     linear_response(staged)
-    for point in Path(staged, hinging, {"loaded": lambda forces: forces.state.factor - 1}).follow(State.at_rest(staged.size)):
+    for point in Path(staged, hinging, {"loaded": lambda forces: forces.state.factor - 1}).follow(
+        State.at_rest(staged.size)
+    ):
         if point.end != "loaded" and (point.end or not point.rising):
             share = f"at {np.floor(1e4 * point.forces.state.factor) / 100:g}% of"
             if point.end == "stalled":
@@ -73,4 +84,6 @@ def constant_stage(elements: Elements, hinging: Hinging | None) -> Iterator[Poin
 
 def after(elements: Elements, points: list[Point]) -> State:
     """The state from which the other loads start to grow."""
-    return dataclasses.replace(points[-1].forces.state, factor=0.0) if points else State.at_rest(elements.size)
+    return (
+        dataclasses.replace(points[-1].forces.state, factor=0.0) if points else State.at_rest(elements.size)
+    )

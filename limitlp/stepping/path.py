@@ -20,6 +20,9 @@ from limitlp.stepping.state import State
 YIELD = 1e-9  # an excess smaller than this is round-off
 STILL = 1e-8  # so is a rate, beside the fastest hinge's
 TRAVEL = 0.01  # how far a hinge may travel in one step, over its member's length
+CREEP = 1e-6  # the shortest step worth trying, over the size of the state
+# Where two facets are too alike to choose between, one may pass yield by this much in a step, and in all.
+ROOM, MOST_EXCESS = 2e-5, 1e-3
 MOST_STEPS = 200_000
 
 
@@ -46,7 +49,7 @@ class Path:
         """Each stop is a function that passes upwards through zero. With no `hinging` the frame stays elastic."""
         self.elements, self.hinging, self.stops = elements, hinging, stops
         self.law = hinging.law if hinging else None
-        self._rng = np.random.default_rng(0)
+        self._rng, self._creeps, self._highest, self._room = np.random.default_rng(0), 0, 0.0, 0.0
 
     def follow(self, state: State, plateau_to: str | None = None) -> Iterator[Point]:
         """A mechanism ends the path, unless it carries the frame towards the stop named in `plateau_to`."""
@@ -67,15 +70,17 @@ class Path:
                 return
             yield Point(here, rising)
 
+            self._highest = max(self._highest, here.state.factor)
             taken = self._step(here, tangent, event, flat)
             if isinstance(taken, str):
                 yield Point(here, rising, taken)
                 return
             there, step, event, shortened = taken
+            self._room = 0.0
             if event.stop:
                 yield Point(there, step[-1] > 0 and not flat, event.stop)
                 return
-            longest = 2 * (event.distance if shortened else longest)
+            longest = 4 * (event.distance if shortened else longest)
             rates, lead = tangent.rates, int(abs(tangent.rates).argmax())
             if self.hinging and event.facet is not None:
                 # Hinges that reach yield together form together.
@@ -91,16 +96,19 @@ class Path:
         added = np.zeros(len(state.flows) - len(here.state.flows))
         return Forces(self.elements, state), np.concatenate([rates[:-1], added, rates[-1:]]), len(rates) - 1
 
-    def _settle(self, here: Forces, rates: Array, lead: int, longest: float) -> tuple[Forces, Tangent, _Event] | None:
+    def _settle(
+        self, here: Forces, rates: Array, lead: int, longest: float
+    ) -> tuple[Forces, Tangent, _Event] | None:
         """The complementarity problem: every hinge turns with its moment, and nothing else passes yield.
 
         `rates` are the last direction's. Unknown `lead` goes on as it was, or forwards if it is a new hinge.
         """
         size, seen = self.elements.size, set()
-        for _ in range(100 + 10 * len(here.state.flows)):
+        for _ in range(60 + 4 * len(here.state.flows)):
             flows = here.state.flows
             cycling = (key := frozenset(zip(flows.spot.tolist(), flows.a.tolist(), flows.b.tolist()))) in seen
             seen.add(key)
+            self._room = ROOM if cycling else self._room
             tangent = tangent_at(here, self.law, lead) or tangent_at(here, self.law, -1)
             if tangent is None:
                 return None
@@ -109,22 +117,36 @@ class Path:
                 tangent = tangent.turned(turning.sum())
             else:
                 decided = abs(tangent.rates[lead]) > 1e-7
-                tangent = tangent.turned(tangent.rates[lead] * (rates[lead] or 1) if decided else tangent.rates @ rates)
+                tangent = tangent.turned(
+                    tangent.rates[lead] * (rates[lead] or 1) if decided else tangent.rates @ rates
+                )
             turning = tangent.rates[size:-1]
 
             backwards = np.flatnonzero(turning < -STILL * abs(turning).max(initial=0) - 1e-13)
             if len(backwards):
                 # Of the hinges that would reverse, the first to stop as the old direction becomes the new.
                 before = np.maximum(rates[size:-1][backwards], 0) + 1e-12
-                first = self._rng.choice(backwards) if cycling else backwards[(before / -turning[backwards]).argmin()]
+                first = (
+                    self._rng.choice(backwards)
+                    if cycling
+                    else backwards[(before / -turning[backwards]).argmin()]
+                )
                 kept = np.arange(len(flows)) != first
                 here = Forces(self.elements, dataclasses.replace(here.state, flows=flows[kept]))
                 rates = np.delete(rates, size + first)
-                lead = -1 if not kept.any() else lead - (lead > size + first) if lead != size + first else int(abs(rates).argmax())
+                lead = (
+                    -1
+                    if not kept.any()
+                    else lead - (lead > size + first)
+                    if lead != size + first
+                    else int(abs(rates).argmax())
+                )
                 if not kept.any():
                     rates[-1] = 1.0
                 continue
-            event = self._first_event(here, tangent.rates * tangent.unit, min(self._reach(here, tangent), longest))
+            event = self._first_event(
+                here, tangent.rates * tangent.unit, min(self._reach(here, tangent), longest)
+            )
             if event.facet is None or event.distance > 0:
                 return here, tangent, event
             here, rates, lead = self._open(here, event.facet, tangent.rates)
@@ -135,11 +157,19 @@ class Path:
         elements, reach = self.elements, 2 * size_of(self.elements, here.state)
         nudged = Forces(elements, here.state.moved(1e-6 * reach * tangent.rates * tangent.unit))
         if elements.sways:
-            now, soon = (np.append(each.amplitudes, each.state.spots.rotation[here.kinks]) for each in (here, nudged))
+            now, soon = (
+                np.append(each.amplitudes, each.state.spots.rotation[here.kinks]) for each in (here, nudged)
+            )
             reach *= min(1, 1e-6 * max(0.004, 0.15 * abs(now).max()) / max(abs(soon - now).max(), 1e-300))
         flows, pieces = here.state.flows, elements.drawn.pieces
-        travel = abs(nudged.fronts(flows) - here.fronts(flows)) * pieces.half[flows.piece] / pieces.span[flows.piece]
-        return min(reach, 2e-6 * size_of(elements, here.state) * 0.7 * TRAVEL / max(travel.max(initial=0), 1e-300))
+        travel = (
+            abs(nudged.fronts(flows) - here.fronts(flows))
+            * pieces.half[flows.piece]
+            / pieces.span[flows.piece]
+        )
+        return min(
+            reach, 2e-6 * size_of(elements, here.state) * 0.7 * TRAVEL / max(travel.max(initial=0), 1e-300)
+        )
 
     def _first_event(self, here: Forces, direction: Array, distance: float) -> _Event:
         """The first place to yield, or stop to be met, on a straight line from `here`."""
@@ -166,11 +196,22 @@ class Path:
         if self.hinging:
             facets, after_all = self.hinging.beyond(there, YIELD)
             before_all = self.hinging.excess(here, facets)
-            passed = np.flatnonzero(after_all > np.maximum(before_all, 0) + YIELD)
+            at_yield = before_all > -YIELD - self._room
+            limit = np.where(at_yield & (before_all < MOST_EXCESS), np.maximum(before_all, 0) + self._room, 0)
+            passed = np.flatnonzero(after_all > np.maximum(before_all, limit) + YIELD)
             if len(passed):
-                share = np.where(before_all < -YIELD, before_all, 0)[passed] / (before_all - after_all)[passed]
-                first = np.lexsort((-after_all[passed], share))[:1]
-                events.append(_Event(distance * float(share[first[0]]), facets[passed[first]]))
+                share = (
+                    np.where(limit - before_all > YIELD, limit - before_all, 0)[passed]
+                    / (after_all - before_all)[passed]
+                )
+                first = passed[np.lexsort((-after_all[passed], share))[:1]]
+                lenient = self._room and limit[first[0]]
+                events.append(
+                    _Event(
+                        distance * float(share.min()) * (0.9 if lenient else 1),
+                        None if lenient else facets[first],
+                    )
+                )
         return min(events, key=lambda event: event.distance, default=None)
 
     def _is_pushed(self, here: Forces, facet: Facets, direction: Array, distance: float) -> bool:
@@ -179,45 +220,67 @@ class Path:
         soon = Forces(self.elements, here.state.moved(1e-3 * distance * direction))
         return bool(self.hinging.excess(soon, facet)[0] - self.hinging.excess(here, facet)[0] > 1e-4 * YIELD)
 
-    def _step(self, here: Forces, tangent: Tangent, event: _Event, flat: bool) -> tuple[Forces, Array, _Event, bool] | str:
+    def _step(
+        self, here: Forces, tangent: Tangent, event: _Event, flat: bool
+    ) -> tuple[Forces, Array, _Event, bool] | str:
         """Land on the event, or short of it where the path bends too much. Gives a reason if it cannot."""
         size, shortened, failure = size_of(self.elements, here.state), False, "stalled"
-        guess = event.distance * tangent.rates
+        guess, linear = event.distance * tangent.rates, not (self.elements.sways or self.law)
         for _ in range(120):
-            if shortened and event.distance < (1e-7 if failure == "buckling" else 1e-11) * size:
+            if shortened and event.distance < (1e-7 if failure == "buckling" else CREEP) * size:
                 break
             landed = corrected(here, self.law, tangent, guess, self._condition(event))
             share = 0.5
-            if landed and abs(landed[1] - guess).max() <= 0.5 * event.distance + 1e-7 * size:
+            if landed and abs(landed[1] - guess).max() <= 0.5 * event.distance + CREEP * size:
                 there, step = landed
                 distance = max(float(step @ tangent.rates / (tangent.rates @ tangent.rates)), 1e-300)
-                share, rising = (1.0, False) if flat else self._share_to_keep(here, there, tangent, step, distance)
+                share, rising = (
+                    (1.0, False) if flat else self._share_to_keep(here, there, tangent, step, distance)
+                )
                 sooner = self._crossing(here, there, distance) if share == 1 else None
+                if sooner and sooner.distance > distance * (1 - 1e-7):  # the same event, but for round-off
+                    event, sooner = event if event.stop or event.facet is not None else sooner, None
                 if sooner and sooner.distance > 0:
                     event, guess = sooner, step * sooner.distance / distance
                     continue
+                if sooner and not (linear or self._room):
+                    self._room = ROOM
+                    continue
                 if sooner:
                     share = 0.3
-                elif share == 1 and rising and self.elements.sways and has_buckled(there, self.law):
+                elif share == 1 and rising and self._buckles(there):
                     share, failure = 0.5, "buckling"
                 if share == 1:
                     return there, step, event, shortened
             event, shortened = _Event(share * event.distance), True
             guess = event.distance * tangent.rates
-        return failure
+        return failure if failure == "buckling" else self._creep(here, tangent)
+
+    def _creep(self, here: Forces, tangent: Tangent) -> tuple[Forces, Array, _Event, bool] | str:
+        """Where the path has a corner that no event describes, step just over it, if yield stays all but true."""
+        self._creeps += 1
+        distance = 20 * CREEP * size_of(self.elements, here.state)
+        landed = (
+            corrected(here, self.law, tangent, distance * tangent.rates, None) if self._creeps < 500 else None
+        )
+        if landed is None or (self.hinging and len(self.hinging.beyond(landed[0], MOST_EXCESS)[1])):
+            return "stalled"
+        return *landed, _Event(10 * distance), True
+
+    def _buckles(self, there: Forces) -> bool:
+        """Below the highest load so far it no longer matters."""
+        return self.elements.sways and there.state.factor > self._highest and has_buckled(there, self.law)
 
     def _condition(self, event: _Event) -> Condition | None:
         facet, hinging = event.facet, self.hinging
         if facet is None or hinging is None:
             return self.stops[event.stop] if event.stop else None
 
-        def excess(forces: Forces) -> float:
-            facet.s[:] = forces.fronts(facet) if abs(facet.s[0]) < 1 else facet.s
-            return float(hinging.excess(forces, facet)[0])
+        return lambda forces: float(hinging.excess(forces, facet)[0])
 
-        return excess
-
-    def _share_to_keep(self, here: Forces, there: Forces, tangent: Tangent, step: Array, distance: float) -> tuple[float, bool]:
+    def _share_to_keep(
+        self, here: Forces, there: Forces, tangent: Tangent, step: Array, distance: float
+    ) -> tuple[float, bool]:
         """1, unless the step passed a peak, reversed a hinge or carried one too far; and whether load still rises."""
         flows, pieces, size = here.state.flows, self.elements.drawn.pieces, self.elements.size
         travel = abs(there.state.flows.s - flows.s) * pieces.half[flows.piece] / pieces.span[flows.piece]
@@ -226,7 +289,9 @@ class Path:
         # A parabola through each flow and the load factor shows which of them turned back on the way.
         start, gained = tangent.rates[size:] * distance, step[size:]
         end = 2 * gained - start
-        allowed = np.append(np.full(len(flows), 1e-5), 1e-9 * abs(here.state.factor) / self.elements.factor_unit + 1e-12)
+        allowed = np.append(
+            np.full(len(flows), 1e-5), 1e-9 * abs(here.state.factor) / self.elements.factor_unit + 1e-12
+        )
         turned = np.flatnonzero((end < 0) & ((start > 0) | (np.arange(len(end)) < len(flows))))
         top = np.maximum(start[turned], 0) / np.maximum(start[turned] - end[turned], 1e-300)
         lost = -end[turned] * (1 - top) / 2 > allowed[turned]

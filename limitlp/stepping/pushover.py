@@ -86,7 +86,11 @@ class PushoverResult(Result):
             where = f"{event.member} at {event.at:.6g}"
             notes.setdefault((event.load_factor, event.displacement), []).append(f"{event.kind}: {where}")
         points = ((point.load_factor, point.displacement) for point in self.curve)
-        write_csv(path, ("load_factor", "displacement", "events"), ((*p, "; ".join(notes.pop(p, ()))) for p in points))
+        write_csv(
+            path,
+            ("load_factor", "displacement", "events"),
+            ((*p, "; ".join(notes.pop(p, ()))) for p in points),
+        )
 
 
 def pushover(
@@ -105,8 +109,8 @@ def pushover(
         raise InputError("give the size of the displacement at which to stop, above zero.", "until")
     if not 0 < drop <= 1:
         raise InputError("give the fraction of the peak to be lost, above 0 and at most 1.", "drop")
-    elements, combination = elements_of(frame, combination, geometry)
-    hinging = Hinging(elements, hardening, SAG / 4 if elements.constant.acts() else SAG)
+    elements, combination = elements_of(frame, combination, geometry, hardening)
+    hinging = Hinging(elements, _sag(elements))
     watched = watch_of(elements, watch)
     if not elements.variable.acts():
         raise NoCollapseError("no load grows with the load factor. Add a load that is not constant.")
@@ -123,13 +127,19 @@ def pushover(
         if highest is None or factor > highest[0].load_factor * (1 + 1e-9):
             highest = here, forces
         now = list(dict.fromkeys(forces.state.spots.hinge[forces.state.flows.spot].tolist()))
-        changes = [("forms", n) for n in now if n not in turning] + [("unloads", n) for n in turning if n not in now]
+        changes = [("forms", n) for n in now if n not in turning] + [
+            ("unloads", n) for n in turning if n not in now
+        ]
         for (kind, _), h in zip(changes, hinges_of(forces, [n for _, n in changes]) if changes else ()):
-            events.append(Event(kind, h.member, h.at, h.node, h.x, h.y, factor, here.displacement, h.moment, h.axial))
+            events.append(
+                Event(kind, h.member, h.at, h.node, h.x, h.y, factor, here.displacement, h.moment, h.axial)
+            )
             states.append(forces)
         turning = now
         if progress:
-            progress(f"load factor {factor:.5g}, {len(turning)} hinges, {watched.name} = {here.displacement:.4g}")
+            progress(
+                f"load factor {factor:.5g}, {len(turning)} hinges, {watched.name} = {here.displacement:.4g}"
+            )
     if point.end == "unbounded" or highest is None:
         raise NoCollapseError(
             "the frame never collapses: the load rises without limit. Check the loads, or stop it with --until."
@@ -137,7 +147,9 @@ def pushover(
     return PushoverResult(
         peak_load_factor=highest[0].load_factor,
         peak_displacement=highest[0].displacement,
-        peak_reached=point.end in ("mechanism", "buckling") or (not point.rising and point.end != "stalled") or factor < highest[0].load_factor * (1 - 1e-6),
+        peak_reached=point.end in ("mechanism", "buckling")
+        or (not point.rising and point.end != "stalled")
+        or factor < highest[0].load_factor * (1 - 1e-6),
         stopped=str(point.end),
         geometry=elements.geometry,
         hardening=hardening,
@@ -153,6 +165,12 @@ def pushover(
         _peak=highest[1],
         _shape=forces.shape(),
     )
+
+
+def _sag(elements: Elements) -> float:
+    """Constant loads magnify an error in strength. A hardening law is too rough to repay a fine polygon."""
+    sag = 30 * SAG if elements.hardening else 5 * SAG if elements.sways else SAG
+    return sag / 4 if elements.constant.acts() else sag
 
 
 def _read(watched: Watch, forces: Forces) -> float:

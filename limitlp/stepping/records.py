@@ -23,13 +23,17 @@ def displacements_of(forces: Forces) -> Named[Triple]:
 def members_of(forces: Forces) -> Named[MemberForces]:
     drawn, q = forces.elements.drawn, forces.q
     first, last = (drawn.pieces.first, drawn.pieces.last) if forces.elements.bows else (slice(None),) * 2
-    return drawn.pieces.member_forces(drawn.structure.members, np.column_stack([q[first, :2], q[last, 2]]), forces.smooth)
+    return drawn.pieces.member_forces(
+        drawn.structure.members, np.column_stack([q[first, :2], q[last, 2]]), forces.smooth
+    )
 
 
 def reactions_of(forces: Forces) -> Named[Triple]:
     elements, structure = forces.elements, forces.elements.structure
     carried = summed(structure.end_freedoms, joint_forces(forces), structure.held.size)
-    return structure.at_supports(carried - elements.fixed.nodal - forces.state.factor * elements.growing.nodal)
+    return structure.at_supports(
+        carried - elements.fixed.nodal - forces.state.factor * elements.growing.nodal
+    )
 
 
 def hinges_of(forces: Forces, numbers: list[int]) -> tuple[Hinge, ...]:
@@ -49,7 +53,11 @@ def hinges_of(forces: Forces, numbers: list[int]) -> tuple[Hinge, ...]:
     piece, s = spots.piece[main], spots.front[main]
     # A bar under a steady force yields all along, and is shown at its middle.
     bar: Array = (spots.sense[main] == 0) & (end[main] >= 0) & ~forces.smooth.axial[piece, 1:].any(axis=1)
-    bar &= value(forces.smooth.axial[drawn.pieces.first[member[main]]], 0.0) == value(forces.smooth.axial[drawn.pieces.last[member[main]]], 0.0)
+    bar &= value(forces.smooth.axial[drawn.pieces.first[member[main]]], 0.0) == value(
+        forces.smooth.axial[drawn.pieces.last[member[main]]], 0.0
+    )
     middle = drawn.pieces.locate(member[main], drawn.structure.length[member[main]] / 2)
     piece, s = np.where(bar, middle[0], piece), np.where(bar, middle[1], s)
-    return hinge_records(drawn.structure, drawn.pieces, Yielding(piece, s, extension, rotation), *forces.at(piece, s))
+    return hinge_records(
+        drawn.structure, drawn.pieces, Yielding(piece, s, extension, rotation), *forces.at(piece, s)
+    )

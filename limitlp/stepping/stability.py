@@ -33,7 +33,9 @@ def is_positive_definite(elements: Elements, symmetric: Sparse) -> bool:
     # Loose but harmless freedoms must not fail on round-off.
     stiffness = stiffness + sparse.diags_array(2e-15 * abs(stiffness.diagonal()) + 1e-12)
     try:
-        factors = splu(stiffness.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+        factors = splu(
+            stiffness.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+        )
     except RuntimeError:
         return False
     return bool((factors.U.diagonal() > 0).all() and (factors.perm_r == factors.perm_c).all())
@@ -50,7 +52,10 @@ def has_buckled(forces: Forces, law: HardeningLaw | None) -> bool:
         return False
     # Holding the axial forces is slightly wrong near a peak, where the true determinant decides. That alone
     # would miss two modes crossing together.
-    return not stable(0.9) or _determinant_sign(Jacobian(forces, still, law).matrix()) != (-1) ** forces.elements.q.size
+    return (
+        not stable(0.9)
+        or _determinant_sign(Jacobian(forces, still, law).matrix()) != (-1) ** forces.elements.q.size
+    )
 
 
 def _determinant_sign(matrix: Sparse) -> int:
