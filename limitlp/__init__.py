@@ -26,6 +26,9 @@ from limitlp.proof.verify import Verdict, verify
 from limitlp.results import Hinge
 
 if TYPE_CHECKING:
+    from limitlp.studies.compare import Comparison, compare
+    from limitlp.deformed.vogel import VogelResult, vogel
+    from limitlp.deformed.deflections import DeflectionsResult, deflections
     from limitlp.kinematics.mechanisms import MechanismsResult, mechanisms
     from limitlp.kinematics.trial import TrialResult, try_mechanism
     from limitlp.kinematics.working import Mechanism
@@ -37,6 +40,12 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Comparison",
+    "compare",
+    "VogelResult",
+    "vogel",
+    "DeflectionsResult",
+    "deflections",
     "BucklingResult",
     "CollapseResult",
     "ConstantLoadError",
@@ -79,6 +88,9 @@ _ON_FIRST_USE: dict[str, tuple[str, ...]] = {
     "stepping.pushover": ("PushoverResult", "pushover"),
     "stepping.buckling": ("BucklingResult", "buckling"),
     "stepping.follett": ("FollettResult", "follett"),
+    "deformed.deflections": ('DeflectionsResult', 'deflections'),
+    "deformed.vogel": ('VogelResult', 'vogel'),
+    "studies.compare": ('Comparison', 'compare'),
 }
 
 

@@ -105,3 +105,51 @@ def buckling(
         read(model, self_weight), stages=stages, constant=constant, combination=combination
     )
     show(result, as_json, plot, all_rows)
+
+
+@command("deflections portal.toml")
+def deflections(
+    model: Model,
+    prescribed: Annotated[bool, typer.Option("--prescribed", help="Use the model's [[hinges]] (Baker).")] = False,
+    combination: Combination = None,
+    self_weight: SelfWeight = False,
+    as_json: Json = False,
+    plot: Plot = None,
+    all_rows: AllRows = False,
+) -> None:
+    """Displacements and hinge rotations at the instant of collapse."""
+    result = limitlp.deflections(read(model, self_weight), prescribed=prescribed, combination=combination)
+    show(result, as_json, plot, all_rows)
+
+
+@command("vogel portal.toml --watch B:x")
+def vogel(
+    model: Model,
+    geometry: Annotated[str, typer.Option(help="p-delta or large.")] = "p-delta",
+    watch: Watched = None,
+    combination: Combination = None,
+    self_weight: SelfWeight = False,
+    as_json: Json = False,
+    plot: Plot = None,
+    all_rows: AllRows = False,
+) -> None:
+    """The load at the last hinge, on the deformed frame."""
+    result = limitlp.vogel(read(model, self_weight), geometry=geometry, watch=watch, combination=combination)
+    show(result, as_json, plot, all_rows)
+
+
+@command("compare portal.toml")
+def compare(
+    model: Model,
+    combination: Combination = None,
+    self_weight: SelfWeight = False,
+    as_json: Json = False,
+    plot: Plot = None,
+) -> None:
+    """Set the methods side by side; exit 1 if they disagree."""
+    frame = read(model, self_weight)
+    with status_line() as progress:
+        result = limitlp.compare(frame, combination=combination, progress=progress)
+    show(result, as_json, plot)
+    if not result.agree:
+        raise typer.Exit(1)

@@ -46,7 +46,6 @@ class Basis:
         self.statics, self.sections = statics, CriticalSections(statics)
         structure, sections = statics.structure, self.sections
         self._linkage = found = linkage(statics, sections.bars)
-        self._nothing = Yielding(np.zeros(0, int), *np.zeros((3, 0)))
 
         # Each entry: name, kind, whether axial, the joints' movement, and any kink in a span.
         self._parts: list[tuple[str, str, bool, Array, Yielding]] = []
@@ -63,12 +62,12 @@ class Basis:
             movement = found.motions[:, i].reshape(-1, 3)
             axial = found.coordinates[i].role == "stretch"
             self._parts.append(
-                (*named(structure, found.coordinates[i], movement), axial, movement, self._nothing)
+                (*named(structure, found.coordinates[i], movement), axial, movement, Yielding.none())
             )
         for node in sections.joints:
             movement = still.copy()
             movement[node, 2] = 1
-            self._parts.append((f"joint {structure.nodes[node]}", "joint", False, movement, self._nothing))
+            self._parts.append((f"joint {structure.nodes[node]}", "joint", False, movement, Yielding.none()))
 
         self.members: list[Elementary] = []
         self._signs, seen = np.ones(len(self._parts)), Counter[str]()
@@ -86,7 +85,7 @@ class Basis:
         self.axial_redundants = int((~sections.bars).sum() - freedoms + motions)
 
     def combination(self, amounts: Array) -> Motion:
-        movement, kinks = np.zeros(self.statics.structure.held.shape), self._nothing
+        movement, kinks = np.zeros(self.statics.structure.held.shape), Yielding.none()
         for i in np.flatnonzero(amounts):
             movement = movement + amounts[i] * self._signs[i] * self._parts[i][3]
             kinks += self._parts[i][4].scaled(amounts[i] * self._signs[i])
@@ -142,7 +141,7 @@ class Basis:
         structure, rigid = self.statics.structure, ~self.statics.structure.pinned
         joint, rows = structure.ends[rigid], []
         for movement in motions.T:
-            turn = self._end_turns(movement, self._nothing)[rigid]
+            turn = self._end_turns(movement, Yielding.none())[rigid]
             mean = summed(joint, turn, len(structure.nodes)) / np.maximum(self.sections.rigid_ends, 1)
             strain = (structure.blocks[:, 0] * movement[structure.end_freedoms]).sum(
                 axis=1

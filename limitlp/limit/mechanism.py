@@ -37,7 +37,7 @@ def motion_of(statics: Statics, solution: Solution) -> Motion:
         statics.structure, statics.strength, motion.hinges, solution.field.forces
     )
     if turned.any():
-        motion = Motion(motion.movement + turned[:, None] * [0, 0, 1], _merged(hinges))
+        motion = Motion(motion.movement + turned[:, None] * [0, 0, 1], merged(hinges))
     sizes = motion.hinges.sizes(statics.structure)
     if not sizes.any():
         return Motion(motion.movement, motion.hinges[:0])
@@ -61,11 +61,11 @@ def completed(statics: Statics, movement: Array, inner: Yielding) -> Motion:
     amount = rest[member, force]
     piece, s = pieces.locate(member, structure.length[member] * np.array([0.5, 0, 1])[force])
     s = np.choose(force, [s, -1.0, 1.0])
-    hinges = _merged(inner + Yielding(piece, s, amount * (force == 0), amount * (force > 0)))
+    hinges = merged(inner + Yielding(piece, s, amount * (force == 0), amount * (force > 0)))
     return Motion(movement, hinges[hinges.sizes(structure) > NOISE * size])
 
 
-def _merged(hinges: Yielding) -> Yielding:
+def merged(hinges: Yielding) -> Yielding:
     """Cuts that crowd round one peak are one hinge. At their weighted mean it deforms the member as they did."""
     if not len(hinges):
         return hinges
@@ -79,10 +79,10 @@ def _merged(hinges: Yielding) -> Yielding:
     weight = np.where(hinges.rotation != 0, abs(hinges.rotation), abs(hinges.extension)) + 1e-300
     mean = summed(group, weight * hinges.s, count) / summed(group, weight, count)
     s = np.where(at_end[first], hinges.s[first], mean)
-    merged = Yielding(
+    joined = Yielding(
         hinges.piece[first], s, summed(group, hinges.extension, count), summed(group, hinges.rotation, count)
     )
-    return merged[np.lexsort((merged.s, merged.piece))]
+    return joined[np.lexsort((joined.s, joined.piece))]
 
 
 def unstable(structure: Structure, movement: Array, how: str = "with no hinge at all") -> UnstableFrameError:

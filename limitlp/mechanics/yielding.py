@@ -20,6 +20,10 @@ class Yielding(Table):
     extension: Array
     rotation: Array
 
+    @staticmethod
+    def none() -> Yielding:
+        return Yielding(np.zeros(0, int), *np.zeros((3, 0)))
+
     def scaled(self, factor: float | Array) -> Yielding:
         return Yielding(self.piece, self.s, self.extension * factor, self.rotation * factor)
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from limitlp.errors import listed
+from limitlp.output.blocks import Figure
 from limitlp.output.blocks import (
     Block,
     Headline,
@@ -200,9 +201,71 @@ def _follett(result: limitlp.FollettResult) -> Iterator[Block]:
         yield Table(f"Hinge {count}: {outcome}", ("cycle", "X", "load factor", result.watch), rows)
 
 
+def _checked_hinges(result: limitlp.DeflectionsResult | limitlp.VogelResult) -> Iterator[Block]:
+    hinges = result.hinges
+    checks: dict[str, list[Any]] = {"sign_ok": [h.sign_ok for h in hinges], "capacity_ok": [h.capacity_ok for h in hinges]}
+    if any(h.revise for h in hinges):
+        checks["revise"] = [f"{h.revise}, to {number(h.revised_moment or 0)}" if h.revise else "" for h in hinges]
+    yield hinge_table(result._frame, hinges, "Hinges (rotations in radians)", **checks)
+    if short := [place(h) for h in hinges if not h.capacity_ok]:
+        yield Headline(f"Rotation capacity is exceeded at {listed(short)}.")
+
+
+def _deflections(result: limitlp.DeflectionsResult) -> Iterator[Block]:
+    if result.last_hinge:
+        yield Headline(f"Deflections at collapse, load factor {down(result.load_factor)}{under(result.combination)} (first-order)")
+        yield f"The last hinge forms at {place(result.last_hinge)}. This assumes that no hinge has unloaded on the way."
+    else:
+        faults = sum(bool(hinge.revise) for hinge in result.hinges)
+        yield Headline(f"Prescribed hinges at load factor 1{under(result.combination)}: {faults or 'none'} to revise")
+        yield "Each revised moment cures its own hinge if the others stay as they are."
+    if result.usage > 1 + 1e-3:
+        yield f"Away from the hinges the forces reach {number(result.usage, 4)} times yield."
+    yield from _checked_hinges(result)
+    yield displacement_table(result._frame, result.displacements)
+
+
+def _vogel(result: limitlp.VogelResult) -> Iterator[Block]:
+    yield Headline(f"Load factor at the last hinge {down(result.load_factor, 5)}{under(result.combination)} ({result.geometry})")
+    yield (
+        "This is the load at the last hinge, not the peak. The peak can be much higher, and if hinges unload or the "
+        "frame buckles first, this load need not lie on the path at all. `limitlp pushover` finds the peak."
+    )
+    rows = [(i, point.load_factor, point.displacement) for i, point in enumerate(result.iterations, 1)]
+    yield Table("Iterations", ("LP", "load factor", result.watch), rows)
+    yield f"The last hinge forms at {place(result.last_hinge)}. First order gives {down(result.first_order_load_factor)}."
+    checks = [("no moment above Mp", result.moments_ok), ("no hinge turning backwards", result.rotations_ok)]
+    yield Table("Follett's checks", ("check", "holds"), checks)
+    yield from _checked_hinges(result)
+
+
+MEANINGS = {
+    "static": "first order, lower-bound LP",
+    "kinematic": "first order, upper-bound LP",
+    "mechanisms": "first order, combined mechanisms",
+    "stepping": "first order, hinge by hinge",
+    "p-delta peak": "the peak, with sway of the chords",
+    "second-order peak": "the peak, by beam-column theory: the strength",
+    "merchant-rankine": "an estimate of the peak",
+    "vogel": "the load at the last hinge, not the peak",
+}
+
+
+def _comparison(result: limitlp.Comparison) -> Iterator[Block]:
+    yield Headline(("The methods agree" if result.agree else "THE METHODS DISAGREE") + under(result.combination))
+    rows = [(name, down(factor), MEANINGS[name]) for name, factor in result.load_factors.items()]
+    yield Table("", ("method", "load factor", ""), rows)
+    checks = [(c.between, Figure(f"{c.difference:.1e}"), Figure(f"{c.tolerance:.0e}"), c.agree) for c in result.checks]
+    yield Table("Checks", ("between", "difference", "allowed", "agree"), checks)
+    yield from result.notes
+
+
 _SUMMARIES: dict[str, Any] = {
     "CollapseResult": _collapse,
     "Verdict": _verdict,
+    "DeflectionsResult": _deflections,
+    "VogelResult": _vogel,
+    "Comparison": _comparison,
     "ElasticResult": _elastic,
     "PushoverResult": _pushover,
     "BucklingResult": _buckling,

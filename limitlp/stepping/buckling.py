@@ -13,6 +13,7 @@ from limitlp.errors import NoCollapseError
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.loading import Diagrams
 from limitlp.mechanics.watch import Deformed
+from limitlp.mechanics.yielding import Yielding
 from limitlp.model.frame import Frame
 from limitlp.model.parts import Named
 from limitlp.results import Hinge, Plain, Result, Triple
@@ -76,6 +77,12 @@ def buckling(
     )
 
 
+def factor_at(frame: Frame, combination: str | None, load_factor: float) -> float:
+    """The critical factor on the elastic axial forces at a load factor; infinite if nothing can buckle."""
+    linear, bowed = (elements_of(frame, combination, geometry)[0] for geometry in ("first-order", "stability"))
+    return critical_factor(_squeezed(bowed, elastic_state(linear, load_factor)))[0]
+
+
 def _squeezed(elements: Elements, source: Forces) -> Forces:
     """The straight frame, under the axial forces of `source` and nothing else."""
     axial, x = source.smooth.axial, np.zeros(elements.size)
@@ -136,7 +143,7 @@ def _mode_shape(elements: Elements, mode: Array) -> Deformed:
         bending = Diagrams(0 * curvature[:, :3], factor * curvature), np.ones(len(elements.drawn_EI))
         cleaned = np.where(abs(factor * movement) * [1, 1, elements.reach] > 1e-9, factor * movement, 0.0)
         return Deformed(
-            drawn.structure, pieces, cleaned if factor != 1 else movement, State.at_rest(0).spots, bending
+            drawn.structure, pieces, cleaned if factor != 1 else movement, Yielding.none(), bending
         )
 
     moved = scaled(1).at(np.repeat(np.arange(len(pieces)), 17), np.tile(np.linspace(-1, 1, 17), len(pieces)))

@@ -23,7 +23,7 @@ GROUNDING = 1e-14  # holds what is loose but unloaded, such as a beam on rollers
 class Elements:
     """The loads are `fixed` + load factor × `growing`. `drawn` is the user's frame, which `structure` may cut."""
 
-    def __init__(self, loading: Loading, factors: Array, geometry: str, hardening: bool = False) -> None:
+    def __init__(self, loading: Loading, factors: Array, geometry: str, hardening: bool = False, inextensible: float = INEXTENSIBLE) -> None:
         self.geometry = geometry = chosen(geometry, GEOMETRIES, "geometry")
         self.sways, self.bows, self.large = (
             geometry != "first-order",
@@ -35,7 +35,8 @@ class Elements:
         self.EI = self.drawn_EI[loading.pieces.member] if self.bows else self.drawn_EI
         if self.bows:
             loading, factors = cut_at_loads(loading, factors)
-        self.structure, self.pieces = structure, _ = loading.structure, loading.pieces
+        structure = loading.structure
+        self.loading, self.factors, self.structure, self.pieces = loading, factors, structure, loading.pieces
         self.constant = loading.combined(factors * loading.constant)
         self.variable = loading.combined(factors * ~loading.constant)
 
@@ -63,7 +64,7 @@ class Elements:
         )
         self.springs = GROUNDING * stiffness / self.lever**2
 
-        EA = np.where(np.isinf(EA), stiffness / reach / INEXTENSIBLE, EA)
+        EA = np.where(np.isinf(EA), stiffness / reach / inextensible, EA)
         self.flexibility = flexibility(structure.length, self.EI * (np.inf if self.bows else 1), EA)
         # A pin's row of compatibility gives way to the statement that its moment is zero.
         self.flexibility *= self.carries[:, :, None] * self.carries[:, None, :]
@@ -78,7 +79,7 @@ class Elements:
 
     def _load(self, fixed: LoadSet, growing: LoadSet) -> None:
         self.fixed, self.growing = fixed, growing
-        self.fixed_terms, self.growing_terms = self._load_terms(fixed), self._load_terms(growing)
+        self.fixed_terms, self.growing_terms = self.load_terms(fixed), self.load_terms(growing)
         largest = max(
             abs(growing.nodal[self.structure.free] * self.lever).max(initial=0),
             abs(growing.moment).max(),
@@ -86,7 +87,7 @@ class Elements:
         )
         self.factor_unit = self.moment_unit / largest if largest else 1.0
 
-    def _load_terms(self, loads: LoadSet) -> Array:
+    def load_terms(self, loads: LoadSet) -> Array:
         """The right-hand side of the equations."""
         terms = np.zeros(self.size)
         terms[: len(self.structure.free)] = loads.nodal[self.structure.free]

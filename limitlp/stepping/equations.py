@@ -34,12 +34,8 @@ def residual(forces: Forces, amounts: Array, law: HardeningLaw | None = None) ->
         bow, on_slopes = state.x[elements.c], _on_slopes(forces, forces.smooth.axial)
         left[elements.c] += elements.bow_stiffness * bow - q @ bowing.END_ROTATIONS + on_slopes[:, 1:]
         deformed -= bow @ bowing.END_ROTATIONS.T
-        if elements.large:  # a hinge is a joint, so its kink draws the member's ends together
-            spots = state.spots
-            deformed[:, 0] += (
-                summed(spots.piece, spots.rotation**2 * (1 - spots.s**2) / 8, len(q))
-                * elements.structure.length
-            )
+        if elements.large:
+            deformed[:, 0] += forces.kink_shortening()
     free = len(elements.springs)
     left[:free] += (
         summed(elements.u + 1, joint_forces(forces), free + 1)[1:] + elements.springs * state.x[:free]

@@ -83,6 +83,11 @@ class Forces:
         extra = bowing.added_moment(diagrams.axial, amplitudes) * self.elements.pieces.half[:, None]
         return Diagrams(diagrams.axial, added(diagrams.moment, extra))
 
+    def kink_shortening(self) -> Array:
+        """In large geometry a hinge is a joint, so its kink draws the member's ends together."""
+        spots = self.state.spots
+        return summed(spots.piece, spots.rotation**2 * (1 - spots.s**2) / 8, len(self.q)) * self.elements.structure.length
+
     def kinks_on(self, piece: Array) -> tuple[Array, Array]:
         """Each pair of an index into `piece` and a spot that kinks that piece."""
         place, kink = np.nonzero(piece[:, None] == self.state.spots.piece[self.kinks])

@@ -1,0 +1,128 @@
+"""Every method side by side, and whether those that must agree do."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+from limitlp.deformed.deflections import deflections
+from limitlp.deformed.vogel import VogelResult, vogel
+from limitlp.errors import ConstantLoadError, NoAnswerError
+from limitlp.limit.collapse import collapse
+from limitlp.model.frame import Frame
+from limitlp.model.parts import Named
+from limitlp.results import Plain, Result
+from limitlp.stepping.buckling import factor_at
+from limitlp.stepping.corrector import tangent_at
+from limitlp.stepping.forces import Forces
+from limitlp.stepping.pushover import PushoverResult, pushover
+
+
+@dataclass(frozen=True)
+class Agreement(Plain):
+    """The relative difference between two routes to one answer."""
+
+    between: str
+    difference: float
+    tolerance: float
+    agree: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison(Result):
+    """`load_factors` leaves out a method that reached no answer, and `notes` says why."""
+
+    combination: str | None
+    load_factors: Named[float]
+    agree: bool
+    checks: tuple[Agreement, ...]
+    notes: tuple[str, ...]
+    _paths: tuple[PushoverResult, ...] = field(repr=False, compare=False)
+    _vogel: VogelResult | None = field(repr=False, compare=False)
+
+
+def compare(frame: Frame, *, combination: str | None = None, progress: Callable[[str], None] | None = None) -> Comparison:
+    """Run the three LPs and stepping, which must agree, and the second-order methods beside them."""
+    proved = collapse(frame, combination=combination)
+    combination, notes = proved.combination, list[str]()
+    factors = {"static": proved.load_factor}
+    for method in ("kinematic", "mechanisms"):
+        factors[method] = collapse(frame, method=method, combination=combination).load_factor
+    first = pushover(frame, combination=combination, progress=progress)
+    factors["stepping"] = first.peak_load_factor
+    gap = max(proved.upper_bound / proved.lower_bound - 1, 1e-6)
+    tolerances = {"kinematic": 2 * gap, "mechanisms": 2 * gap, "stepping": 1e-6 if _hinges_stay_put(first) else 1e-4}
+    checks = [_agreement(f"static and {m}", factors[m] / proved.load_factor - 1, within) for m, within in tolerances.items()]
+    if _is_holonomic(first, len(first.events)):
+        checks.append(_agreement("deflections and stepping", _deflection_error(frame, first), 1e-4))
+
+    paths = [first]
+    for name, geometry in (("p-delta peak", "p-delta"), ("second-order peak", "stability")):
+        try:
+            path = pushover(frame, geometry=geometry, drop=0.9 if geometry == "p-delta" else 0.05, combination=combination, progress=progress)
+        except ConstantLoadError as error:
+            factors[name] = 0.0
+            notes.append(f"{name}: {error.problem}")
+            continue
+        paths.append(path)
+        factors[name] = path.peak_load_factor
+        if not path.peak_reached:
+            notes.append(f"{name}: the path ended ({path.stopped}) while the load was still rising.")
+    factors["merchant-rankine"] = proved.load_factor / (1 + 1 / factor_at(frame, combination, proved.load_factor))
+    try:
+        last_hinge = vogel(frame, combination=combination)
+        factors["vogel"] = last_hinge.load_factor
+        checks += _vogel_checks(last_hinge, paths)
+    except NoAnswerError as error:
+        last_hinge = None
+        notes.append(f"vogel: {error.problem.split('. ')[0]}.")
+    return Comparison(
+        combination=combination,
+        load_factors=Named(factors),
+        agree=all(check.agree for check in checks),
+        checks=tuple(checks),
+        notes=tuple(notes),
+        _frame=frame,
+        _paths=tuple(paths),
+        _vogel=last_hinge,
+    )
+
+
+def _agreement(between: str, difference: float, tolerance: float) -> Agreement:
+    return Agreement(between, abs(difference), tolerance, abs(difference) <= tolerance)
+
+
+def _hinges_stay_put(path: PushoverResult) -> bool:
+    """True with point loads and no interaction, where a hinge can neither travel nor change its moment."""
+    frame = path._frame
+    spread = frame.self_weight or any(load.wx or load.wy or load.wn for load in frame.loads)
+    return not spread and all(found.rule == "none" for found in frame._properties.values())
+
+
+def _is_holonomic(path: PushoverResult, events: int) -> bool:
+    """Whether the state after so many events is independent of the path to it, as the direct methods assume."""
+    return _hinges_stay_put(path) and all(event.kind == "forms" for event in path.events[:events])
+
+
+def _deflection_error(frame: Frame, path: PushoverResult) -> float:
+    direct = deflections(frame, combination=path.combination).displacements
+    pairs = [(a, b) for node in direct for a, b in zip(direct[node][:2], path.displacements[node][:2])]
+    largest = max(abs(stepped) for _, stepped in pairs)
+    return max(abs(a - b) for a, b in pairs) / largest if largest else 0.0
+
+
+def mechanism_event(path: PushoverResult, linear: PushoverResult) -> int | None:
+    """The index of the P-Δ event that completes a mechanism, if one does."""
+    elements = linear._peak.elements
+    for index, forces in enumerate(path._states):
+        tangent = tangent_at(Forces(elements, forces.state), None, -1)
+        if tangent and tangent.rates[-1] < 1e-7 * abs(tangent.rates[elements.size : -1]).max(initial=0):
+            return max(i for i, other in enumerate(path._states) if other is forces and i >= index)
+    return None
+
+
+def _vogel_checks(direct: VogelResult, paths: list[PushoverResult]) -> Iterator[Agreement]:
+    for path in (path for path in paths if path.geometry == "p-delta" and _hinges_stay_put(path)):
+        last = mechanism_event(path, paths[0])
+        if last is not None and _is_holonomic(path, last + 1):
+            yield _agreement("vogel and the last P-delta hinge", direct.load_factor / path.events[last].load_factor - 1, 1e-4)
