@@ -26,30 +26,29 @@ from limitlp.proof.verify import Verdict, verify
 from limitlp.results import Hinge
 
 if TYPE_CHECKING:
-    from limitlp.studies.compare import Comparison, compare
-    from limitlp.deformed.vogel import VogelResult, vogel
     from limitlp.deformed.deflections import DeflectionsResult, deflections
+    from limitlp.deformed.shakedown import ShakedownResult, shakedown
+    from limitlp.deformed.vogel import VogelResult, vogel
     from limitlp.kinematics.mechanisms import MechanismsResult, mechanisms
     from limitlp.kinematics.trial import TrialResult, try_mechanism
     from limitlp.kinematics.working import Mechanism
+    from limitlp.sizing.design import DesignResult, design
     from limitlp.stepping.buckling import BucklingResult, buckling
     from limitlp.stepping.elastic import ElasticResult, elastic
     from limitlp.stepping.follett import FollettResult, follett
     from limitlp.stepping.pushover import PushoverResult, pushover
+    from limitlp.studies.compare import Comparison, compare
 
 __version__ = "0.1.0"
 
 __all__ = [
-    "Comparison",
-    "compare",
-    "VogelResult",
-    "vogel",
-    "DeflectionsResult",
-    "deflections",
     "BucklingResult",
     "CollapseResult",
+    "Comparison",
     "ConstantLoadError",
     "ConvergenceError",
+    "DeflectionsResult",
+    "DesignResult",
     "ElasticResult",
     "FollettResult",
     "Frame",
@@ -64,19 +63,26 @@ __all__ = [
     "NoCollapseError",
     "NoDesignError",
     "PushoverResult",
+    "ShakedownResult",
     "TrialResult",
     "UnstableFrameError",
     "Verdict",
+    "VogelResult",
     "buckling",
     "collapse",
+    "compare",
+    "deflections",
+    "design",
     "elastic",
     "follett",
     "load",
     "mechanisms",
     "pushover",
+    "shakedown",
     "shapes",
     "try_mechanism",
     "verify",
+    "vogel",
 ]
 
 # Imported on first use, so that `collapse` does not wait for libraries that it does not need.
@@ -88,9 +94,11 @@ _ON_FIRST_USE: dict[str, tuple[str, ...]] = {
     "stepping.pushover": ("PushoverResult", "pushover"),
     "stepping.buckling": ("BucklingResult", "buckling"),
     "stepping.follett": ("FollettResult", "follett"),
-    "deformed.deflections": ('DeflectionsResult', 'deflections'),
-    "deformed.vogel": ('VogelResult', 'vogel'),
-    "studies.compare": ('Comparison', 'compare'),
+    "deformed.deflections": ("DeflectionsResult", "deflections"),
+    "deformed.vogel": ("VogelResult", "vogel"),
+    "studies.compare": ("Comparison", "compare"),
+    "sizing.design": ("DesignResult", "design"),
+    "deformed.shakedown": ("ShakedownResult", "shakedown"),
 }
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -20,6 +21,7 @@ _LP_OPTIONS = {
     "simplex_dual_edge_weight_strategy": 1,  # devex: steepest edge costs more than it saves here
     "presolve": "off",  # it finds little in a frame, and has wrongly reported infeasibility
 }
+_MIXED_OPTIONS: dict[str, Any] = {"mip_abs_gap": 0.0}
 # Tried in turn, from scratch, when a solve ends without an optimum.
 _SECOND_OPINIONS: tuple[dict[str, Any], ...] = (
     {"simplex_strategy": 4},
@@ -112,3 +114,44 @@ def _packed(matrix: Sparse) -> tuple[Array, Array, Array]:
 def _set(highs: Any, options: dict[str, Any]) -> None:
     for name, value in options.items():
         highs.setOptionValue(name, value)
+
+
+@dataclass(frozen=True)
+class MixedOutcome:
+    """`values` is None if nothing feasible was found. No solution costs less than `bound`."""
+
+    values: Array | None
+    bound: float
+    finished: bool
+
+
+def solve_mixed(
+    cost: Array,
+    columns: Limits,
+    matrix: Sparse,
+    rows: Limits,
+    integer: Array,
+    *,
+    gap: float,
+    start: Array | None,
+    should_stop: Callable[[float, float], bool],
+) -> MixedOutcome:
+    """`start` gives values for the integer columns. `should_stop` hears the best cost and the bound."""
+    highs = _loaded(cost, columns, matrix, rows, integer.astype(np.int32))
+    _set(highs, _MIXED_OPTIONS | {"mip_rel_gap": gap})
+    if start is not None:
+        highs.setSolution(len(start), np.flatnonzero(integer).astype(np.int32), start.astype(float))
+
+    def listen(event: Any) -> None:
+        if should_stop(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound):
+            event.interrupt()
+
+    highs.cbMipInterrupt.subscribe(listen)
+    highs.run()
+    if highs.getModelStatus() in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
+        _set(highs, {"presolve": "off"})
+        highs.run()
+    info, status = highs.getInfo(), highs.getModelStatus()
+    values = np.array(highs.getSolution().col_value) if info.primal_solution_status == 2 else None
+    bound = info.mip_dual_bound if integer.any() else info.objective_function_value
+    return MixedOutcome(values, bound, status in (_STATUS.kOptimal, _STATUS.kInfeasible))

@@ -150,3 +150,26 @@ def irregular(seed, spread=None, interaction=None, plain=False, storeys=None, ba
             member(f"N{floor}_0", f"T{floor}")
             loads.append({"node": f"T{floor}", "fy": -rng.uniform(3, 10)})
     return model
+
+
+def unsized_benchmark(storeys, bays):
+    """A group of columns and one of beams for each storey, and three combinations."""
+    model = benchmark(storeys, bays) | {"units": {"force": "kN", "length": "m"}}
+    for name, member in model["members"].items():
+        member["section"] = name.split("_")[0]
+    group = {"fy": "50 ksi", "interaction": "none"}
+    model["sections"] = {member["section"]: dict(group) for member in model["members"].values()}
+    model["combinations"] = {
+        "gravity": {"gravity": 5.6},
+        "wind": {"gravity": 4.8, "wind": 6.4},
+        "reversed wind": {"gravity": 3.6, "wind": -6.4},
+    }
+    return model
+
+
+def unsized_six_storey():
+    model = example("six-storey")
+    for name, section in model["sections"].items():
+        section["family"] = name[:3]
+        del section["shape"]
+    return model

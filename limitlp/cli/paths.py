@@ -110,7 +110,9 @@ def buckling(
 @command("deflections portal.toml")
 def deflections(
     model: Model,
-    prescribed: Annotated[bool, typer.Option("--prescribed", help="Use the model's [[hinges]] (Baker).")] = False,
+    prescribed: Annotated[
+        bool, typer.Option("--prescribed", help="Use the model's [[hinges]] (Baker).")
+    ] = False,
     combination: Combination = None,
     self_weight: SelfWeight = False,
     as_json: Json = False,
@@ -153,3 +155,16 @@ def compare(
     show(result, as_json, plot)
     if not result.agree:
         raise typer.Exit(1)
+
+
+@command("shakedown two-spans.toml")
+def shakedown(
+    model: Model,
+    combination: Combination = None,
+    self_weight: SelfWeight = False,
+    as_json: Json = False,
+    plot: Plot = None,
+    all_rows: AllRows = False,
+) -> None:
+    """The greatest factor at which loads that come and go stop causing plastic flow."""
+    show(limitlp.shakedown(read(model, self_weight), combination=combination), as_json, plot, all_rows)

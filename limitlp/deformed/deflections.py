@@ -36,12 +36,18 @@ class DeflectionsResult(Result):
     _shape: Deformed = field(repr=False, compare=False)
 
 
-def deflections(frame: Frame, *, prescribed: bool = False, combination: str | None = None) -> DeflectionsResult:
+def deflections(
+    frame: Frame, *, prescribed: bool = False, combination: str | None = None
+) -> DeflectionsResult:
     """Find the deflections as the last hinge forms, or at load factor 1 with the model's prescribed hinges."""
     sized = never_yielding_if_unsized(frame) if prescribed else frame
     combination = governing_combination(sized, combination)
     statics = Statics.of(sized, combination)
-    structure, pieces, influence = statics.structure, statics.pieces, Influence(statics.loading, statics.factors)
+    structure, pieces, influence = (
+        statics.structure,
+        statics.pieces,
+        Influence(statics.loading, statics.factors),
+    )
     if prescribed:
         response, turned, hinges = prescribed_state(influence, statics.loads(1.0))
         movement, basic = influence.parts(response)

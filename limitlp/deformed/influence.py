@@ -22,7 +22,9 @@ class Influence:
         # Softer than in stepping: a hinge that stretches a rigid member would swamp the others in round-off.
         self.elements = elements = Elements(loading, factors, "first-order", inextensible=1e-8)
         linear_response(elements)
-        self._factors = splu(Jacobian(Forces(elements, State.at_rest(elements.size)), np.zeros(0), None).matrix())
+        self._factors = splu(
+            Jacobian(Forces(elements, State.at_rest(elements.size)), np.zeros(0), None).matrix()
+        )
 
     def response(self, terms: Array) -> Array:
         unit = self.elements.unit.reshape(-1, *[1] * (terms.ndim - 1))
@@ -40,9 +42,13 @@ class Influence:
     def relief(self, rows: Sparse, flowing: Sparse) -> Array:
         """How far a unit flow on each of `flowing` lowers each of `rows`."""
         blocks = (flowing[first : first + 200].toarray().T for first in range(0, flowing.shape[0], 200))
-        return np.hstack([np.zeros((rows.shape[0], 0)), *(-(rows @ self.response(block)) for block in blocks)])
+        return np.hstack(
+            [np.zeros((rows.shape[0], 0)), *(-(rows @ self.response(block)) for block in blocks)]
+        )
 
     def parts(self, response: Array) -> tuple[Array, Array]:
         """A row of movements for each node, and of basic forces for each member."""
         elements = self.elements
-        return elements.structure.everywhere(response[: len(elements.springs)]), response[elements.q] * elements.carries
+        return elements.structure.everywhere(response[: len(elements.springs)]), response[
+            elements.q
+        ] * elements.carries

@@ -32,7 +32,9 @@ class SecondOrder:
         x[: len(elements.springs)] = state.movement.ravel()[elements.structure.free]
         x[elements.q] = state.field.forces
         if elements.bows:
-            x[elements.c] = bowing.curvature_loads(statics.diagrams(state.field).moment) / elements.bow_stiffness
+            x[elements.c] = (
+                bowing.curvature_loads(statics.diagrams(state.field).moment) / elements.bow_stiffness
+            )
         return np.append(x, state.field.load_factor) / self.unit
 
     def loads(self, iterate: Array, hinges: Yielding) -> tuple[LoadSet, LoadSet, Array]:
@@ -44,14 +46,22 @@ class SecondOrder:
 
         def total(at: float) -> tuple[LoadSet, Forces]:
             forces = Forces(elements, State(x + (at - factor) * self._per_factor, at, spots, flows))
-            sway = summed(structure.end_freedoms, joint_forces(forces), structure.held.size) - structure.joint_forces(forces.q)
+            sway = summed(
+                structure.end_freedoms, joint_forces(forces), structure.held.size
+            ) - structure.joint_forces(forces.q)
             applied = elements.constant.plus(at, elements.variable)
             straight = elements.pieces.diagrams(forces.q, applied).moment
-            return LoadSet(applied.axial, added(added(forces.diagrams.moment, -straight), applied.moment), applied.nodal - sway), forces
+            return LoadSet(
+                applied.axial,
+                added(added(forces.diagrams.moment, -straight), applied.moment),
+                applied.nodal - sway,
+            ), forces
 
         (constant, forces), (more, _) = total(0.0), total(elements.factor_unit)
         misfit = np.zeros(elements.q.max() + 1)
         if elements.large:
-            misfit[elements.q] = (np.einsum("mij,mj->mi", structure.blocks, forces.ends) - forces.chords[4]) * elements.carries
+            misfit[elements.q] = (
+                np.einsum("mij,mj->mi", structure.blocks, forces.ends) - forces.chords[4]
+            ) * elements.carries
             misfit[elements.q[:, 0]] -= forces.kink_shortening()
         return constant, more.plus(-1, constant).times(1 / elements.factor_unit), misfit

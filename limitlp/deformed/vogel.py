@@ -81,10 +81,20 @@ def vogel(
         try:
             solution = solver.solve(statics)
             start = state.yielded if state else None
-            state = collapse_state(influence, statics, solution.field, motion_of(statics, solution), misfit=misfit, start=start, only_at=places)
+            state = collapse_state(
+                influence,
+                statics,
+                solution.field,
+                motion_of(statics, solution),
+                misfit=misfit,
+                start=start,
+                only_at=places,
+            )
         except NoAnswerError as error:
             if not history and places is not None and isinstance(error, NoCollapseError):
-                raise InputError("these hinges make no mechanism that the loads can move. Add one.", "hinges") from None
+                raise InputError(
+                    "these hinges make no mechanism that the loads can move. Add one.", "hinges"
+                ) from None
             if not history or not accelerate:
                 break
             guess = accelerator.retreat(guess)
@@ -96,7 +106,13 @@ def vogel(
         outcome = second_order.iterate(statics, state)
         if _settled(straight, guess, outcome, history):
             if state.field.load_factor <= 0:
-                raise ConvergenceError(_gave_up("the iteration settled on a negative load, so the frame fails before its last hinge", history), history)
+                raise ConvergenceError(
+                    _gave_up(
+                        "the iteration settled on a negative load, so the frame fails before its last hinge",
+                        history,
+                    ),
+                    history,
+                )
             records = _records(statics, shape, state)
             return VogelResult(
                 load_factor=state.field.load_factor,
@@ -147,6 +163,8 @@ def _records(statics: Statics, shape: Deformed, state: CollapseState) -> tuple[C
 
 
 def _gave_up(cause: str, history: list[CurvePoint]) -> str:
-    lines = [f"{i:5}  {point.load_factor:12.6g}  {point.displacement:12.6g}" for i, point in enumerate(history, 1)]
+    lines = [
+        f"{i:5}  {point.load_factor:12.6g}  {point.displacement:12.6g}" for i, point in enumerate(history, 1)
+    ]
     table = "\n".join(["   LP   load factor  displacement", *lines])
     return f"{cause}. None of the iterates below is a result; `limitlp pushover --geometry p-delta` finds the peak.\n{table}"

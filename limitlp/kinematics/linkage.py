@@ -19,10 +19,9 @@ from limitlp.errors import listed
 from limitlp.kinematics.sections import GROUND
 from limitlp.mechanics.arrays import Array, Sparse, sparse_rows
 from limitlp.mechanics.statics import Statics
-from limitlp.mechanics.structure import Structure
+from limitlp.mechanics.structure import STEEP, Structure
 
 RANK = 1e-9
-STEEP = 0.85  # the sine of the slope above which a member is a column
 
 
 class Coordinate(NamedTuple):

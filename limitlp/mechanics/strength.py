@@ -81,11 +81,10 @@ class Strength:
         return Facets(piece, s, a, b), a * axial + b * moment
 
     def support(self, member: Array, a: Array, b: Array) -> Array:
-        """The greatest a·N + b·M within each member's yield surface, leaving Nc aside."""
-        along, across = (
-            abs(a) * self.Np[member],
-            abs(b) * np.where(b > 0, self.sagging[member], self.hogging[member]),
-        )
+        """The greatest a·N + b·M within each member's yield surface. Nc counts only where b is zero."""
+        squash = np.where((a < 0) & (b == 0), self.Nc[member], self.Np[member])
+        moment = np.where(b > 0, self.sagging[member], self.hogging[member])
+        along, across = abs(a) * np.where(a == 0, 0, squash), abs(b) * np.where(b == 0, 0, moment)
         greatest = np.full(len(member), np.inf)
         for surface, index in self._surfaces.items():
             here = (self._surface[member] == index) & np.isfinite(along + across)

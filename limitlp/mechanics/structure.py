@@ -15,6 +15,8 @@ from limitlp.model.frame import Frame
 from limitlp.model.parts import DIRECTIONS, ENDS, Named
 from limitlp.results import Triple
 
+STEEP = 0.85  # the sine of the slope above which a member is a column
+
 
 class Structure:
     def __init__(self, frame: Frame) -> None:

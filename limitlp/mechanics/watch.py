@@ -34,7 +34,9 @@ class Deformed:
         """(at, ux, uy) at even steps along each member."""
         member = np.repeat(np.arange(len(self.structure.members)), parts + 1)
         at = np.outer(self.structure.length, np.linspace(0, 1, parts + 1)).ravel()
-        rows = np.column_stack([at, self.at(*self.pieces.locate(member, at))]).reshape(-1, parts + 1, 3).tolist()
+        rows = (
+            np.column_stack([at, self.at(*self.pieces.locate(member, at))]).reshape(-1, parts + 1, 3).tolist()
+        )
         return Named((name, tuple(map(tuple, own))) for name, own in zip(self.structure.members, rows))
 
 

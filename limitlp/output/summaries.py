@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from limitlp.errors import listed
-from limitlp.output.blocks import Figure
 from limitlp.output.blocks import (
     Block,
+    Figure,
     Headline,
     Table,
     displacement_table,
@@ -19,6 +19,7 @@ from limitlp.output.blocks import (
     number,
     place,
     under,
+    unit,
     up,
 )
 
@@ -203,9 +204,14 @@ def _follett(result: limitlp.FollettResult) -> Iterator[Block]:
 
 def _checked_hinges(result: limitlp.DeflectionsResult | limitlp.VogelResult) -> Iterator[Block]:
     hinges = result.hinges
-    checks: dict[str, list[Any]] = {"sign_ok": [h.sign_ok for h in hinges], "capacity_ok": [h.capacity_ok for h in hinges]}
+    checks: dict[str, list[Any]] = {
+        "sign_ok": [h.sign_ok for h in hinges],
+        "capacity_ok": [h.capacity_ok for h in hinges],
+    }
     if any(h.revise for h in hinges):
-        checks["revise"] = [f"{h.revise}, to {number(h.revised_moment or 0)}" if h.revise else "" for h in hinges]
+        checks["revise"] = [
+            f"{h.revise}, to {number(h.revised_moment or 0)}" if h.revise else "" for h in hinges
+        ]
     yield hinge_table(result._frame, hinges, "Hinges (rotations in radians)", **checks)
     if short := [place(h) for h in hinges if not h.capacity_ok]:
         yield Headline(f"Rotation capacity is exceeded at {listed(short)}.")
@@ -213,11 +219,15 @@ def _checked_hinges(result: limitlp.DeflectionsResult | limitlp.VogelResult) -> 
 
 def _deflections(result: limitlp.DeflectionsResult) -> Iterator[Block]:
     if result.last_hinge:
-        yield Headline(f"Deflections at collapse, load factor {down(result.load_factor)}{under(result.combination)} (first-order)")
+        yield Headline(
+            f"Deflections at collapse, load factor {down(result.load_factor)}{under(result.combination)} (first-order)"
+        )
         yield f"The last hinge forms at {place(result.last_hinge)}. This assumes that no hinge has unloaded on the way."
     else:
         faults = sum(bool(hinge.revise) for hinge in result.hinges)
-        yield Headline(f"Prescribed hinges at load factor 1{under(result.combination)}: {faults or 'none'} to revise")
+        yield Headline(
+            f"Prescribed hinges at load factor 1{under(result.combination)}: {faults or 'none'} to revise"
+        )
         yield "Each revised moment cures its own hinge if the others stay as they are."
     if result.usage > 1 + 1e-3:
         yield f"Away from the hinges the forces reach {number(result.usage, 4)} times yield."
@@ -226,7 +236,9 @@ def _deflections(result: limitlp.DeflectionsResult) -> Iterator[Block]:
 
 
 def _vogel(result: limitlp.VogelResult) -> Iterator[Block]:
-    yield Headline(f"Load factor at the last hinge {down(result.load_factor, 5)}{under(result.combination)} ({result.geometry})")
+    yield Headline(
+        f"Load factor at the last hinge {down(result.load_factor, 5)}{under(result.combination)} ({result.geometry})"
+    )
     yield (
         "This is the load at the last hinge, not the peak. The peak can be much higher, and if hinges unload or the "
         "frame buckles first, this load need not lie on the path at all. `limitlp pushover` finds the peak."
@@ -252,17 +264,86 @@ MEANINGS = {
 
 
 def _comparison(result: limitlp.Comparison) -> Iterator[Block]:
-    yield Headline(("The methods agree" if result.agree else "THE METHODS DISAGREE") + under(result.combination))
+    yield Headline(
+        ("The methods agree" if result.agree else "THE METHODS DISAGREE") + under(result.combination)
+    )
     rows = [(name, down(factor), MEANINGS[name]) for name, factor in result.load_factors.items()]
     yield Table("", ("method", "load factor", ""), rows)
-    checks = [(c.between, Figure(f"{c.difference:.1e}"), Figure(f"{c.tolerance:.0e}"), c.agree) for c in result.checks]
+    checks = [
+        (c.between, Figure(f"{c.difference:.1e}"), Figure(f"{c.tolerance:.0e}"), c.agree)
+        for c in result.checks
+    ]
     yield Table("Checks", ("between", "difference", "allowed", "agree"), checks)
     yield from result.notes
+
+
+MODES = {
+    "incremental": "Above it, each cycle of load adds plastic deformation: incremental collapse.",
+    "alternating": "Above it, a section yields back and forth: alternating plasticity.",
+    "collapse": "Above it, one arrangement of the loads collapses the frame outright.",
+}
+
+
+def _shakedown(result: limitlp.ShakedownResult) -> Iterator[Block]:
+    yield Headline(
+        f"Shakedown load factor {down(result.load_factor)}{under(result.combination)} (first-order)"
+    )
+    yield MODES[result.mode] + " The model has no [ranges], so no load varies." * (not result._frame.ranges)
+    rows = [(name, f.axial, f.moment_start, f.moment_end) for name, f in result.residual_moments.items()]
+    yield Table("Residual forces (one safe choice)", ("member", "axial", "start moment", "end moment"), rows)
+
+
+def _design(result: limitlp.DesignResult) -> Iterator[Block]:
+    frame, order = result.frame, "second-order" if result.second_order else "first-order"
+    amount = (
+        f"sum of length x Mp = {up(result.objective)}"
+        if result.mass is None
+        else f"mass {number(result.mass)}" + " kg" * bool(frame.units)
+    )
+    yield Headline(f"Design for load factor {number(result.target)} ({order}): {amount}")
+    if result.second_order or result.drift is not None:
+        yield f"This design is checked safe, not proved lightest. It is within {result.gap:.2%} of the first-order bound."
+    elif result.mass is not None:
+        yield f"Proved gap {result.gap:.2%}: no design from this catalogue is lighter by more than that."
+    rows = [(name, section.shape, up(section.Mp)) for name, section in result.sections.items()]
+    yield Table("Sections", ("group", "shape", "Mp" + unit(frame, "moment")), rows)
+    factors = result.combinations or {"all loads": result.load_factor}
+    checked = [
+        (
+            name,
+            down(f),
+            down(result.peaks.get(name, None if result.combinations else result.peak_load_factor)),
+        )
+        for name, f in factors.items()
+    ]
+    columns = 2 + result.second_order
+    yield Table(
+        "Rechecked",
+        ("combination", "proved collapse factor", "second-order peak")[:columns],
+        [row[:columns] for row in checked],
+    )
+    if result.drift:
+        yield f"The greatest storey drift at working load is 1/{1 / result.drift:.0f}."
+    governing = [
+        (g.combination or "all loads", g.price, listed(map(place, g.hinges), most=5))
+        for g in result.governing
+    ]
+    yield Table("What governs", ("combination", "price of its loads", "hinges"), governing)
+    yield Table(
+        "What the limits cost",
+        ("limit", "saving per unit relaxed"),
+        [(c.limit, c.price) for c in result.limits],
+    )
+    yield from result.notes
+    in_plane = [] if result.second_order else ["sway and buckling in its plane (use --second-order)"]
+    yield f"Not checked: {listed([*result.not_checked, *in_plane])}."
 
 
 _SUMMARIES: dict[str, Any] = {
     "CollapseResult": _collapse,
     "Verdict": _verdict,
+    "ShakedownResult": _shakedown,
+    "DesignResult": _design,
     "DeflectionsResult": _deflections,
     "VogelResult": _vogel,
     "Comparison": _comparison,

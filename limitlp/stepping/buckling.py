@@ -79,7 +79,9 @@ def buckling(
 
 def factor_at(frame: Frame, combination: str | None, load_factor: float) -> float:
     """The critical factor on the elastic axial forces at a load factor; infinite if nothing can buckle."""
-    linear, bowed = (elements_of(frame, combination, geometry)[0] for geometry in ("first-order", "stability"))
+    linear, bowed = (
+        elements_of(frame, combination, geometry)[0] for geometry in ("first-order", "stability")
+    )
     return critical_factor(_squeezed(bowed, elastic_state(linear, load_factor)))[0]
 
 

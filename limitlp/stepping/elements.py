@@ -23,7 +23,14 @@ GROUNDING = 1e-14  # holds what is loose but unloaded, such as a beam on rollers
 class Elements:
     """The loads are `fixed` + load factor × `growing`. `drawn` is the user's frame, which `structure` may cut."""
 
-    def __init__(self, loading: Loading, factors: Array, geometry: str, hardening: bool = False, inextensible: float = INEXTENSIBLE) -> None:
+    def __init__(
+        self,
+        loading: Loading,
+        factors: Array,
+        geometry: str,
+        hardening: bool = False,
+        inextensible: float = INEXTENSIBLE,
+    ) -> None:
         self.geometry = geometry = chosen(geometry, GEOMETRIES, "geometry")
         self.sways, self.bows, self.large = (
             geometry != "first-order",

@@ -86,7 +86,10 @@ class Forces:
     def kink_shortening(self) -> Array:
         """In large geometry a hinge is a joint, so its kink draws the member's ends together."""
         spots = self.state.spots
-        return summed(spots.piece, spots.rotation**2 * (1 - spots.s**2) / 8, len(self.q)) * self.elements.structure.length
+        return (
+            summed(spots.piece, spots.rotation**2 * (1 - spots.s**2) / 8, len(self.q))
+            * self.elements.structure.length
+        )
 
     def kinks_on(self, piece: Array) -> tuple[Array, Array]:
         """Each pair of an index into `piece` and a spot that kinks that piece."""

@@ -41,7 +41,9 @@ class Comparison(Result):
     _vogel: VogelResult | None = field(repr=False, compare=False)
 
 
-def compare(frame: Frame, *, combination: str | None = None, progress: Callable[[str], None] | None = None) -> Comparison:
+def compare(
+    frame: Frame, *, combination: str | None = None, progress: Callable[[str], None] | None = None
+) -> Comparison:
     """Run the three LPs and stepping, which must agree, and the second-order methods beside them."""
     proved = collapse(frame, combination=combination)
     combination, notes = proved.combination, list[str]()
@@ -51,15 +53,29 @@ def compare(frame: Frame, *, combination: str | None = None, progress: Callable[
     first = pushover(frame, combination=combination, progress=progress)
     factors["stepping"] = first.peak_load_factor
     gap = max(proved.upper_bound / proved.lower_bound - 1, 1e-6)
-    tolerances = {"kinematic": 2 * gap, "mechanisms": 2 * gap, "stepping": 1e-6 if _hinges_stay_put(first) else 1e-4}
-    checks = [_agreement(f"static and {m}", factors[m] / proved.load_factor - 1, within) for m, within in tolerances.items()]
-    if _is_holonomic(first, len(first.events)):
+    tolerances = {
+        "kinematic": 2 * gap,
+        "mechanisms": 2 * gap,
+        "stepping": 1e-6 if _hinges_stay_put(first) else 1e-4,
+    }
+    checks = [
+        _agreement(f"static and {m}", factors[m] / proved.load_factor - 1, within)
+        for m, within in tolerances.items()
+    ]
+    # A last hinge that needs whole turns of rotation is beyond any theory of small displacements.
+    if _is_holonomic(first, len(first.events)) and all(abs(hinge.rotation) < 10 for hinge in first.hinges):
         checks.append(_agreement("deflections and stepping", _deflection_error(frame, first), 1e-4))
 
     paths = [first]
     for name, geometry in (("p-delta peak", "p-delta"), ("second-order peak", "stability")):
         try:
-            path = pushover(frame, geometry=geometry, drop=0.9 if geometry == "p-delta" else 0.05, combination=combination, progress=progress)
+            path = pushover(
+                frame,
+                geometry=geometry,
+                drop=0.9 if geometry == "p-delta" else 0.05,
+                combination=combination,
+                progress=progress,
+            )
         except ConstantLoadError as error:
             factors[name] = 0.0
             notes.append(f"{name}: {error.problem}")
@@ -68,7 +84,9 @@ def compare(frame: Frame, *, combination: str | None = None, progress: Callable[
         factors[name] = path.peak_load_factor
         if not path.peak_reached:
             notes.append(f"{name}: the path ended ({path.stopped}) while the load was still rising.")
-    factors["merchant-rankine"] = proved.load_factor / (1 + 1 / factor_at(frame, combination, proved.load_factor))
+    factors["merchant-rankine"] = proved.load_factor / (
+        1 + 1 / factor_at(frame, combination, proved.load_factor)
+    )
     try:
         last_hinge = vogel(frame, combination=combination)
         factors["vogel"] = last_hinge.load_factor
@@ -125,4 +143,8 @@ def _vogel_checks(direct: VogelResult, paths: list[PushoverResult]) -> Iterator[
     for path in (path for path in paths if path.geometry == "p-delta" and _hinges_stay_put(path)):
         last = mechanism_event(path, paths[0])
         if last is not None and _is_holonomic(path, last + 1):
-            yield _agreement("vogel and the last P-delta hinge", direct.load_factor / path.events[last].load_factor - 1, 1e-4)
+            yield _agreement(
+                "vogel and the last P-delta hinge",
+                direct.load_factor / path.events[last].load_factor - 1,
+                1e-4,
+            )

@@ -1,0 +1,242 @@
+"""Melan's theorem: the frame shakes down if one set of residual forces keeps every elastic state within yield.
+
+On any one facet the worst of the 2ⁿ corners is found case by case, each at whichever limit loads that
+facet more. So the LP is the static one, with no loads at the joints and an envelope in each check.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from limitlp.deformed.influence import Influence
+from limitlp.errors import ConstantLoadError, NoCollapseError
+from limitlp.limit.bounds import constant_load_field, find_bounds
+from limitlp.limit.collapse import governing_combination
+from limitlp.limit.program import Solution, refine
+from limitlp.limit.static import StaticProgram
+from limitlp.mechanics.arrays import Array, Sparse, sparse_rows
+from limitlp.mechanics.loading import Diagrams, loading_of
+from limitlp.mechanics.polynomials import value
+from limitlp.mechanics.statics import Checks, Field, Statics
+from limitlp.mechanics.strength import Facets
+from limitlp.mechanics.structure import Structure
+from limitlp.model.frame import Frame
+from limitlp.model.parts import Named
+from limitlp.results import MemberForces, Result
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShakedownResult(Result):
+    """First-order. `mode` is what ends shakedown: "incremental", "alternating" or "collapse"."""
+
+    load_factor: float
+    mode: str
+    combination: str | None
+    alternating_load_factor: float
+    residual_moments: Named[MemberForces] = field(repr=False)
+    _diagrams: Diagrams = field(repr=False, compare=False)
+    _statics: Statics = field(repr=False, compare=False)
+
+
+def shakedown(frame: Frame, *, combination: str | None = None) -> ShakedownResult:
+    """Find the greatest factor at which load cases that vary within `[ranges]` stop causing plastic flow."""
+    combination = governing_combination(frame, combination)
+    loading, factors = loading_of(Structure(frame), combination)
+    envelope = Envelope(Statics(loading, factors))
+    constant_load_field(envelope.corner(np.ones(len(envelope.constant_sources))))
+    alternating = envelope.alternating_factor()
+    if alternating <= 0:
+        raise ConstantLoadError(
+            "the constant loads alone vary enough to yield a section back and forth. Narrow their ranges."
+        )
+    if envelope.constant_sources.any():
+        refine(StaticProgram(envelope, factor_within=(0, 0)), 1e-7)
+    solution, usage = refine(StaticProgram(envelope, factor_within=(0, alternating)), 1e-9)
+    factor = solution.field.load_factor / max(usage, 1)
+    collapses = any(math.isclose(each, factor, rel_tol=1e-6) for each in _corner_factors(envelope, solution))
+    residual = envelope.pieces.diagrams(solution.field.forces, envelope.constant.times(0))
+    return ShakedownResult(
+        load_factor=factor,
+        mode="collapse"
+        if collapses
+        else "alternating"
+        if factor >= alternating * (1 - 1e-6)
+        else "incremental",
+        combination=combination,
+        alternating_load_factor=alternating,
+        residual_moments=envelope.pieces.member_forces(
+            loading.structure.members, solution.field.forces, residual
+        ),
+        _frame=frame,
+        _diagrams=residual,
+        _statics=envelope,
+    )
+
+
+class Envelope(Statics):
+    """Statics whose basic forces are residual. A source is one case's constant loads, or its others."""
+
+    def __init__(self, plain: Statics) -> None:
+        vars(self).update(vars(plain))
+        self._plain, loading, ranges = plain, plain.loading, plain.structure.frame.ranges
+        keys = [(load.case if load.case in ranges else None, load.constant) for load in loading.loads]
+        sources = list(dict.fromkeys(keys))
+        if all(constant for _, constant in sources):
+            raise NoCollapseError("no load grows with the load factor. Add a load that is not constant.")
+        self.constant_sources = np.array([constant for _, constant in sources])
+        self._limits = np.array([(1.0, 1.0) if case is None else ranges[case] for case, _ in sources])
+        self._sets = [loading.combined(plain.factors * [key == source for key in keys]) for source in sources]
+        influence = Influence(loading, plain.factors)
+        elastic = [
+            self.pieces.diagrams(influence.parts(influence.to_loads(each))[1], each) for each in self._sets
+        ]
+        self._axial, self._moment = (
+            np.stack([d.axial for d in elastic], 1),
+            np.stack([d.moment for d in elastic], 1),
+        )
+        self._bowed = self._moment[:, :, 2:].any(axis=(1, 2)) | self._axial[:, :, 2].any(axis=1)
+
+    def elastic(self, piece: Array, s: Array) -> tuple[Array, Array]:
+        """N and M at each place, with a column for each source."""
+        return value(self._axial[piece], s[:, None]), value(self._moment[piece], s[:, None])
+
+    def worst(self, effects: Array) -> Array:
+        return np.where(effects > 0, self._limits[:, 1], self._limits[:, 0])
+
+    def effects(self, facets: Facets) -> Array:
+        axial, moment = self.elastic(facets.piece, facets.s)
+        return facets.a[:, None] * axial + facets.b[:, None] * moment
+
+    def corner(self, levels: Array) -> Statics:
+        sums = [self.constant.times(0), self.constant.times(0)]
+        for level, loads, constant in zip(levels, self._sets, self.constant_sources):
+            sums[not constant] = sums[not constant].plus(level, loads)
+        return self._plain.under(*sums)
+
+    def joint_loads(self) -> tuple[Array, Array]:
+        return np.zeros(len(self.equation_unit)), np.zeros(len(self.equation_unit))
+
+    def force_limits(self) -> tuple[Array, Array]:
+        free = np.where(
+            np.column_stack([np.zeros(len(self.upper), bool), self.structure.pinned]), 0, np.inf
+        ).ravel()
+        return -free, free
+
+    def checks(self, facets: Facets) -> Checks:
+        return Checks(*vars(facets).values(), np.full(len(facets), -np.inf), np.ones(len(facets)))
+
+    def first_checks(self) -> Checks:
+        """Each sense of bending and of axial force, at both ends of each piece and two places between."""
+        piece, s = np.repeat(np.arange(len(self.pieces)), 4), np.tile([-1, -0.3, 0.3, 1], len(self.pieces))
+        piece, s = piece[(abs(s) == 1) | self._bowed[piece]], s[(abs(s) == 1) | self._bowed[piece]]
+        senses = [
+            self.strength.facets(piece, s, 0 * s + n, 0 * s + m)[0]
+            for n, m in ((0, 1), (0, -1), (1, 0), (-1, 0))
+        ]
+        facets = sum(senses[1:], senses[0])
+        return self.checks(facets[(facets.a != 0) | (facets.b != 0)])
+
+    def rows(self, checks: Checks) -> tuple[Sparse, Array, Array]:
+        member, width, effects = self.pieces.member[checks.piece], self.force_unit.size, self.effects(checks)
+        worst = effects * self.worst(effects)
+        shares = self.pieces.shares(checks.piece, checks.s, checks.a, checks.b) * self.force_unit[member]
+        columns = np.column_stack([3 * member[:, None] + np.arange(3), np.full(len(member), width)])
+        values = np.column_stack([shares, worst @ ~self.constant_sources * self.factor_unit])
+        return (
+            sparse_rows(columns, values, width + 1),
+            checks.lower,
+            checks.upper - worst @ self.constant_sources,
+        )
+
+    def peaks(self, field: Field) -> tuple[Facets, Array]:
+        residual = self.pieces.diagrams(field.forces, self.constant.times(0))
+        scale = np.where(self.constant_sources, 1.0, field.load_factor)
+        slants = (-4.0, -0.25, 0.25, 4.0) if self.strength.squashes.any() else (0.0,)
+
+        def usage_from(slant: float, sense: float) -> Callable[[Array, Array], tuple[Facets, Array]]:
+            def climbed(piece: Array, s: Array) -> tuple[Facets, Array]:
+                """Take the corner that is worst for a facet, then the facet that is worst for that corner."""
+                member, (axial, moment), (own_axial, own_moment) = (
+                    self.pieces.member[piece],
+                    self.elastic(piece, s),
+                    residual.at(piece, s),
+                )
+                a, b = (
+                    slant / np.minimum(self.strength.Np[member], 1e3 * self.force_unit[member, 0]),
+                    sense / self.bending_unit[member],
+                )
+                for _ in range(3 if slant else 1):
+                    levels = self.worst(a[:, None] * axial + b[:, None] * moment) * scale
+                    found, usage = self.strength.facets(
+                        piece, s, own_axial + (levels * axial).sum(1), own_moment + (levels * moment).sum(1)
+                    )
+                    a, b = found.a, found.b
+                return found, usage
+
+            return climbed
+
+        found = []
+        for climbed in (usage_from(slant, sense) for slant in slants for sense in (-1.0, 1.0)):
+            found.append(climbed(*self._highest(lambda piece, s, climbed=climbed: climbed(piece, s)[1])))  # type: ignore[misc]
+        facets, usage = (
+            sum((each for each, _ in found[1:]), found[0][0]),
+            np.concatenate([each for _, each in found]),
+        )
+        distinct = np.unique(np.array(list(vars(facets).values())), axis=1, return_index=True)[1]
+        return facets[distinct], usage[distinct]
+
+    def _highest(self, height: Callable[[Array, Array], Array]) -> tuple[Array, Array]:
+        """Every piece's ends, and on each curved piece the highest point of each half, by closing in on it."""
+        every = np.arange(len(self.pieces))
+        piece = np.repeat(every[self._bowed], 2)
+        s, reach = np.tile([-0.5, 0.5], len(piece) // 2), 0.5
+        while reach > 1e-5 and len(piece):
+            trials = np.clip(s[:, None] + reach * np.linspace(-1, 1, 13), -1, 1)
+            best = height(np.repeat(piece, 13), trials.ravel()).reshape(-1, 13).argmax(axis=1)
+            s, reach = trials[np.arange(len(s)), best], reach / 6
+        return np.concatenate([every, every, piece]), np.concatenate(
+            [-np.ones(len(every)), np.ones(len(every)), s]
+        )
+
+    def alternating_factor(self) -> float:
+        """The factor at which some fibre's elastic stress ranges over twice the yield stress."""
+        strength, spans = self.strength, np.ptp(self._limits, axis=1)
+        My = self.structure.per_member("My")
+        elastic_range = np.where(np.isnan(My), strength.sagging + strength.hogging, 2 * My)
+
+        def inverse(piece: Array, s: Array) -> Array:
+            member, (axial, moment) = self.pieces.member[piece], self.elastic(piece, s)
+            joint = np.where(abs(s) == 1, strength.joint[piece, (s > 0).astype(int)], np.inf)
+            bending = (
+                moment
+                / np.maximum(np.minimum(elastic_range[member], 2 * joint), 1e-9 * strength.typical)[:, None]
+            )
+            stretching = axial / (strength.Np + strength.Nc)[member, None]
+            together = (strength.interacts & ~np.isnan(My))[member, None]
+            ranges = (
+                abs(np.array([bending + together * stretching, bending - together * stretching, stretching]))
+                * spans
+            )
+            room = 1 - ranges @ self.constant_sources
+            return np.where(room > 0, ranges @ ~self.constant_sources / np.maximum(room, 1e-300), np.inf).max(
+                axis=0
+            )
+
+        worst = float(inverse(*self._highest(inverse)).max())
+        return 1 / worst if worst else math.inf
+
+
+def _corner_factors(envelope: Envelope, solution: Solution) -> list[float]:
+    """The collapse factors of the corners that the LP's answer points to."""
+    flows, factors = solution.flows, []
+    effects = envelope.effects(solution.checks)
+    for work in (flows @ effects, effects[abs(flows).argmax()], np.ones(effects.shape[1])):
+        try:
+            factors.append(find_bounds(envelope.corner(envelope.worst(work)), StaticProgram).safe.load_factor)
+        except NoCollapseError:
+            continue
+    return factors

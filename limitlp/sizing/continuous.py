@@ -1,0 +1,157 @@
+"""The least Σ length × Mp: a linear program in the groups' plastic moments."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+
+from limitlp.errors import ConvergenceError, InputError
+from limitlp.limit.mechanism import merged
+from limitlp.mechanics.arrays import Array
+from limitlp.mechanics.strength import Facets
+from limitlp.mechanics.yielding import Yielding, hinge_records
+from limitlp.model.parts import Section
+from limitlp.results import Hinge, Plain
+from limitlp.sizing.obstacles import obstacle
+from limitlp.sizing.problem import Problem
+from limitlp.sizing.rules import Rules
+
+MOST_ROUNDS = 100
+_TIGHT = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10, "presolve": "off"}
+
+
+@dataclass(frozen=True)
+class Governing(Plain):
+    """A combination that sets sizes. `price` is the objective's rise per unit fractional rise in its loads.
+
+    `hinges` are those of the mechanisms that the design just resists, from the duals.
+    """
+
+    combination: str | None
+    price: float
+    hinges: tuple[Hinge, ...]
+
+
+@dataclass(frozen=True)
+class LimitCost(Plain):
+    """What the objective would save for each unit of moment by which a binding limit is relaxed."""
+
+    limit: str
+    price: float
+
+
+class ContinuousDesign:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.given = problem, [problem.frame.sections[name] for name in problem.groups]
+        for name, section in zip(problem.groups, self.given):
+            if section.interaction not in (None, "none"):
+                raise InputError(
+                    "interaction depends on the shape chosen. Design from a --catalogue, or remove the rule.",
+                    f"sections.{name}.interaction",
+                )
+        self.least = np.array([section.Mp_min or 0.0 for section in self.given])
+        self.most = np.array(
+            [math.inf if section.Mp_max is None else section.Mp_max for section in self.given]
+        )
+        self.governing: tuple[Governing, ...] = ()
+        self.limits: tuple[LimitCost, ...] = ()
+
+    def sections(self, moments: Array) -> list[Section]:
+        return [
+            dataclasses.replace(section, Mp=(Mp, Mp)) for section, Mp in zip(self.given, moments.tolist())
+        ]
+
+    def solve(self) -> list[Section]:
+        problem = self.problem
+        for _ in range(MOST_ROUNDS):
+            answer = self._solved(problem.rules)
+            if answer is None:
+                raise obstacle(
+                    problem, self.sections(self.most), "Mp_max", lambda rules: self._solved(rules) is not None
+                )
+            moments, fields = answer
+            # A few parts in a billion keep round-off on the safe side.
+            sections = self.sections(
+                np.clip(np.where(moments > self.least, moments * (1 + 4e-9), 0), self.least, self.most)
+            )
+            if not problem.failures(sections):
+                return sections
+            problem.check_peaks(sections, fields, 1e-9)
+        raise ConvergenceError(
+            "the hinges inside spans did not settle. Look for very unequal strengths or loads."
+        )
+
+    def _solved(self, rules: Rules) -> tuple[Array, list[Array]] | None:
+        problem, unit = self.problem, self.problem.moment_unit
+        Mp, capped = cp.Variable(len(self.given)), np.flatnonzero(np.isfinite(self.most))
+
+        def capacity(group: int, facets: Facets) -> Any:
+            section = self.given[group]
+            squash = np.where(
+                facets.a > 0, section.Np or 0, (section.Np or 0) if section.Nc is None else section.Nc
+            )
+            return section.phi * (abs(facets.b) * unit * Mp[group] + abs(facets.a) * squash)
+
+        margin = 1.0 if len(problem.group) <= 200 else 1 + 1.2e-4
+        states = [
+            problem.constraints(dataclasses.replace(s, boost=s.boost * margin), capacity)
+            for s in problem.states
+        ]
+        limits = [
+            Mp >= self.least / unit,
+            Mp[capped] <= self.most[capped] / unit,
+            rules.matrix @ Mp >= rules.least / unit,
+        ]
+        limits = [limit if limit.size else None for limit in limits]
+        weight = problem.costs / problem.costs.sum()
+        statement = cp.Problem(
+            cp.Minimize(weight @ Mp),
+            [*(each for each in limits if each is not None), *(c for _, each, _ in states for c in each)],
+        )
+        statement.solve(solver=cp.HIGHS, **_TIGHT)
+        if statement.status != cp.OPTIMAL:
+            return None
+
+        names = (
+            [f"{name}: Mp_min" if least else "" for name, least in zip(problem.groups, self.least)],
+            [f"{problem.groups[group]}: Mp_max" for group in capped],
+            rules.names,
+        )
+        self.limits = tuple(
+            LimitCost(name, float(price * problem.costs.sum()))
+            for row_names, limit in zip(names, limits)
+            for name, price in zip(row_names, () if limit is None else limit.dual_value)
+            if name and price > 1e-9
+        )
+        self.governing = tuple(self._governing(states))
+        return Mp.value * unit, [forces.value for forces, _, _ in states]
+
+    def _governing(self, states: list[tuple[Any, list[Any], list[Facets]]]) -> Iterator[Governing]:
+        problem, statics = self.problem, self.problem.statics
+        for state, (forces, constraints, parts) in zip(problem.states, states):
+            flows = constraints[-1].dual_value if parts else np.zeros(0)
+            if flows.max(initial=0) <= 1e-9:
+                continue
+            facets, flows = parts[0][flows > 1e-9], flows[flows > 1e-9]
+            diagrams = statics.pieces.diagrams(
+                forces.value.reshape(-1, 3) * statics.force_unit, state.loads.times(state.boost)
+            )
+            hinges = merged(Yielding(facets.piece, facets.s, flows * facets.a, flows * facets.b))
+            hinges = hinges.scaled(1 / max(hinges.sizes(statics.structure).max(), 1e-300))
+            work = flows @ facets.on(state.loads)
+            if len(constraints) > 1:
+                work -= constraints[0].dual_value @ (
+                    state.loads.nodal[statics.structure.free] / statics.equation_unit
+                )
+            records = hinge_records(
+                statics.structure, statics.pieces, hinges, *diagrams.at(hinges.piece, hinges.s)
+            )
+            yield Governing(
+                state.combination, float(work * problem.costs.sum() * problem.moment_unit), records
+            )

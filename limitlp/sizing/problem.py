@@ -1,0 +1,244 @@
+"""The static theorem with strengths left open: one field of forces for each state of load."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+
+from limitlp.errors import InputError, NoCollapseError
+from limitlp.limit.mechanism import motion_of, unstable
+from limitlp.limit.program import refine
+from limitlp.limit.static import StaticProgram
+from limitlp.mechanics.arrays import Array, sparse_rows, summed
+from limitlp.mechanics.loading import Loading, LoadSet
+from limitlp.mechanics.statics import Field, Statics
+from limitlp.mechanics.strength import Facets
+from limitlp.mechanics.structure import Structure
+from limitlp.mechanics.yielding import Yielding
+from limitlp.model.acting import combination_factors, factored_loads
+from limitlp.model.frame import Frame
+from limitlp.model.parts import Load, Named, Section
+from limitlp.sizing.rules import ordering_rules
+
+# For some facets in one group's members: the greatest a·N + b·M, as an expression in the design's variables.
+Capacity = Callable[[int, Facets], Any]
+
+
+@dataclass
+class LoadState:
+    """Loads that the frame must carry, and where yield is checked under them so far.
+
+    `weight` multiplies the groups' own weight, and `boost` everything.
+    """
+
+    combination: str | None
+    at_rest: bool
+    loads: LoadSet
+    weight: float
+    facets: Facets
+    boost: float = 1.0
+
+
+@dataclass(frozen=True)
+class Failure:
+    state: LoadState
+    share: float  # of the state's loads, at which the frame collapses
+    hinges: Yielding
+
+
+class Problem:
+    def __init__(self, frame: Frame, target: float) -> None:
+        self.frame, self.target = frame, target
+        structure = Structure(frame)
+        self.groups = _groups(frame, structure)
+        self.group = np.array([self.groups.index(s) if s in self.groups else -1 for s in frame.sections])[
+            structure.section
+        ]
+        self.lengths = summed(self.group + 1, structure.length, len(self.groups) + 1)[1:]
+        self.costs = self.lengths * [frame.sections[name].cost for name in self.groups]
+        self.rules = ordering_rules(structure, self.groups)
+
+        loads = [load for load, _ in factored_loads(frame, None)]
+        weighed = np.flatnonzero(self.group >= 0) if frame.self_weight else np.zeros(0, int)
+        weight = Load(wy=(-1.0, -1.0), **vars(frame.self_weight)) if frame.self_weight else Load()
+        self.loading = Loading(
+            structure, loads + [dataclasses.replace(weight, member=structure.members[i]) for i in weighed]
+        )
+        owner = np.append(np.full(len(loads), -1), self.group[weighed])
+        self.unit_weights = [
+            self.loading.combined(1.0 * (owner == g))
+            for g in range(len(self.groups) * bool(frame.self_weight))
+        ]
+
+        states = []
+        for name in list(frame.combinations) or [None]:
+            factors = np.array(combination_factors(frame, self.loading.loads, name))
+            # The constant loads must also stand with no help from the others.
+            for level in (target, 0.0) if (factors * self.loading.constant).any() else (target,):
+                scaled = factors * np.where(self.loading.constant, 1, level)
+                states.append(
+                    (
+                        name,
+                        not level,
+                        self.loading.combined(scaled * (owner < 0)),
+                        float(scaled[-1]) if len(weighed) else 0.0,
+                    )
+                )
+
+        free = structure.free
+        sizes = (
+            max(abs(each[2].nodal[free] * structure.lever).max(initial=0), abs(each[2].moment).max())
+            for each in states
+        )
+        self.moment_unit = max(sizes) or 1.0
+        guess = [
+            Section(Mp=(self.moment_unit,) * 2, Np=frame.sections[name].Np, Nc=frame.sections[name].Nc)
+            for name in self.groups
+        ]
+        self.statics = Statics(self.loading.on(self.sized(guess)), np.zeros(len(owner)))
+        self.states = [LoadState(*state, self._first_facets(state[2])) for state in states]
+
+    def sized(self, sections: Sequence[Section]) -> Frame:
+        return dataclasses.replace(
+            self.frame, sections=Named(self.frame.sections | dict(zip(self.groups, sections)))
+        )
+
+    def _first_facets(self, loads: LoadSet) -> Facets:
+        pieces, statics = self.loading.pieces, self.statics
+        for weight in self.unit_weights:
+            loads = loads.plus(1e-3, weight)
+        inner = statics.under(loads.times(0), loads).first_checks()
+        member, end = np.nonzero((self.group >= 0)[:, None] & ~statics.structure.pinned)
+        ends = Facets(
+            np.where(end, pieces.last[member], pieces.first[member]), 2.0 * end - 1, 0.0 * end, 1 + 0.0 * end
+        )
+        one_way = Facets(inner.piece, inner.s, inner.a, inner.b) + ends
+        return self.normalised(one_way + dataclasses.replace(one_way, a=-one_way.a, b=-one_way.b))
+
+    def normalised(self, facets: Facets) -> Facets:
+        """Scaled so that their rows are of the order of 1."""
+        member = self.loading.pieces.member[facets.piece]
+        size = np.maximum(
+            abs(facets.a) * self.statics.force_unit[member, 0],
+            abs(facets.b) * self.statics.bending_unit[member],
+        )
+        return Facets(facets.piece, facets.s, facets.a / size, facets.b / size)
+
+    def constraints(
+        self, state: LoadState, capacity: Capacity, weights: Any = None
+    ) -> tuple[Any, list[Any], list[Facets]]:
+        """The state's forces; equilibrium, then yield for each group and the fixed members; and those facets."""
+        statics, pieces, structure = self.statics, self.loading.pieces, self.statics.structure
+        lower, upper = statics.lower.copy(), statics.upper.copy()
+        open_ = self.group >= 0
+        lower[open_, 1:], upper[open_, 1:] = -structure.joint_strength[open_], structure.joint_strength[open_]
+        forces = cp.Variable(
+            lower.size, bounds=[(limit / statics.force_unit).ravel() for limit in (lower, upper)]
+        )
+
+        def effect(of: Callable[[LoadSet], Array]) -> Any:
+            if weights is None or not state.weight:
+                return state.boost * of(state.loads)
+            return state.boost * (
+                of(state.loads)
+                + state.weight * np.array([of(each) for each in self.unit_weights]).T @ weights
+            )
+
+        constraints, parts = [], []
+        if len(structure.free):
+            balanced = effect(lambda loads: loads.nodal[structure.free] / statics.equation_unit)
+            constraints.append(statics.deformation_matrix().T @ forces == balanced)
+        member = pieces.member[state.facets.piece]
+        fixed = self.group[member] < 0
+        limit = statics.strength.support(member, state.facets.a, state.facets.b)
+        facets = state.facets[np.lexsort((self.group[member], fixed & np.isinf(limit)))][
+            : np.count_nonzero(~fixed | np.isfinite(limit))
+        ]
+        if len(facets):
+            member = pieces.member[facets.piece]
+            shares = pieces.shares(facets.piece, facets.s, facets.a, facets.b) * statics.force_unit[member]
+            rows = sparse_rows(3 * member[:, None] + np.arange(3), shares, lower.size)
+            limits = [
+                capacity(g, facets[self.group[member] == g]) if g >= 0 else limit[fixed & np.isfinite(limit)]
+                for g in np.unique(self.group[member])
+            ]
+            constraints.append(rows @ forces + effect(facets.on) <= cp.hstack(limits))
+            parts.append(facets)
+        return forces, constraints, parts
+
+    def loaded(self, sections: Sequence[Section]) -> list[Statics]:
+        """The sized frame under each state's loads, which all grow together."""
+        frame = self.sized(sections)
+        unloaded, found = Statics(self.loading.on(frame), self.statics.factors), []
+        for state in self.states:
+            loads = state.loads
+            for name, unit in zip(self.groups, self.unit_weights):
+                loads = loads.plus(state.weight * np.nan_to_num(frame._properties[name].weight), unit)
+            found.append(unloaded.under(loads.times(0), loads.times(state.boost)))
+        return found
+
+    def failures(self, sections: Sequence[Section], first_only: bool = False) -> list[Failure]:
+        """The states that the sized frame cannot carry. Their mechanisms are checked from now on."""
+        # `collapse` stops a little short of the exact factor on large frames.
+        needed, found = 1 - 5e-10 if len(self.group) <= 200 else 1 + 1e-4, []
+        for state, statics in zip(self.states, self.loaded(sections)):
+            program = StaticProgram(statics, factor_within=(0, 1.5))
+            try:
+                solution, usage = refine(program, 0.02)
+                if solution.field.load_factor / max(usage, 1) < needed:
+                    solution, usage = refine(program)
+            except NoCollapseError:
+                continue
+            if (share := solution.field.load_factor / max(usage, 1)) < needed:
+                motion = motion_of(statics, solution)
+                if not len(motion.hinges):
+                    raise unstable(statics.structure, motion.movement)
+                hinges = motion.hinges
+                self.check_also(state, Facets(hinges.piece, hinges.s, hinges.extension, hinges.rotation))
+                found.append(Failure(state, share, hinges))
+                if first_only:
+                    break
+        return found
+
+    def check_also(self, state: LoadState, facets: Facets) -> None:
+        facets = state.facets + self.normalised(facets)
+        distinct = np.unique(np.round(list(vars(facets).values()), 9), axis=1, return_index=True)[1]
+        state.facets = facets[np.sort(distinct)]
+
+    def check_peaks(self, sections: Sequence[Section], fields: Sequence[Array], beyond: float) -> bool:
+        """Check from now on wherever these fields pass yield by more than `beyond`; true if any does."""
+        added = False
+        for state, statics, forces in zip(self.states, self.loaded(sections), fields):
+            peaks, usage = statics.peaks(Field(1.0, forces.reshape(-1, 3) * self.statics.force_unit))
+            before = len(state.facets)
+            self.check_also(state, peaks[usage > 1 + beyond])
+            added |= len(state.facets) > before
+        return added
+
+    def sections_of(self, hinges: Yielding) -> Mapping[str, None]:
+        members = (self.statics.structure.members[i] for i in self.loading.pieces.member[hinges.piece])
+        return dict.fromkeys(self.frame.members[name].section for name in members)
+
+
+def _groups(frame: Frame, structure: Structure) -> list[str]:
+    """Sections with no strength that some member uses. A squash load is strength enough for a bar."""
+    bent = {
+        member.section for member, pins in zip(frame.members.values(), structure.pinned) if not pins.all()
+    }
+    bent |= {frame.members[load.member].section for load in frame.loads if load.member}
+    used = {member.section for member in frame.members.values()}
+    groups = [
+        name
+        for name, s in frame.sections.items()
+        if s.unsized and name in used and (name in bent or not s.Np)
+    ]
+    if not groups:
+        raise InputError(
+            "every section has a strength, so there is nothing to size. Write one as name = {}.", "sections"
+        )
+    return groups
