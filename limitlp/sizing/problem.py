@@ -49,6 +49,7 @@ class Failure:
     state: LoadState
     share: float  # of the state's loads, at which the frame collapses
     hinges: Yielding
+    work: float  # of the state's loads on that mechanism, before any boost
 
 
 class Problem:
@@ -200,7 +201,13 @@ class Problem:
                     raise unstable(statics.structure, motion.movement)
                 hinges = motion.hinges
                 self.check_also(state, Facets(hinges.piece, hinges.s, hinges.extension, hinges.rotation))
-                found.append(Failure(state, share, hinges))
+                axial, moment = statics.variable.at(hinges.piece, hinges.s)
+                work = (
+                    statics.variable.nodal @ motion.movement.ravel()
+                    + axial @ hinges.extension
+                    + moment @ hinges.rotation
+                )
+                found.append(Failure(state, share, hinges, float(work) / state.boost))
                 if first_only:
                     break
         return found
