@@ -32,16 +32,22 @@ if TYPE_CHECKING:
     from limitlp.kinematics.mechanisms import MechanismsResult, mechanisms
     from limitlp.kinematics.trial import TrialResult, try_mechanism
     from limitlp.kinematics.working import Mechanism
+    from limitlp.model.check import ModelCheck, check
+    from limitlp.model.templates import beam, portal, tower
+    from limitlp.output.report import Report, report
     from limitlp.sizing.design import DesignResult, design
     from limitlp.stepping.buckling import BucklingResult, buckling
     from limitlp.stepping.elastic import ElasticResult, elastic
     from limitlp.stepping.follett import FollettResult, follett
     from limitlp.stepping.pushover import PushoverResult, pushover
+    from limitlp.studies.batch import batch
     from limitlp.studies.compare import Comparison, compare
+    from limitlp.studies.ledger import BatchRow
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "BatchRow",
     "BucklingResult",
     "CollapseResult",
     "Comparison",
@@ -58,17 +64,22 @@ __all__ = [
     "LimitLPError",
     "Mechanism",
     "MechanismsResult",
+    "ModelCheck",
     "ModelWarning",
     "NoAnswerError",
     "NoCollapseError",
     "NoDesignError",
     "PushoverResult",
+    "Report",
     "ShakedownResult",
     "TrialResult",
     "UnstableFrameError",
     "Verdict",
     "VogelResult",
+    "batch",
+    "beam",
     "buckling",
+    "check",
     "collapse",
     "compare",
     "deflections",
@@ -77,9 +88,12 @@ __all__ = [
     "follett",
     "load",
     "mechanisms",
+    "portal",
     "pushover",
+    "report",
     "shakedown",
     "shapes",
+    "tower",
     "try_mechanism",
     "verify",
     "vogel",
@@ -99,6 +113,11 @@ _ON_FIRST_USE: dict[str, tuple[str, ...]] = {
     "studies.compare": ("Comparison", "compare"),
     "sizing.design": ("DesignResult", "design"),
     "deformed.shakedown": ("ShakedownResult", "shakedown"),
+    "output.report": ("Report", "report"),
+    "model.check": ("ModelCheck", "check"),
+    "model.templates": ("beam", "portal", "tower"),
+    "studies.batch": ("batch",),
+    "studies.ledger": ("BatchRow",),
 }
 
 

@@ -3,7 +3,7 @@
 import io
 import sys
 
-from limitlp.cli import limit, paths, sizing  # noqa: F401  (importing registers the commands)
+from limitlp.cli import limit, many, paths, sizing, starting  # noqa: F401  (importing registers the commands)
 from limitlp.cli.app import app
 
 

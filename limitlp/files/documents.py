@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 from limitlp.errors import InputError
-from limitlp.files.text import read_text
 
 MOST_NESTING = 32
 
@@ -20,9 +19,8 @@ _NOT_STRUCTURE = re.compile(_STRINGS + r"|#[^\n]*")
 _JSON_TOKEN = re.compile(r'("(?:[^"\\]|\\.)*+")(\s*:)?|[{}]')
 
 
-def read_document(path: str | PathLike[str]) -> tuple[dict[str, Any], str]:
-    """The file's data and its text. The content decides between JSON and TOML, whatever the name."""
-    text = read_text(path)
+def parse_document(text: str, path: str | PathLike[str]) -> dict[str, Any]:
+    """The content decides between JSON and TOML, whatever the file's name."""
     try:
         if not text.strip():
             raise InputError("the file is empty. `limitlp new portal` prints a model to start from.")
@@ -34,7 +32,7 @@ def read_document(path: str | PathLike[str]) -> tuple[dict[str, Any], str]:
     except InputError as error:
         error.file = str(path)
         raise
-    return data, text
+    return data
 
 
 def _refuse_deep_nesting(text: str) -> None:

@@ -10,24 +10,28 @@ from pathlib import Path
 from typing import Any
 
 from limitlp.errors import InputError, ModelWarning
-from limitlp.files.documents import line_of, read_document
-from limitlp.files.text import write_atomically
+from limitlp.files.documents import line_of, parse_document
+from limitlp.files.text import read_text, write_atomically
 from limitlp.model.frame import Frame
 
 
 def load(path: str | PathLike[str]) -> Frame:
     """Read a TOML or JSON model, and warn of probable slips in it."""
-    data, text = read_document(path)
+    frame = from_text(read_text(path), path)
+    for slip in frame.warnings:
+        warnings.warn(f"{path}: {slip}", ModelWarning, stacklevel=2)
+    return frame
+
+
+def from_text(text: str, path: str | PathLike[str]) -> Frame:
+    data = parse_document(text, path)
     try:
-        frame = Frame.from_dict(data)
+        return Frame.from_dict(data)
     except InputError as error:
         error.file = str(path)
         if line := line_of(error.place, text, twice="twice" in error.problem):
             error.problem += f" (line {line})"
         raise
-    for slip in frame.warnings:
-        warnings.warn(f"{path}: {slip}", ModelWarning, stacklevel=2)
-    return frame
 
 
 def save(frame: Frame, path: str | PathLike[str]) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from dataclasses import dataclass, field
 
@@ -9,11 +10,13 @@ import numpy as np
 
 from limitlp.errors import listed
 from limitlp.kinematics.elementary import Basis
+from limitlp.limit.collapse import CollapseResult
 from limitlp.limit.mechanism import Motion
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.statics import Field, Statics
-from limitlp.mechanics.yielding import Yielding, end_numbers, hinge_records
-from limitlp.model.parts import Load, Named
+from limitlp.mechanics.yielding import Yielding, end_numbers, hinge_records, yielding_of
+from limitlp.model.acting import combination_factors, described
+from limitlp.model.parts import Named
 from limitlp.proof.surface import plastic_work
 from limitlp.results import Hinge, Plain, Triple
 
@@ -94,7 +97,7 @@ def worked(
         hinge_work=hinge_work,
         load_work=tuple(
             LoadWork(
-                _described(loading.loads[i], statics.factors[i]), loading.loads[i].constant, float(works[i])
+                described(loading.loads[i], statics.factors[i]), loading.loads[i].constant, float(works[i])
             )
             for i in np.flatnonzero(works)
         ),
@@ -102,6 +105,18 @@ def worked(
             zip([structure.nodes[i] for i in moving], map(tuple, (motion.movement[moving] + 0.0).tolist()))
         ),
     )
+
+
+def work_equation(result: CollapseResult) -> Mechanism:
+    """The working of a collapse result's own mechanism."""
+    loading, hinges = result._loading, result.hinges
+    statics = Statics(
+        loading, np.array(combination_factors(result._frame, loading.loads, result.combination))
+    )
+    motion = Motion(
+        np.array(list(result.mechanism.values())), yielding_of(loading.structure, loading.pieces, hinges)
+    )
+    return dataclasses.replace(worked(statics, motion, "collapse", "combined", {}), hinges=hinges)
 
 
 def combined(
@@ -152,17 +167,3 @@ def _end_hinges(statics: Statics, hinges: Yielding) -> dict[int, str]:
         ): f"{structure.nodes[structure.ends.ravel()[each]]} in {structure.members[each // 2]}"
         for each in end[(end >= 0) & (hinges.rotation != 0)].tolist()
     }
-
-
-def _described(load: Load, factor: float) -> str:
-    sizes = []
-    for key in ("fx", "fy", "mz", "wx", "wy", "wn"):
-        if given := getattr(load, key):
-            ends = dict.fromkeys(given if isinstance(given, tuple) else (given,))
-            sizes.append(f"{key} = " + " to ".join(f"{factor * each:.5g}" for each in ends))
-    where = (
-        f"at {load.node}"
-        if load.node
-        else f"on {load.member}" + f" at {load.at or 0:.5g}" * (load.at is not None)
-    )
-    return f"{', '.join(sizes)} {where}"

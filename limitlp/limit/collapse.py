@@ -26,7 +26,7 @@ from limitlp.mechanics.statics import Checks, Statics
 from limitlp.mechanics.structure import Structure
 from limitlp.mechanics.yielding import hinge_records
 from limitlp.model.acting import combination_factors
-from limitlp.model.checks import require_on_member
+from limitlp.model.faults import require_on_member
 from limitlp.model.frame import Frame
 from limitlp.model.parts import Named
 from limitlp.proof.claim import RESULT_FORMAT, ROUND_OFF

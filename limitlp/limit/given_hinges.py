@@ -16,7 +16,7 @@ from limitlp.mechanics.statics import Field, Statics
 from limitlp.mechanics.strength import Facets
 from limitlp.mechanics.yielding import Yielding
 from limitlp.model.acting import distance_along
-from limitlp.model.checks import require_on_member
+from limitlp.model.faults import require_on_member
 from limitlp.results import Hinge
 
 HingePosition = str | tuple[str, float | str] | Hinge

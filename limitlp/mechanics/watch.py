@@ -12,7 +12,7 @@ from limitlp.mechanics.flexibility import displaced
 from limitlp.mechanics.loading import Diagrams, LoadSet, Pieces
 from limitlp.mechanics.structure import Structure
 from limitlp.mechanics.yielding import Yielding
-from limitlp.model.checks import require_on_member
+from limitlp.model.faults import require_on_member
 from limitlp.model.parts import DIRECTIONS, Named
 from limitlp.results import Triple
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -96,3 +97,16 @@ def hinge_records(
             ["before" if s == 1 else "after" for s in hinges.s.tolist()],
         )
     )
+
+
+def yielding_of(structure: Structure, pieces: Pieces, hinges: Sequence[Hinge]) -> Yielding:
+    """The inverse of `hinge_records`."""
+    member = np.array([structure.member_index[hinge.member] for hinge in hinges], int)
+    at, extension, rotation, before = (
+        np.array([(h.at, h.extension, h.rotation, h.side == "before") for h in hinges]).reshape(-1, 4).T
+    )
+    piece, s = (
+        np.where(before, *sides)
+        for sides in zip(pieces.locate(member, at, "before"), pieces.locate(member, at))
+    )
+    return Yielding(piece, s, extension, rotation)

@@ -69,3 +69,16 @@ def placed(frame: Frame, load: Load) -> Load:
         first, last = (distance_along(frame, load.member, at) for at in load.over)
         return dataclasses.replace(load, over=(first, last))
     return load
+
+
+def described(load: Load, factor: float = 1.0) -> str:
+    """Such as "fy = -12 on BD at 3"."""
+    sizes = []
+    for key in ("fx", "fy", "mz", "wx", "wy", "wn"):
+        if given := getattr(load, key):
+            ends = dict.fromkeys(given if isinstance(given, tuple) else (given,))
+            sizes.append(f"{key} = " + " to ".join(f"{factor * each:.5g}" for each in ends))
+    where = f"at {load.node}" if load.node else f"on {load.member}"
+    where += "" if load.at is None else f" at {load.at:.5g}"
+    where += " from {:.5g} to {:.5g}".format(*load.over) if load.over else ""
+    return f"{', '.join(sizes) or 'nothing'} {where}" + ", projected" * load.projected

@@ -11,7 +11,7 @@ from os import PathLike
 from typing import Any
 
 from limitlp.errors import InputError, suggestion
-from limitlp.model import checks
+from limitlp.model.faults import refuse_faults
 from limitlp.model.format import FORMAT, FRAME_KEYS, SECTION, UNITS, check_format
 from limitlp.model.parts import DesignRules, Load, Member, Named, Pair, PrescribedHinge, Section, SelfWeight
 from limitlp.model.properties import Properties, properties_of
@@ -61,7 +61,7 @@ class Frame(Drawable):
         table = _FRAME.spelt(model, also=("format", "$schema"))
         units = _read_units(table["units"]) if "units" in table else None
         frame = cls(**_FRAME.values({key: table[key] for key in table if key in FRAME_KEYS}, units))
-        checks.refuse_faults(frame)
+        refuse_faults(frame)
         return frame
 
     def to_dict(self) -> dict[str, Any]:

@@ -30,6 +30,9 @@ class Shape:
     Z: float
     mass: float
 
+    def to_dict(self) -> dict[str, str | float]:
+        return {key: value for key, value in vars(self).items() if key != "plates"} | vars(self.plates)
+
     @classmethod
     def of(cls, name: str, family: str, plates: Plates) -> Shape:
         area, modulus = area_and_modulus(plates)

@@ -24,8 +24,8 @@ class Table:
     headers: Sequence[str]
     rows: Sequence[Sequence[Any]]
 
-    def is_numeric(self, column: int) -> bool:
-        return any(isinstance(row[column], int | float | Figure) for row in self.rows)
+    def numeric_columns(self) -> list[bool]:
+        return [any(isinstance(cell, int | float | Figure) for cell in column) for column in zip(*self.rows)]
 
     def cells(self) -> list[list[str]]:
         # Round-off beside a column's real values is shown as zero.

@@ -22,6 +22,7 @@ from limitlp.output.blocks import (
     unit,
     up,
 )
+from limitlp.output.description import overview, section_table
 
 if TYPE_CHECKING:
     import limitlp
@@ -213,6 +214,8 @@ def _checked_hinges(result: limitlp.DeflectionsResult | limitlp.VogelResult) -> 
             f"{h.revise}, to {number(h.revised_moment or 0)}" if h.revise else "" for h in hinges
         ]
     yield hinge_table(result._frame, hinges, "Hinges (rotations in radians)", **checks)
+    if (largest := max((abs(h.rotation) for h in hinges), default=0)) > 0.3 and result.last_hinge:
+        yield f"A rotation of {largest:.2g} radians is beyond any real hinge. `limitlp pushover` shows what is reached sooner."
     if short := [place(h) for h in hinges if not h.capacity_ok]:
         yield Headline(f"Rotation capacity is exceeded at {listed(short)}.")
 
@@ -339,9 +342,29 @@ def _design(result: limitlp.DesignResult) -> Iterator[Block]:
     yield f"Not checked: {listed([*result.not_checked, *in_plane])}."
 
 
+def _model_check(result: limitlp.ModelCheck) -> Iterator[Block]:
+    slips = len(result.warnings)
+    yield Headline(
+        f"The model reads, with {slips} warning{'s' * (slips > 1)}"
+        if slips
+        else "The model reads without fault"
+    )
+    yield overview(result._frame) + f" Combinations: {listed(result.combinations)}." * bool(
+        result.combinations
+    )
+    yield section_table(result._frame)
+
+
+def _report(result: limitlp.Report) -> Iterator[Block]:
+    peak = "not found" if result.peak_load_factor is None else down(result.peak_load_factor)
+    yield Headline(f"First-order collapse load factor {down(result.load_factor)}; second-order peak {peak}")
+
+
 _SUMMARIES: dict[str, Any] = {
     "CollapseResult": _collapse,
     "Verdict": _verdict,
+    "ModelCheck": _model_check,
+    "Report": _report,
     "ShakedownResult": _shakedown,
     "DesignResult": _design,
     "DeflectionsResult": _deflections,

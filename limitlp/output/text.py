@@ -40,7 +40,7 @@ def _table(table: Table, most_rows: int | None) -> str:
     else:
         rest = []
     widths = [max(map(cell_len, column)) for column in zip(*rows)]
-    right = [table.is_numeric(column) for column in range(len(widths))]
+    right = table.numeric_columns()
 
     def padded(cell: str, width: int, numeric: bool) -> str:
         space = " " * (width - cell_len(cell))

@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 
 from limitlp.errors import InputError, listed
-from limitlp.files.documents import read_document
+from limitlp.files.documents import parse_document
+from limitlp.files.text import read_text
 from limitlp.model.format import check_format
 from limitlp.model.frame import Frame
 from limitlp.proof.bodies import free_bodies
@@ -53,7 +54,7 @@ def verify(frame: Frame, result: Plain | Mapping[str, Any] | str | PathLike[str]
     if isinstance(result, Plain | Mapping):
         return _verdict(frame, result.to_dict() if isinstance(result, Plain) else result)
     try:
-        return _verdict(frame, read_document(result)[0])
+        return _verdict(frame, parse_document(read_text(result), result))
     except InputError as error:
         error.file = str(result)
         raise

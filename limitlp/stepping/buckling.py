@@ -24,7 +24,7 @@ from limitlp.stepping.equations import Jacobian
 from limitlp.stepping.forces import Forces
 from limitlp.stepping.loads_first import elements_of
 from limitlp.stepping.pushover import pushover
-from limitlp.stepping.records import hinges_of
+from limitlp.stepping.records import hinges_of, turning
 from limitlp.stepping.stability import is_positive_definite
 from limitlp.stepping.state import Flows, State
 
@@ -160,7 +160,7 @@ def _stages(frame: Frame, combination: str | None, squeezed: Forces, constant: b
     failed = False
     for forces in dict.fromkeys(path._states):
         state = forces.state
-        now = list(dict.fromkeys(state.spots.hinge[state.flows.spot].tolist()))
+        now = turning(forces)
         load_factor = state.factor if forces.elements.growing is forces.elements.variable else 0.0
         formed = [number for number in formed if number in now]
         for number in (number for number in now if number not in formed):

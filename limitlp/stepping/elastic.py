@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from limitlp.errors import ConstantLoadError, InputError, NoAnswerError, chosen
 from limitlp.mechanics.watch import Deformed
-from limitlp.model.checks import require_on_member
+from limitlp.model.faults import require_on_member
 from limitlp.model.frame import Frame
 from limitlp.model.parts import Named
 from limitlp.results import Hinge, MemberForces, Result, SectionForces, Triple

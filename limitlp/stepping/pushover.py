@@ -21,7 +21,7 @@ from limitlp.stepping.forces import Forces
 from limitlp.stepping.hinging import SAG, Hinging
 from limitlp.stepping.loads_first import after, constant_stage, elements_of, watch_of
 from limitlp.stepping.path import Path, Point
-from limitlp.stepping.records import displacements_of, hinges_of, members_of
+from limitlp.stepping.records import displacements_of, hinges_of, members_of, turning
 
 # Radians. Beyond this no geometry here describes a steel frame.
 ROTATION_LIMIT = 0.5
@@ -118,7 +118,7 @@ def pushover(
     events: list[Event] = []
     curve: list[CurvePoint] = []
     states: list[Forces] = []
-    turning: list[int] = []
+    before: list[int] = []
     highest = None
     for point, factor in _points(elements, hinging, watched, until and abs(until), drop):
         forces = point.forces
@@ -126,19 +126,19 @@ def pushover(
         curve += [here] * (here not in curve[-1:])
         if highest is None or factor > highest[0].load_factor * (1 + 1e-9):
             highest = here, forces
-        now = list(dict.fromkeys(forces.state.spots.hinge[forces.state.flows.spot].tolist()))
-        changes = [("forms", n) for n in now if n not in turning] + [
-            ("unloads", n) for n in turning if n not in now
+        now = turning(forces)
+        changes = [("forms", n) for n in now if n not in before] + [
+            ("unloads", n) for n in before if n not in now
         ]
         for (kind, _), h in zip(changes, hinges_of(forces, [n for _, n in changes]) if changes else ()):
             events.append(
                 Event(kind, h.member, h.at, h.node, h.x, h.y, factor, here.displacement, h.moment, h.axial)
             )
             states.append(forces)
-        turning = now
+        before = now
         if progress:
             progress(
-                f"load factor {factor:.5g}, {len(turning)} hinges, {watched.name} = {here.displacement:.4g}"
+                f"load factor {factor:.5g}, {len(before)} hinges, {watched.name} = {here.displacement:.4g}"
             )
     if point.end == "unbounded" or highest is None:
         raise NoCollapseError(
@@ -157,7 +157,7 @@ def pushover(
         watch=watched.name,
         events=tuple(events),
         curve=tuple(curve),
-        hinges=hinges_of(forces, turning),
+        hinges=hinges_of(forces, before),
         displacements=displacements_of(forces),
         members=members_of(forces),
         _frame=frame,

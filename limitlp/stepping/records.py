@@ -36,6 +36,11 @@ def reactions_of(forces: Forces) -> Named[Triple]:
     )
 
 
+def turning(forces: Forces) -> list[int]:
+    """The numbers of the hinges that are yielding, oldest first."""
+    return list(dict.fromkeys(forces.state.spots.hinge[forces.state.flows.spot].tolist()))
+
+
 def hinges_of(forces: Forces, numbers: list[int]) -> tuple[Hinge, ...]:
     """The hinges with these numbers. Each is shown at its spot that is yielding, or has turned most."""
     spots, drawn = forces.state.spots, forces.elements.drawn

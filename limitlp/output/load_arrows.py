@@ -1,0 +1,85 @@
+"""Loads drawn on a frame."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from limitlp.mechanics.arrays import Array
+from limitlp.model.acting import factored_loads
+from limitlp.model.parts import Load
+from limitlp.output.blocks import number
+from limitlp.output.sketch import AMBER, GREEN, Sketch
+
+
+def draw_loads(sketch: Sketch) -> None:
+    """Every load as written, unfactored. Constant loads are amber."""
+    structure = sketch.structure
+    loads = [load for load, _ in factored_loads(structure.frame, None)][: len(structure.frame.loads)]
+    forces = [np.hypot(load.fx or 0, load.fy or 0) for load in loads]
+    spread = [abs(_intensities(sketch, load)).max() if load.member else 0 for load in loads]
+    arrows: dict[str, list[Array]] = {GREEN: [], AMBER: []}
+    stacked: dict[tuple, float] = {}
+    for load, force, intensity in zip(loads, forces, spread):
+        colour, case = (
+            AMBER if load.constant else GREEN,
+            f" {load.case}" if load.case and len(structure.members) < 12 else "",
+        )
+        member = structure.member_index.get(load.member or "", 0)
+        start = structure.xy[structure.node_index[load.node] if load.node else structure.ends[member, 0]]
+        head = start + structure.axis[member] * (load.at or 0)
+        if force:
+            way = np.array([load.fx or 0, load.fy or 0]) / force
+            length, key = sketch.bay * (0.16 + 0.14 * force / max(forces)), (*head.round(9), *way.round(2))
+            tip = head - way * stacked.get(key, 0.015 * sketch.bay)
+            stacked[key] = stacked.get(key, 0) + length + 0.14 * sketch.bay
+            arrows[colour].append(np.append(tip, way * length))
+            if sketch.small:
+                sketch.label(tip - way * length, number(force, 4) + case, -way, colour)
+        if load.mz:
+            turn = "↺" if load.mz > 0 else "↻"
+            sketch.label(head, turn, colour=colour, size=8 + 8 * sketch.weight)
+            sketch.label(head, number(abs(load.mz), 4) * sketch.small, (2.5, -2.5), colour)
+        if intensity:
+            first, last = load.over or (0, structure.length[member])
+            along = np.linspace(
+                0, 1, int(np.clip(9 * (last - first) / sketch.bay, 2, 16 if sketch.small else 5)) + 1
+            )[:, None]
+            ends = _intensities(sketch, load)
+            vectors = (
+                (ends[0] + along * (ends[1] - ends[0]))
+                / intensity
+                * sketch.bay
+                * (0.07 + 0.07 * intensity / max(spread))
+            )
+            way = vectors[abs(vectors).sum(axis=1).argmax()] / np.hypot(*vectors.T).max()
+            key = (member, np.sign(way @ structure.normal[member]))
+            tips = (
+                start
+                + structure.axis[member] * (first + along * (last - first))
+                - way * stacked.get(key, 0.015 * sketch.bay)
+            )
+            stacked[key] = stacked.get(key, 0) + 0.26 * sketch.bay
+            arrows[colour] += list(np.hstack([tips, vectors]))
+            sketch.lines([tips - vectors], colour, 0.45)
+            if sketch.small:
+                sizes = " to ".join(dict.fromkeys(number(size, 4) for size in np.hypot(*ends.T)))
+                sketch.label((tips - vectors).mean(axis=0), sizes + case, -way, colour)
+    for colour, rows in arrows.items():
+        if rows:
+            tips, vectors = np.hsplit(np.array(rows), 2)
+            style = {
+                "angles": "xy",
+                "scale_units": "xy",
+                "scale": 1,
+                "units": "inches",
+                "width": 0.007 * sketch.weight,
+            }
+            sketch.ax.quiver(*tips.T, *vectors.T, color=colour, pivot="tip", headwidth=4.5, zorder=5, **style)
+            sketch.ax.update_datalim(tips - 1.3 * vectors)
+    sketch.ax.autoscale_view()
+
+
+def _intensities(sketch: Sketch, load: Load) -> Array:
+    """The load per length at its first and last points, as vectors."""
+    normal = sketch.structure.normal[sketch.structure.member_index[str(load.member)]]
+    return np.array([load.wx or (0, 0), load.wy or (0, 0)]).T + np.outer(load.wn or (0, 0), normal)
