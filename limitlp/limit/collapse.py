@@ -182,6 +182,8 @@ def _proved(
     result = _result(statics, find_bounds(statics, formulate), name, method)
     with contextlib.suppress(NoAnswerError):
         return _with_proof(result)
+    if method == "static":  # factoring the last basis afresh sheds the round-off of the pivots that led to it
+        formulate = partial(StaticProgram, checks=result._restart.checks, basis=result._restart.basis)
     return _with_proof(_result(statics, find_bounds(statics, formulate, exact=True), name, method))
 
 

@@ -8,7 +8,7 @@ from scipy import sparse
 from limitlp.errors import NoAnswerError
 from limitlp.limit.mechanism import motion_of
 from limitlp.limit.program import Program, Solution
-from limitlp.mechanics.arrays import Array, least_squares, sparse_rows
+from limitlp.mechanics.arrays import Array, least_squares
 from limitlp.mechanics.statics import Statics
 from limitlp.mechanics.yielding import Yielding, end_numbers
 
@@ -46,6 +46,10 @@ def _another_mechanism_ties(program: Program, solution: Solution, hinges: Yieldi
         at_ends.sum() + at_checks.sum()
     ):
         return True
+    moved, before = other.movement / structure.lever, solution.movement / structure.lever
+    same_cuts = np.array_equal(np.flatnonzero(other.flows), np.flatnonzero(solution.flows))
+    if same_cuts and len(moved) and abs(moved - before).max() < 1e-9 * abs(before).max():
+        return False
     # Fewer hinges: the first mechanism was a mixture of two.
     turning = (
         np.count_nonzero(abs(each.rotation) > 1e-6) for each in (motion_of(statics, other).hinges, hinges)
@@ -88,20 +92,26 @@ def _hinge_numbers(program: Program, solution: Solution, hinges: Yielding) -> tu
 def _moments_are_left_open(statics: Statics, hinges: Yielding) -> bool:
     """Whether some self-stress bends the frame without changing the forces at any hinge."""
     structure, pieces = statics.structure, statics.pieces
-    carries = np.column_stack([np.ones(len(structure.members), bool), ~structure.pinned]).ravel()
-    turns, stretches = hinges[hinges.rotation != 0], hinges[hinges.extension != 0]
-    known = Yielding(turns.piece, turns.s, 0 * turns.s, 1 + 0 * turns.s)
-    known += Yielding(stretches.piece, stretches.s, 1 + 0 * stretches.s, 0 * stretches.s)
-    if carries.sum() - len(structure.free) - len(known) >= len(structure.members):
-        return True  # more self-stresses remain than axial forces alone could make
+    turns, stretches = np.flatnonzero(hinges.rotation), np.flatnonzero(hinges.extension)
+    known, free = hinges[np.append(turns, stretches)], len(structure.free)
+    # Count first. A tree of members that reaches each unsupported node can hold no axial self-stress.
+    self_stresses = structure.blocks.shape[0] * 3 - structure.pinned.sum() - free - len(known)
+    if self_stresses > len(structure.members) - np.count_nonzero(~structure.held.any(axis=1)):
+        return True
 
-    columns = 3 * pieces.member[known.piece, None] + np.arange(3)
-    at_hinges = sparse_rows(
-        columns, pieces.shares(known.piece, known.s, known.extension, known.rotation), len(carries)
+    # A column for each joint equation and each force that a hinge fixes; a row for each basic force.
+    carries = np.column_stack([np.ones(len(structure.members), bool), ~structure.pinned]).ravel()
+    bending = np.arange(len(known)) < len(turns)
+    at_hinges = pieces.shares(known.piece, known.s, 1.0 * ~bending, 1.0 * bending)
+    balance = structure.compatibility
+    force = np.repeat(np.arange(len(carries)), np.diff(balance.indptr))
+    balanced = (
+        balance.data * structure.lever[balance.indices] / np.where(force % 3, 1, structure.typical_length)
     )
-    units = np.tile([1 / structure.typical_length, 1, 1], len(structure.members))
-    balance = (structure.compatibility * units[:, None] * structure.lever).tocsr()
-    conditions = sparse.hstack([balance, at_hinges.T], format="csr")[carries]
+    rows = np.append(force, 3 * pieces.member[known.piece, None] + np.arange(3))
+    columns = np.append(balance.indices, np.repeat(free + np.arange(len(known)), 3))
+    values = np.append(balanced, at_hinges) * carries[rows]
+    conditions = sparse.coo_array((values, (rows, columns)), shape=(len(carries), free + len(known)))
     # What the conditions cannot account for in an arbitrary set of moments is such a self-stress.
-    trial = (np.sin(np.arange(len(carries)) ** 2.0 + 1) * (np.arange(len(carries)) % 3 > 0))[carries]
+    trial = np.sin(np.arange(len(carries)) ** 2.0 + 1) * (np.arange(len(carries)) % 3 > 0) * carries
     return bool(abs(trial - conditions @ least_squares(conditions, trial)).max() > 1e-6)

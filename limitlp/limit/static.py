@@ -29,8 +29,11 @@ class StaticProgram:
         self.checks = statics.first_checks() if checks is None else checks
         (constant, variable), (lower, upper) = statics.joint_loads(), statics.force_limits()
         least, most = np.array(factor_within) / statics.factor_unit
-        loads = sparse.csr_array(-variable[None, :])
-        equilibrium = sparse.vstack([statics.deformation_matrix(), loads], format="csr").T
+        # The rows of A are the columns of equilibrium; the load factor's column goes after them.
+        matrix, loaded = statics.deformation_matrix(), np.flatnonzero(variable)
+        packed = np.append(matrix.data, -variable[loaded]), np.append(matrix.indices, loaded)
+        starts = np.append(matrix.indptr, matrix.nnz + len(loaded))
+        equilibrium = sparse.csc_array((*packed, starts), shape=(len(constant), len(lower) + 1))
         self._equations = len(constant)
         self._lp = LinearProgram(
             cost=np.append(np.zeros(len(lower)), -1.0),

@@ -196,6 +196,12 @@ class Loading:
 
     def combined(self, factors: Array) -> LoadSet:
         """The loads, each times its factor."""
+        if not factors.any():
+            return LoadSet(
+                np.zeros((len(self.pieces), 3)),
+                np.zeros((len(self.pieces), 4)),
+                np.zeros(self.structure.held.size),
+            )
         (load, piece), nodes = self._pairs, len(self.structure.nodes)
         index, node, force = map(np.concatenate, zip(*self._to_joints))
         return LoadSet(

@@ -79,9 +79,11 @@ class Statics:
 
     def deformation_matrix(self) -> Sparse:
         """A, dimensionless: one row for each basic force and one column for each free freedom."""
-        matrix = self.structure.compatibility.copy()
-        matrix.data *= np.repeat(self.force_unit.ravel(), np.diff(matrix.indptr))
-        matrix.data /= self.equation_unit[matrix.indices]
+        matrix = copy.copy(self.structure.compatibility)
+        units = (
+            np.repeat(self.force_unit.ravel(), np.diff(matrix.indptr)) / self.equation_unit[matrix.indices]
+        )
+        matrix.data = matrix.data * units
         return matrix
 
     def joint_loads(self) -> tuple[Array, Array]:
@@ -119,15 +121,12 @@ class Statics:
         strength, member = self.strength, self.pieces.member[facets.piece]
         bending, stretching = facets.a == 0, (facets.b == 0) & (facets.a != 0)
         unit = np.where(bending, self.bending_unit[member], self.force_unit[member, 0])
-        kinds = [bending, stretching]
-        return Checks(
-            facets.piece,
-            facets.s,
-            np.where(stretching, 1 / unit, facets.a),
-            np.where(bending, 1 / unit, facets.b),
-            np.select(kinds, [-strength.hogging[member] / unit, -strength.Nc[member] / unit], -np.inf),
-            np.select(kinds, [strength.sagging[member] / unit, strength.Np[member] / unit], 1.0),
+        lower = np.where(
+            bending, -strength.hogging[member], np.where(stretching, -strength.Nc[member], -np.inf)
         )
+        upper = np.where(bending, strength.sagging[member], np.where(stretching, strength.Np[member], unit))
+        a, b = np.where(stretching, 1 / unit, facets.a), np.where(bending, 1 / unit, facets.b)
+        return Checks(facets.piece, facets.s, a, b, lower / unit, upper / unit)
 
     def renewed(self, checks: Checks) -> Checks:
         """Checks made for other strengths, moved so that they touch this frame's yield surfaces."""

@@ -25,7 +25,7 @@ from limitlp.stepping.forces import Forces
 from limitlp.stepping.loads_first import elements_of
 from limitlp.stepping.pushover import pushover
 from limitlp.stepping.records import hinges_of, turning
-from limitlp.stepping.stability import is_positive_definite
+from limitlp.stepping.stability import unstable_modes
 from limitlp.stepping.state import Flows, State
 
 
@@ -111,7 +111,7 @@ def critical_factor(squeezed: Forces) -> tuple[float, Array | None]:
     geometric = (Jacobian(squeezed, still, None, frozen=high).matrix() - elastic) / high
 
     def stable(factor: float) -> bool:
-        return is_positive_definite(elements, elastic + factor * geometric)
+        return not unstable_modes(elements, elastic + factor * geometric)
 
     low = 1e-10 * high
     while stable(high):

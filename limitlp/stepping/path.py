@@ -23,7 +23,6 @@ TRAVEL = 0.01  # how far a hinge may travel in one step, over its member's lengt
 CREEP = 1e-6  # the shortest step worth trying, over the size of the state
 # Where two facets are too alike to choose between, one may pass yield by this much in a step, and in all.
 ROOM, MOST_EXCESS = 2e-5, 1e-3
-MOST_STEPS = 200_000
 
 
 @dataclass(frozen=True)
@@ -55,7 +54,8 @@ class Path:
         """A mechanism ends the path, unless it carries the frame towards the stop named in `plateau_to`."""
         here, lead, longest = Forces(self.elements, state), -1, np.inf
         rates = np.append(np.zeros(len(state.x) + len(state.flows)), 1.0)
-        for _ in range(MOST_STEPS):
+        self._solves_left = 4000 + 100 * len(self.elements.pieces)  # several times what any sound path needs
+        while self._solves_left > 0:
             settled = self._settle(here, rates, lead, longest)
             if settled is None:
                 break
@@ -105,7 +105,7 @@ class Path:
         """
         size, seen = self.elements.size, set()
         for _ in range(60 + 4 * len(here.state.flows)):
-            flows = here.state.flows
+            flows, self._solves_left = here.state.flows, self._solves_left - 1
             cycling = (key := frozenset(zip(flows.spot.tolist(), flows.a.tolist(), flows.b.tolist()))) in seen
             seen.add(key)
             self._room = ROOM if cycling else self._room
@@ -229,6 +229,7 @@ class Path:
         for _ in range(120):
             if shortened and event.distance < (1e-7 if failure == "buckling" else CREEP) * size:
                 break
+            self._solves_left -= 1
             landed = corrected(here, self.law, tangent, guess, self._condition(event))
             share = 0.5
             if landed and abs(landed[1] - guess).max() <= 0.5 * event.distance + CREEP * size:

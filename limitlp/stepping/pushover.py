@@ -9,8 +9,9 @@ from os import PathLike
 
 import numpy as np
 
-from limitlp.errors import InputError, NoCollapseError
+from limitlp.errors import InputError, NoAnswerError, NoCollapseError
 from limitlp.files.tables import write_csv
+from limitlp.limit.collapse import collapse
 from limitlp.mechanics.watch import Deformed, Watch
 from limitlp.model.frame import Frame
 from limitlp.model.parts import Named
@@ -140,7 +141,10 @@ def pushover(
             progress(
                 f"load factor {factor:.5g}, {len(before)} hinges, {watched.name} = {here.displacement:.4g}"
             )
-    if point.end == "unbounded" or highest is None:
+    assert highest
+    if not elements.sways and not hardening and point.end != "until":
+        point = _held_to_the_proof(frame, combination, point, highest[0].load_factor)
+    if point.end == "unbounded":
         raise NoCollapseError(
             "the frame never collapses: the load rises without limit. Check the loads, or stop it with --until."
         )
@@ -165,6 +169,18 @@ def pushover(
         _peak=highest[1],
         _shape=forces.shape(),
     )
+
+
+def _held_to_the_proof(frame: Frame, combination: str | None, last: Point, peak: float) -> Point:
+    """A first-order path must end at the collapse load. One that needs absurd rotations to get there may not."""
+    proved = collapse(frame, combination=combination)
+    if peak > proved.upper_bound * (1 + 1e-4):
+        raise NoAnswerError(
+            "round-off carried the path above the proved collapse load. Use `limitlp collapse`, and look for "
+            "nearly straight arches or constant loads within a hair of collapse."
+        )
+    reached = last.end == "mechanism" and peak >= proved.lower_bound * (1 - 1e-4)
+    return last if reached else Point(last.forces, True, "stalled")
 
 
 def _sag(elements: Elements) -> float:

@@ -17,8 +17,8 @@ from limitlp.stepping.hardening import HardeningLaw
 PENALTY = 1e7
 
 
-def is_positive_definite(elements: Elements, symmetric: Sparse) -> bool:
-    """Whether the stiffness that is left when the forces are eliminated from the equations is."""
+def unstable_modes(elements: Elements, symmetric: Sparse) -> int:
+    """The negative pivots of the stiffness that is left when the forces are eliminated from the equations."""
     is_force = np.zeros(symmetric.shape[0], bool)
     is_force[elements.q] = True
     unit = elements.unit[elements.q]
@@ -29,7 +29,7 @@ def is_positive_definite(elements: Elements, symmetric: Sparse) -> bool:
     rest = symmetric[:, ~is_force].tocsr()
     stiffness = rest[~is_force] + rest[is_force].T @ (members @ rest[is_force])
     if not stiffness.shape[0]:
-        return True
+        return 0
     # Loose but harmless freedoms must not fail on round-off.
     stiffness = stiffness + sparse.diags_array(2e-15 * abs(stiffness.diagonal()) + 1e-12)
     try:
@@ -37,25 +37,22 @@ def is_positive_definite(elements: Elements, symmetric: Sparse) -> bool:
             stiffness.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
         )
     except RuntimeError:
-        return False
-    return bool((factors.U.diagonal() > 0).all() and (factors.perm_r == factors.perm_c).all())
+        return 1
+    return max(int((factors.U.diagonal() <= 0).sum()), int((factors.perm_r != factors.perm_c).any()))
 
 
 def has_buckled(forces: Forces, law: HardeningLaw | None) -> bool:
     """Whether a state that was reached under rising load lies beyond a bifurcation."""
     still = np.zeros(len(forces.state.flows))
 
-    def stable(share: float) -> bool:
-        return is_positive_definite(forces.elements, Jacobian(forces, still, law, frozen=share).matrix())
+    def modes(share: float) -> int:
+        return unstable_modes(forces.elements, Jacobian(forces, still, law, frozen=share).matrix())
 
-    if stable(1.0):
-        return False
-    # Holding the axial forces is slightly wrong near a peak, where the true determinant decides. That alone
-    # would miss two modes crossing together.
-    return (
-        not stable(0.9)
-        or _determinant_sign(Jacobian(forces, still, law).matrix()) != (-1) ** forces.elements.q.size
-    )
+    if (count := modes(1.0)) != 1:
+        return count > 1
+    # Holding the axial forces is slightly wrong near a peak, so there the true determinant decides.
+    stable_sign = (-1) ** forces.elements.q.size
+    return modes(0.9) > 0 or _determinant_sign(Jacobian(forces, still, law).matrix()) != stable_sign
 
 
 def _determinant_sign(matrix: Sparse) -> int:

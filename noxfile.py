@@ -1,0 +1,68 @@
+"""Sessions: `nox` runs tests, lint and types; the others are run by name."""
+
+import nox
+
+nox.options.sessions = ["tests", "lint", "types"]
+nox.options.reuse_venv = "yes"
+
+# Sessions that fill every core with processes are slowed by each one's own threads.
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+
+
+def install(session, extra=""):
+    if session.venv_backend != "none":
+        session.install("-e", f".[{extra}]" if extra else ".")
+
+
+@nox.session
+def tests(session):
+    install(session, "test")
+    session.run("python", "-m", "pytest", "-n", "auto", *session.posargs, env=ONE_THREAD)
+
+
+@nox.session
+def lint(session):
+    install(session, "dev")
+    session.run("ruff", "check", ".")
+    session.run("ruff", "format", "--check", ".")
+
+
+@nox.session
+def types(session):
+    install(session, "dev")
+    session.run("mypy")
+
+
+@nox.session
+def compare(session):
+    """The LPs against stepping on every example and on seeded frames. `-- 10 10` is the short form."""
+    install(session)
+    session.run("python", "-m", "tests.benchmarks.compare", *session.posargs, env=ONE_THREAD)
+
+
+@nox.session
+def stress(session):
+    """5,000 hard frames, 300 of them through stepping too."""
+    install(session)
+    session.run("python", "-m", "tests.benchmarks.stress", *session.posargs, env=ONE_THREAD)
+
+
+@nox.session
+def bench(session):
+    """Times beside the peers. On Debian, OpenSeesPy needs libblas3 and liblapack3."""
+    install(session, "bench")
+    session.run("python", "-m", "tests.benchmarks.bench", *session.posargs, env=ONE_THREAD)
+
+
+@nox.session
+def browser(session):
+    """The report in the Chromium or Chrome that is on the PATH."""
+    install(session, "test,browser")
+    session.run("python", "-m", "pytest", "-m", "browser")
+
+
+@nox.session
+def packaging(session):
+    """A wheel, and an install from the git repository, each used from outside the checkout."""
+    install(session, "test")
+    session.run("python", "-m", "pytest", "-m", "install")

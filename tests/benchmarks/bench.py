@@ -1,0 +1,182 @@
+"""Time limitlp beside its peers in one run, from a model in memory to a proved result.
+
+python -m tests.benchmarks.bench [peer] [large] [restart] [start-up] [design] [growth]
+"""
+
+import subprocess
+import sys
+import time
+from unittest import mock
+
+import highspy
+
+import limitlp
+from tests.benchmarks.plain_lp import plain_collapse
+from tests.frames import EXAMPLES, benchmark, frame, unsized_benchmark
+
+
+def timed(work, budget=3.0, most=30):
+    """The result, and the best time of as many runs as fit the budget, after one to warm up."""
+    times = []
+    while len(times) < 2 or (sum(times) < budget and len(times) < most):
+        started = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - started)
+    return result, min(times)
+
+
+def row(work, ours, other, target, note=""):
+    """`target` is the greatest ratio of our time to the other that meets it."""
+    verdict = "met" if ours / other <= target else "MISSED"
+    print(
+        f"{work:52} {ours:9.4f} s {other:9.4f} s  ratio {ours / other:7.4f}  target {target:<6.3g} {verdict:7}{note}",
+        flush=True,
+    )
+
+
+def agree(ours, theirs, within):
+    if abs(ours / theirs - 1) > within:
+        sys.exit(f"the answers disagree: {ours} and {theirs}")
+
+
+def peer():
+    from tests.benchmarks.peer import best
+
+    for size, geometry, target in (
+        ((3, 2), "first-order", 1 / 2),
+        ((10, 3), "first-order", 1 / 10),
+        ((30, 6), "first-order", 1 / 100),
+        ((10, 3), "p-delta", 1),
+        ((30, 6), "p-delta", 1 / 2),
+    ):
+        model, p_delta = frame(benchmark(*size)), geometry == "p-delta"
+        if p_delta:
+            factor, seconds = timed(
+                lambda m=model: limitlp.pushover(m, geometry="p-delta", drop=0.02).peak_load_factor
+            )
+        else:
+            factor, seconds = timed(lambda m=model: limitlp.collapse(m).load_factor)
+        run = best(benchmark(*size), p_delta, factor, patience=15)
+        if not run.stalled:
+            agree(factor, run.peak, 0.01)
+        note = f"ours {factor:.4f}, peer {run.peak:.4f}{' STALLED' * run.stalled} {run.settings}"
+        row(
+            f"{'P-delta pushover' if p_delta else 'collapse'} {size} / OpenSeesPy",
+            seconds,
+            run.seconds,
+            target,
+            note,
+        )
+
+    model = frame(benchmark(10, 3))
+    last, seconds = timed(lambda: limitlp.vogel(model))
+    path, stepping = timed(
+        lambda: limitlp.pushover(model, geometry="p-delta", until=last.iterations[-1].displacement)
+    )
+    row(
+        "vogel (10, 3) / stepping to its sway",
+        seconds,
+        stepping,
+        1,
+        f"{last.load_factor:.4f}, {path.curve[-1].load_factor:.4f}",
+    )
+
+
+def large():
+    inside, run = [], highspy.Highs.run
+
+    def counted(highs):
+        started = time.perf_counter()
+        status = run(highs)
+        inside[-1] += time.perf_counter() - started
+        return status
+
+    def collapse(model):
+        inside.append(0.0)
+        return limitlp.collapse(model).load_factor
+
+    plain, model = benchmark(100, 20), frame(benchmark(100, 20))
+    with mock.patch.object(highspy.Highs, "run", counted):
+        factor, seconds = timed(lambda: collapse(model), 5)
+    row("collapse (100, 20) / inside HiGHS", seconds, min(inside), 1.5)
+    other, theirs = timed(lambda: plain_collapse(plain))
+    agree(factor, other, 1e-6)
+    row("collapse (100, 20) / plain linprog", seconds, theirs, 1)
+    for name, keys, target in (("spread loads", {"spread": True}, 4), ("rolled shapes", {"rolled": True}, 8)):
+        varied = frame(benchmark(100, 20, **keys))
+        row(
+            f"{name} (100, 20) / point loads", timed(lambda m=varied: limitlp.collapse(m))[1], seconds, target
+        )
+    model = frame(benchmark(30, 6))
+    row(
+        "top ten mechanisms (30, 6) / collapse",
+        timed(lambda: limitlp.mechanisms(model, top=10))[1],
+        timed(lambda: limitlp.collapse(model))[1],
+        100,
+    )
+
+
+def restart():
+    for size in ((30, 6), (100, 20)):
+        model = frame(
+            benchmark(*size),
+            combinations={"a": {"gravity": 1, "wind": 1}, "b": {"gravity": 1.1, "wind": 0.95}},
+        )
+        first = limitlp.collapse(model, combination="a")
+        stronger = model.with_sections({"beam": {"Mp": 210}})
+        for name, changed, combination in (
+            ("one more combination", model, "b"),
+            ("new strengths", stronger, "a"),
+        ):
+            warm, seconds = timed(
+                lambda m=changed, c=combination, s=first: limitlp.collapse(m, combination=c, start=s)
+            )
+            cold, other = timed(lambda m=changed, c=combination: limitlp.collapse(m, combination=c))
+            agree(warm.load_factor, cold.load_factor, 1e-6)
+            row(f"{name} {size} / cold", seconds, other, 1 / 3)
+
+
+def start_up():
+    def process(*arguments):
+        return timed(
+            lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True), 5
+        )[1]
+
+    ours = process("-m", "limitlp", "collapse", str(EXAMPLES / "bare-portal.toml"))
+    row(
+        "limitlp collapse, as a process / bare imports",
+        ours,
+        process("-c", "import numpy, scipy.sparse, highspy"),
+        2,
+    )
+
+
+def design():
+    from tests.benchmarks.plain_design import plain_design
+
+    model, started = unsized_benchmark(10, 3), time.perf_counter()
+    ours, middle = limitlp.design(frame(model), catalogue="W", gap=0.01, time_limit=600), time.perf_counter()
+    mass, gap = plain_design(model)
+    agree(ours.mass, mass, 0.0102)
+    note = f"{ours.mass:.0f} kg at {ours.gap:.2%}, plain {mass:.0f} kg at {gap:.2%}"
+    row("design (10, 3) to 1% / plain MILP", middle - started, time.perf_counter() - middle, 1 / 2, note)
+
+
+def growth():
+    """Each size in a process of its own, so that its peak memory is its own."""
+    code = (
+        "import resource, time, limitlp; from tests.frames import *; model = frame(benchmark(*{})); "
+        "limitlp.collapse(frame(benchmark(10, 3))); started = time.perf_counter(); result = limitlp.collapse(model); "
+        "print(f'{{len(model.members):6}} members: {{time.perf_counter() - started:6.2f}} s,', "
+        "resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024, 'MB, factor', result.load_factor)"
+    )
+    for size in ((30, 6), (60, 8), (100, 20), (200, 25)):
+        subprocess.run([sys.executable, "-c", code.format(size)], check=True, cwd=EXAMPLES.parent)
+
+
+if __name__ == "__main__":
+    parts = {
+        part.__name__.replace("_", "-"): part for part in (growth, start_up, large, restart, peer, design)
+    }
+    for name in sys.argv[1:] or parts:
+        parts[name]()

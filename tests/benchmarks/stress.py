@@ -1,0 +1,65 @@
+"""Hard frames: each must give a result that `verify` accepts, or a clear refusal, and none may hang.
+
+python -m tests.benchmarks.stress [COUNT [STEPPED]]
+"""
+
+import faulthandler
+import multiprocessing
+import sys
+import warnings
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+
+import limitlp
+from tests.frames import frame
+from tests.hard_frames import KINDS, hard
+
+HANG = 180  # seconds
+
+
+def outcome(seed, stepped):
+    """A word for what happened; one in capitals is a failure."""
+    faulthandler.dump_traceback_later(HANG, exit=True)
+    warnings.simplefilter("error", RuntimeWarning)
+    try:
+        model = frame(hard(seed))
+        result = limitlp.collapse(model)
+        if not limitlp.verify(model, result.to_dict()).valid:
+            return "REJECTED BY VERIFY"
+        if not stepped:
+            return "proved"
+        path = limitlp.pushover(model)
+        if path.stopped != "mechanism":
+            return f"proved; stepping says {path.stopped}"
+        return (
+            "proved and stepped"
+            if abs(path.peak_load_factor / result.load_factor - 1) < 1e-4
+            else "STEPPING DISAGREES"
+        )
+    except limitlp.LimitLPError as error:
+        return f"{'stepping ' * ('result' in locals())}refused: {type(error).__name__}"
+    except Exception as error:
+        return f"CRASHED: {error!r}"
+    finally:
+        faulthandler.cancel_dump_traceback_later()
+
+
+def main(count=5000, stepped=300):
+    with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
+        outcomes = list(
+            pool.map(outcome, range(count), (seed < stepped for seed in range(count)), chunksize=10)
+        )
+    for (kind, what), times in sorted(
+        Counter((KINDS[seed % len(KINDS)].__name__, o) for seed, o in enumerate(outcomes)).items()
+    ):
+        seeds = [
+            seed for seed, o in enumerate(outcomes) if o == what and KINDS[seed % len(KINDS)].__name__ == kind
+        ]
+        print(
+            f"{kind:20} {what:45} {times:5}  {'' if what in ('proved', 'proved and stepped') else seeds[:6]}"
+        )
+    return any(what.split(":")[0].isupper() for what in outcomes)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))

@@ -1,0 +1,17 @@
+import pytest
+
+import limitlp
+from tests.frames import frame
+from tests.hard_frames import hard
+
+
+# 169, 721 and 949 have members so short that the simplex method's round-off unbalances their joints.
+@pytest.mark.parametrize("seed", [*range(60), 169, 721, 949])
+def test_a_hard_frame_is_proved(seed):
+    model = frame(hard(seed))
+    assert limitlp.verify(model, limitlp.collapse(model).to_dict()).valid
+
+
+def test_bounds_that_cannot_be_closed_give_no_number():
+    with pytest.raises(limitlp.NoAnswerError, match="bounds do not meet"):
+        limitlp.collapse(frame(hard(149)))
