@@ -5,6 +5,7 @@ from scipy.optimize import brentq
 import limitlp
 
 PY, MP, PHI = 1072.4, 101.816, 0.9
+EI, EA = 200e6 * (0.1 * 0.26**3 - 0.094 * 0.244**3) / 12, 200e6 * PY / 350e3
 RATIOS = (0.1, 0.2, 0.3, 0.4, 0.6, 0.75)
 COLUMN_MP = (100.447, 96.340, 89.494, 79.910, 54.450, 34.339)  # lowered once, for the constant load
 NAMES = ("first-order elastic", "second-order elastic", "first-order plastic", "second-order plastic")
@@ -33,7 +34,7 @@ PRINTED = (
 def portal(ratio, column_mp):
     frame = limitlp.FrameBuilder()
     frame.node("A", 0, 0).node("B", 0, 4).node("D", 6, 4).node("E", 6, 0).support("A").support("E")
-    frame.section("column", Mp=column_mp, EI=EI).section("beam", Mp=MP, EI=EI)
+    frame.section("column", Mp=column_mp, EI=EI, EA=EA).section("beam", Mp=MP, EI=EI, EA=EA)
     frame.member("AB", "A", "B", "column").member("BD", "B", "D", "beam").member("ED", "E", "D", "column")
     frame.load(node="B", fx=1).load(member="BD", at=3, fy=-1)
     for node in "BD":
@@ -46,9 +47,7 @@ def capacities(ratio, column_mp):
     frame = portal(ratio, column_mp)
     stages = limitlp.buckling(frame, stages=True, constant=True).stages
     members = limitlp.elastic(frame).members
-    moment = max(
-        abs(end) for name in ("AB", "ED") for end in (members[name].moment_start, members[name].moment_end)
-    )
+    moment = max(abs(end) for name in ("AB", "ED") for end in (members[name].moment_start, members[name].moment_end))
 
     def beyond_h1_1(load):
         n, m = ratio / PHI, load * moment / (PHI * MP)
@@ -63,8 +62,6 @@ def capacities(ratio, column_mp):
         PHI * max(stage.capacity for stage in stages if not stage.failed),
     )
 
-
-EI = 200e6 * (0.1 * 0.26**3 - 0.094 * 0.244**3) / 12
 
 if __name__ == "__main__":
     print("Q in kN: ours (his)")

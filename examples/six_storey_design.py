@@ -12,8 +12,7 @@ unsized = original.with_sections({name: {"shape": None, "family": name[:3]} for 
 def mass(frame):
     model = frame.to_dict()
     lengths = {
-        name: abs(complex(*frame.nodes[m.end]) - complex(*frame.nodes[m.start]))
-        for name, m in frame.members.items()
+        name: abs(complex(*frame.nodes[m.end]) - complex(*frame.nodes[m.start])) for name, m in frame.members.items()
     }
     return sum(
         limitlp.shapes(model["sections"][m.section]["shape"])[0].mass * lengths[name]
@@ -26,16 +25,12 @@ def first_hinge_design(frame):
 
     def stepped(frame, group, step):
         names = [shape.name for shape in limitlp.shapes(group[:3])]
-        return frame.with_sections(
-            {group: {"shape": names[max(names.index(frame.sections[group].shape) + step, 0)]}}
-        )
+        return frame.with_sections({group: {"shape": names[max(names.index(frame.sections[group].shape) + step, 0)]}})
 
     while (result := limitlp.elastic(frame)).first_hinge_load_factor < 1:
         frame = stepped(frame, frame.members[result.first_hinge.member].section, +1)
     for group in [*frame.sections] * 2:
-        while (lighter := stepped(frame, group, -1)) != frame and limitlp.elastic(
-            lighter
-        ).first_hinge_load_factor >= 1:
+        while (lighter := stepped(frame, group, -1)) != frame and limitlp.elastic(lighter).first_hinge_load_factor >= 1:
             frame = lighter
     return frame
 

@@ -12,9 +12,7 @@ def load(name):
 
 
 def table(title, about, rows):
-    print(
-        f"\n## {title}\n\n{about}\n\n| quantity | printed | limitlp | why they differ |\n|---|---:|---:|---|"
-    )
+    print(f"\n## {title}\n\n{about}\n\n| quantity | printed | limitlp | why they differ |\n|---|---:|---:|---|")
     for quantity, printed, ours, *why in rows:
         shown = ours if isinstance(ours, str) else f"{ours + 0.0:.5g}"
         print(f"| {quantity} | {printed} | {shown} | {''.join(why)} |")
@@ -22,9 +20,7 @@ def table(title, about, rows):
 
 def follett():
     frame = load("follett")
-    first, second = (
-        limitlp.pushover(frame, geometry=geometry).events for geometry in ("first-order", "p-delta")
-    )
+    first, second = (limitlp.pushover(frame, geometry=geometry).events for geometry in ("first-order", "p-delta"))
     light = limitlp.pushover(load("follett-light"), geometry="p-delta").events
     held = limitlp.vogel(frame, hinges=["A", "B", "D", "E"], accelerate=False)
     slips = (
@@ -136,7 +132,7 @@ table("Virtual work notes", "Worked examples from a steel design textbook.", vir
 table("Lavingia", "His first trial of Baker's method, on a frame of two bays and two storeys.", lavingia())
 table(
     "Sawko and Wilde (1969)",
-    "Their frames' dimensions are lost with their figures, so only trends compare. Ours is the pitched portal in a storm.",
+    "Their frames' dimensions are lost with their figures, so only trends compare. Ours is the pitched portal.",
     sawko_and_wilde(),
 )
 table(

@@ -14,9 +14,7 @@ def wide_strengths(rng, seed):
         factor = 10 ** rng.uniform(-3, 3)
         for key in section.keys() & {"Mp", "Np", "Nc", "EI", "EA"}:
             section[key] = (
-                [v * factor for v in section[key]]
-                if isinstance(section[key], list)
-                else section[key] * factor
+                [v * factor for v in section[key]] if isinstance(section[key], list) else section[key] * factor
             )
     for load in model["loads"]:
         load.pop("constant", None)
@@ -38,9 +36,7 @@ def flat_arches(rng, seed):
         "interaction": rng.choice(["none", "linear", "rectangle"]),
     }
     return {
-        "nodes": {
-            f"N{i}": [20 * i / count, 80 * rise * i / count * (1 - i / count)] for i in range(count + 1)
-        },
+        "nodes": {f"N{i}": [20 * i / count, 80 * rise * i / count * (1 - i / count)] for i in range(count + 1)},
         "supports": {node: rng.choice(["fixed", "pinned"]) for node in ("N0", f"N{count}")},
         "sections": {"s": section if rng.random() < 0.7 else {"Mp": 100, "EI": 2e4, "EA": 2e6}},
         "members": {f"M{i}": {"start": f"N{i}", "end": f"N{i + 1}", "section": "s"} for i in range(count)},
@@ -70,8 +66,7 @@ def nearly_collapsed(rng, seed):
         for key in load.keys() & {"fx", "fy", "mz", "wx", "wy", "wn"}:
             load[key] = [v * share for v in load[key]] if isinstance(load[key], list) else load[key] * share
     return model | {
-        "loads": [load | {"constant": True} for load in gravity]
-        + [load for load in model["loads"] if "node" in load]
+        "loads": [load | {"constant": True} for load in gravity] + [load for load in model["loads"] if "node" in load]
     }
 
 

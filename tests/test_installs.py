@@ -27,9 +27,9 @@ def test_an_install_analyses_a_rolled_shape_and_writes_a_report(source, tmp_path
         next(tmp_path.glob("*.whl")) if source == "wheel" else f"git+{ROOT.as_uri()}",
     )
     shutil.copy(EXAMPLES / "two-span-w18.toml", tmp_path / "beam.toml")
-    assert json.loads(run(tools / "limitlp", "collapse", "beam.toml", "--json"))[
-        "load_factor"
-    ] == pytest.approx(8.296296)
+    assert json.loads(run(tools / "limitlp", "collapse", "beam.toml", "--json"))["load_factor"] == pytest.approx(
+        8.296296
+    )
     run(tools / "limitlp", "report", "beam.toml")
     assert "8.2962" in (tmp_path / "beam.html").read_text("utf-8")
     assert list((tmp_path / "env").rglob("limitlp/py.typed"))

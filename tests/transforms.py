@@ -26,16 +26,12 @@ def in_other_units(model, force=1e3, length=1e3):
         "start": (1, 1),
         "end": (1, 1),
     }
-    powers |= dict.fromkeys(["EA", "Np", "Nc", "fx", "fy"], (1, 0)) | dict.fromkeys(
-        ["wx", "wy", "wn"], (1, -1)
-    )
+    powers |= dict.fromkeys(["EA", "Np", "Nc", "fx", "fy"], (1, 0)) | dict.fromkeys(["wx", "wy", "wn"], (1, -1))
     joints = [member.get("joint_Mp", {}) for member in model["members"].values()]
     for table in (*model["sections"].values(), *model["loads"], *joints):
         for key in table.keys() & powers.keys():
             factor = force ** powers[key][0] * length ** powers[key][1]
-            table[key] = (
-                [v * factor for v in table[key]] if isinstance(table[key], list) else table[key] * factor
-            )
+            table[key] = [v * factor for v in table[key]] if isinstance(table[key], list) else table[key] * factor
     model["nodes"] = {name: [x * length, y * length] for name, (x, y) in model["nodes"].items()}
     return model
 
@@ -49,10 +45,7 @@ def rotated(model, angle=0.7):
         if "wx" in load or "wy" in load:
             chord = _chord(model, load["member"])
             on_plan = abs(chord.real) / abs(chord) if load.pop("projected", False) else 1
-            w = [
-                complex(x, y * on_plan) * turn
-                for x, y in zip(_pair(load.get("wx", 0)), _pair(load.get("wy", 0)))
-            ]
+            w = [complex(x, y * on_plan) * turn for x, y in zip(_pair(load.get("wx", 0)), _pair(load.get("wy", 0)))]
             load.update(wx=[each.real for each in w], wy=[each.imag for each in w])
     points = {name: complex(*xy) * turn for name, xy in model["nodes"].items()}
     return model | {"nodes": {name: [point.real, point.imag] for name, point in points.items()}}
@@ -95,24 +88,17 @@ def split(model, fraction=0.37):
             }
             for load in (load for load in model["loads"] if load.get("member") == name):
                 if "at" in load:
-                    new["loads"] += [load | {"member": part, "at": load["at"] - low}] * (
-                        low <= load["at"] < high
-                    )
+                    new["loads"] += [load | {"member": part, "at": load["at"] - low}] * (low <= load["at"] < high)
                     continue
                 first, last = load.get("over", [0, length])
                 if (over := [max(first, low), min(last, high)])[0] < over[1]:
                     ends = {key: _pair(load[key]) for key in load.keys() & {"wx", "wy", "wn"}}
-                    w = {
-                        k: [a + (b - a) * (x - first) / (last - first) for x in over]
-                        for k, (a, b) in ends.items()
-                    }
+                    w = {k: [a + (b - a) * (x - first) / (last - first) for x in over] for k, (a, b) in ends.items()}
                     new["loads"].append(load | w | {"member": part, "over": [x - low for x in over]})
     return new
 
 
 def reordered(model):
     rng = random.Random(1)
-    shuffled = {
-        key: dict(rng.sample(list(model[key].items()), len(model[key]))) for key in ("nodes", "members")
-    }
+    shuffled = {key: dict(rng.sample(list(model[key].items()), len(model[key]))) for key in ("nodes", "members")}
     return model | shuffled | {"loads": model["loads"][::-1]}

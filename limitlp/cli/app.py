@@ -16,19 +16,13 @@ import typer
 import limitlp
 from limitlp.errors import InputError, LimitLPError, ModelWarning
 
-app = typer.Typer(
-    add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
-)
+app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 
-Model = Annotated[
-    Path, typer.Argument(help="The model: a TOML or JSON file.", metavar="MODEL", show_default=False)
-]
+Model = Annotated[Path, typer.Argument(help="The model: a TOML or JSON file.", metavar="MODEL", show_default=False)]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
 AllRows = Annotated[bool, typer.Option("--all", help="Print every row of long tables.")]
 Plot = Annotated[Path | None, typer.Option(help="Draw the result to a .png, .svg or .pdf.", metavar="FILE")]
-Combination = Annotated[
-    str | None, typer.Option(help="Default: the one that collapses first.", metavar="NAME")
-]
+Combination = Annotated[str | None, typer.Option(help="Default: the one that collapses first.", metavar="NAME")]
 SelfWeight = Annotated[bool, typer.Option("--self-weight", help="Add the members' own weight to the loads.")]
 
 
@@ -40,9 +34,7 @@ def _print_version(asked: bool) -> None:
 
 @app.callback(epilog="\b\nTo start:\n  limitlp new portal > portal.toml\n  limitlp collapse portal.toml")
 def _top(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
-    ] = False,
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
 ) -> None:
     """At what load a plane steel frame collapses, how, and the lightest frame that will not.
 
@@ -97,9 +89,7 @@ def _protect_inputs(arguments: dict[str, Any]) -> None:
         if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
             raise InputError(f"{path} is the input, which would be lost. Name another file.", f"--{option}")
         if option == "plot" and path.suffix.lower() not in (".png", ".svg", ".pdf"):
-            raise InputError(
-                f"{path} is not a kind of picture. End its name in .png, .svg or .pdf.", "--plot"
-            )
+            raise InputError(f"{path} is not a kind of picture. End its name in .png, .svg or .pdf.", "--plot")
 
 
 def read(model: Path, self_weight: bool = False) -> limitlp.Frame:
@@ -122,9 +112,7 @@ def show(result: Any, as_json: bool, plot: Path | None = None, all_rows: bool = 
     from limitlp.output.text import as_text
 
     bold = sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
-    print(
-        as_text(result, None if all_rows else 30, min(shutil.get_terminal_size((100, 24)).columns, 110), bold)
-    )
+    print(as_text(result, None if all_rows else 30, min(shutil.get_terminal_size((100, 24)).columns, 110), bold))
 
 
 @contextmanager

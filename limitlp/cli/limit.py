@@ -16,9 +16,7 @@ from limitlp.output.blocks import down
 def collapse(
     model: Model,
     method: Annotated[str, typer.Option(help="static, kinematic or mechanisms.")] = "static",
-    require: Annotated[
-        float | None, typer.Option(help="Exit 1 if the factor is lower.", metavar="FACTOR")
-    ] = None,
+    require: Annotated[float | None, typer.Option(help="Exit 1 if the factor is lower.", metavar="FACTOR")] = None,
     combination: Annotated[str | None, typer.Option(help="Default: all of them.", metavar="NAME")] = None,
     self_weight: SelfWeight = False,
     as_json: Json = False,

@@ -26,12 +26,8 @@ def batch(
         str, typer.Option(help="collapse, pushover, elastic, buckling, deflections, vogel or shakedown.")
     ] = "collapse",
     geometry: Annotated[str | None, typer.Option(help="For pushover, elastic and vogel.")] = None,
-    jobs: Annotated[
-        int | None, typer.Option(help="Local processes. Default: one for each core.", metavar="N")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(help="Run on this Dask cluster.", metavar="ADDRESS")
-    ] = None,
+    jobs: Annotated[int | None, typer.Option(help="Local processes. Default: one for each core.", metavar="N")] = None,
+    scheduler: Annotated[str | None, typer.Option(help="Run on this Dask cluster.", metavar="ADDRESS")] = None,
     output: Annotated[
         Path | None, typer.Option(help="Write rows here, and resume from it.", metavar="FILE.csv")
     ] = None,
@@ -42,9 +38,7 @@ def batch(
     from limitlp.stepping.elements import GEOMETRIES
 
     if geometry and analysis.lower() not in ("pushover", "elastic", "vogel"):
-        raise InputError(
-            "only pushover, elastic and vogel have a geometry. Add --analysis pushover.", "--geometry"
-        )
+        raise InputError("only pushover, elastic and vogel have a geometry. Add --analysis pushover.", "--geometry")
     options = {"geometry": chosen(geometry, GEOMETRIES, "--geometry")} if geometry else {}
     paths = [path for given in files for path in _expanded(given)]
     if not paths:
@@ -73,11 +67,7 @@ def batch(
         [(r.model, r.status, down(r.load_factor), r.message) for r in shown],
     )
     answered = sum(row.status == "ok" for row in rows)
-    print(
-        laid_out(
-            [table, f"{answered} of {len(rows)} answered." + f" The rows are in {output}" * bool(output)]
-        )
-    )
+    print(laid_out([table, f"{answered} of {len(rows)} answered." + f" The rows are in {output}" * bool(output)]))
 
 
 def _expanded(path: Path) -> list[Path]:

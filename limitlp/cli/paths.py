@@ -38,9 +38,7 @@ def elastic(
     all_rows: AllRows = False,
 ) -> None:
     """Elastic forces and displacements, and the load at the first hinge."""
-    result = limitlp.elastic(
-        read(model, self_weight), geometry=geometry, factor=factor, combination=combination
-    )
+    result = limitlp.elastic(read(model, self_weight), geometry=geometry, factor=factor, combination=combination)
     show(result, as_json, plot, all_rows)
 
 
@@ -50,12 +48,8 @@ def pushover(
     geometry: Geometry = "first-order",
     hardening: Annotated[bool, typer.Option("--hardening", help="Use the sections' hardening laws.")] = False,
     watch: Watched = None,
-    until: Annotated[
-        float | None, typer.Option(help="Stop at this displacement.", metavar="DISPLACEMENT")
-    ] = None,
-    drop: Annotated[
-        float, typer.Option(help="Stop on losing this much of the peak.", metavar="FRACTION")
-    ] = 0.5,
+    until: Annotated[float | None, typer.Option(help="Stop at this displacement.", metavar="DISPLACEMENT")] = None,
+    drop: Annotated[float, typer.Option(help="Stop on losing this much of the peak.", metavar="FRACTION")] = 0.5,
     csv: Annotated[Path | None, typer.Option(help="Write the curve.", metavar="FILE")] = None,
     combination: Combination = None,
     self_weight: SelfWeight = False,
@@ -91,9 +85,7 @@ def pushover(
 def buckling(
     model: Model,
     stages: Annotated[bool, typer.Option("--stages", help="Also before each hinge forms (Armouti).")] = False,
-    constant: Annotated[
-        bool, typer.Option("--constant", help="Axial forces from the constant loads alone.")
-    ] = False,
+    constant: Annotated[bool, typer.Option("--constant", help="Axial forces from the constant loads alone.")] = False,
     combination: Combination = None,
     self_weight: SelfWeight = False,
     as_json: Json = False,
@@ -101,18 +93,14 @@ def buckling(
     all_rows: AllRows = False,
 ) -> None:
     """The elastic critical factor and its mode."""
-    result = limitlp.buckling(
-        read(model, self_weight), stages=stages, constant=constant, combination=combination
-    )
+    result = limitlp.buckling(read(model, self_weight), stages=stages, constant=constant, combination=combination)
     show(result, as_json, plot, all_rows)
 
 
 @command("deflections portal.toml")
 def deflections(
     model: Model,
-    prescribed: Annotated[
-        bool, typer.Option("--prescribed", help="Use the model's [[hinges]] (Baker).")
-    ] = False,
+    prescribed: Annotated[bool, typer.Option("--prescribed", help="Use the model's [[hinges]] (Baker).")] = False,
     combination: Combination = None,
     self_weight: SelfWeight = False,
     as_json: Json = False,

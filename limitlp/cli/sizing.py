@@ -16,16 +16,10 @@ def design(
         str | None, typer.Option(help="W, IPE, HEA, HEB, HEM, UB, UC, or a CSV.", metavar="NAME")
     ] = None,
     factor: Annotated[float, typer.Option(help="The load factor that every combination must reach.")] = 1.0,
-    second_order: Annotated[
-        bool, typer.Option("--second-order", help="Size for the second-order peak.")
-    ] = False,
-    drift: Annotated[
-        float | None, typer.Option(help="Limit storey drift at working load: 400 means h/400.")
-    ] = None,
+    second_order: Annotated[bool, typer.Option("--second-order", help="Size for the second-order peak.")] = False,
+    drift: Annotated[float | None, typer.Option(help="Limit storey drift at working load: 400 means h/400.")] = None,
     gap: Annotated[float | None, typer.Option(help="Stop at this proved gap, such as 0.01.")] = None,
-    time_limit: Annotated[
-        float, typer.Option(help="Then return the best safe design.", metavar="SECONDS")
-    ] = 120.0,
+    time_limit: Annotated[float, typer.Option(help="Then return the best safe design.", metavar="SECONDS")] = 120.0,
     output: Annotated[Path | None, typer.Option(help="Write the sized model.", metavar="MODEL")] = None,
     self_weight: SelfWeight = False,
     as_json: Json = False,

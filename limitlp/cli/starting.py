@@ -26,9 +26,11 @@ COMMENTS = {
     "units": 'Bare numbers are in these units. Any quantity may also be text, such as "18 ft".',
     "nodes": "name = [x, y], with x to the right and y up",
     "supports": '"fixed", "pinned", "roller", or a list of the directions held: "x", "y", "rz"',
-    "sections": "A rolled shape (see `limitlp shapes`), or { Mp = 200, EI = 20000 }.\nLeave out the strength and `limitlp design` chooses it.",
+    "sections": "A rolled shape (see `limitlp shapes`), or { Mp = 200, EI = 20000 }.\n"
+    "Leave out the strength and `limitlp design` chooses it.",
     "members": 'Add pinned = ["start"] or ["end"] for an end that carries no moment.',
-    "loads": "On a node: fx, fy, mz. On a member: at with fx, fy, mz; or wx, wy, wn per length.\nDownwards is negative. constant = true keeps a load out of the load factor.",
+    "loads": "On a node: fx, fy, mz. On a member: at with fx, fy, mz; or wx, wy, wn per length.\n"
+    "Downwards is negative. constant = true keeps a load out of the load factor.",
     "combinations": "name = { case = factor }. The lowest load factor governs.",
 }
 
@@ -55,16 +57,12 @@ def portal(
     wind: Wind = 30,
 ) -> None:
     """A portal frame, flat or pitched."""
-    _print_model(
-        limitlp.portal, span, height, rise, bases=bases, column=column, beam=beam, gravity=gravity, wind=wind
-    )
+    _print_model(limitlp.portal, span, height, rise, bases=bases, column=column, beam=beam, gravity=gravity, wind=wind)
 
 
 @command("new beam --span 6 --span 8 > beam.toml", new)
 def beam(
-    span: Annotated[
-        list[float] | None, typer.Option(help="In m; once for each span.  [default: 6, 6]")
-    ] = None,
+    span: Annotated[list[float] | None, typer.Option(help="In m; once for each span.  [default: 6, 6]")] = None,
     ends: Held = "pinned",
     beam: Size = "IPE 300",
     gravity: Gravity = 30,
@@ -108,9 +106,7 @@ def check(model: Model, as_json: Json = False, plot: Plot = None, all_rows: AllR
 
 @command("shapes W18x55\n  limitlp shapes HEB")
 def shapes(
-    name: Annotated[
-        list[str] | None, typer.Argument(help='A shape, a series such as "W14", or a family.')
-    ] = None,
+    name: Annotated[list[str] | None, typer.Argument(help='A shape, a series such as "W14", or a family.')] = None,
     as_json: Json = False,
 ) -> None:
     """Look up rolled shapes."""
@@ -119,19 +115,9 @@ def shapes(
 
     found = limitlp.shapes(" ".join(name)) if name else limitlp.shapes()
     if as_json:
-        print(
-            json.dumps(
-                {"units": {"length": "m", "mass": "kg/m"}, "shapes": [shape.to_dict() for shape in found]}
-            )
-        )
+        print(json.dumps({"units": {"length": "m", "mass": "kg/m"}, "shapes": [shape.to_dict() for shape in found]}))
     else:
-        print(
-            laid_out(
-                shape_tables(found)
-                if name
-                else [family_table(found), "Name one, as in `limitlp shapes HEB`."]
-            )
-        )
+        print(laid_out(shape_tables(found) if name else [family_table(found), "Name one, as in `limitlp shapes HEB`."]))
 
 
 @command("schema > limitlp.schema.json")

@@ -18,9 +18,7 @@ from limitlp.mechanics.yielding import Yielding, end_numbers, hinge_records
 from limitlp.model.acting import distance_along
 
 
-def prescribed_state(
-    influence: Influence, loads: LoadSet
-) -> tuple[Array, Yielding, tuple[CheckedHinge, ...]]:
+def prescribed_state(influence: Influence, loads: LoadSet) -> tuple[Array, Yielding, tuple[CheckedHinge, ...]]:
     """The response at load factor 1, and the model's hinges in their order."""
     structure, pieces = influence.elements.structure, influence.elements.pieces
     frame = structure.frame
@@ -52,28 +50,17 @@ def prescribed_state(
     hinges = list(checked(structure, hinge_records(structure, pieces, turned, axial, moments)))
     for i, hinge in enumerate(hinges):
         if not (hinge.sign_ok and hinge.capacity_ok):
-            wanted = (
-                math.copysign(rotation_capacity(structure, hinge), hinge.rotation) if hinge.sign_ok else 0.0
-            )
+            wanted = math.copysign(rotation_capacity(structure, hinge), hinge.rotation) if hinge.sign_ok else 0.0
             revised = float(hinge.moment + (hinge.rotation - wanted) / per_moment[i, i])
-            hinges[i] = dataclasses.replace(
-                hinge, revise="raise" if hinge.sign_ok else "lower", revised_moment=revised
-            )
+            hinges[i] = dataclasses.replace(hinge, revise="raise" if hinge.sign_ok else "lower", revised_moment=revised)
     return response, turned, tuple(hinges)
 
 
 def _left_a_mechanism(influence: Influence, facets: Facets, rotations: Array) -> UnstableFrameError:
     structure = influence.elements.structure
     movement = influence.parts(influence.response(influence.rows(facets).T @ rotations))[0]
-    turning = [
-        structure.frame.hinges[i] for i in np.flatnonzero(abs(rotations) > 1e-4 * abs(rotations).max())
-    ]
-    moves = (
-        abs(movement / [structure.typical_length, structure.typical_length, 1]).max()
-        > 1e-6 * abs(rotations).max()
-    )
+    turning = [structure.frame.hinges[i] for i in np.flatnonzero(abs(rotations) > 1e-4 * abs(rotations).max())]
+    moves = abs(movement / [structure.typical_length, structure.typical_length, 1]).max() > 1e-6 * abs(rotations).max()
     what = moving_parts(structure, movement) if moves else f"a beam mechanism in {turning[0].member}"
     places = listed([f"{hinge.member} at {hinge.at:g}" for hinge in turning], most=12)
-    return UnstableFrameError(
-        f"the hinges in {places} leave a mechanism: {what}. Remove one of them.", "hinges"
-    )
+    return UnstableFrameError(f"the hinges in {places} leave a mechanism: {what}. Remove one of them.", "hinges")

@@ -36,9 +36,7 @@ class DeflectionsResult(Result):
     _shape: Deformed = field(repr=False, compare=False)
 
 
-def deflections(
-    frame: Frame, *, prescribed: bool = False, combination: str | None = None
-) -> DeflectionsResult:
+def deflections(frame: Frame, *, prescribed: bool = False, combination: str | None = None) -> DeflectionsResult:
     """Find the deflections as the last hinge forms, or at load factor 1 with the model's prescribed hinges."""
     sized = never_yielding_if_unsized(frame) if prescribed else frame
     combination = governing_combination(sized, combination)
@@ -46,7 +44,7 @@ def deflections(
     structure, pieces, influence = (
         statics.structure,
         statics.pieces,
-        Influence(statics.loading, statics.factors),
+        Influence(statics.loading, statics.factors, statics.strength.squashes.any() and not prescribed),
     )
     if prescribed:
         response, turned, hinges = prescribed_state(influence, statics.loads(1.0))

@@ -63,9 +63,7 @@ def collapse_state(
         facets, levels = facets + new, np.append(levels, np.ones(len(new)))
         rows, unit = influence.rows(facets), elements.flow_units(facets.a, facets.b)
         relief = influence.relief(rows, rows) * unit[:, None] * unit / elements.energy_unit
-        relief += np.diag(
-            1e-12 + 1e-13 * (abs(relief).sum(axis=1))
-        )  # shares the flow between hinges that tie
+        relief += np.diag(1e-12 + 1e-13 * (abs(relief).sum(axis=1)))  # shares the flow between hinges that tie
         scale = unit / elements.energy_unit
         flows = _complementary(relief, (rows @ elastic + facets.on(loads) - levels) * scale)
         response = elastic + influence.response(rows.T @ (flows * unit))
@@ -79,9 +77,7 @@ def collapse_state(
             )
         new = peaks[usage > 1 + 1e-9]
         known = (new.piece[:, None] == facets.piece) & (abs(new.s[:, None] - facets.s) < 1e-6)
-        new = new[
-            unfrozen(new) & ~(known & (new.a[:, None] == facets.a) & (new.b[:, None] == facets.b)).any(axis=1)
-        ]
+        new = new[unfrozen(new) & ~(known & (new.a[:, None] == facets.a) & (new.b[:, None] == facets.b)).any(axis=1)]
         if not len(new):
             break
         # Facets that are idle and clear of yield only slow the next round.
@@ -111,9 +107,7 @@ def _complementary(relief: Array, excess: Array) -> Array:
         root = cholesky((relief + relief.T) / 2)
         return nnls(root, solve_triangular(root, excess, trans="T"), maxiter=50 * len(excess) + 100)[0]
     except (np.linalg.LinAlgError, RuntimeError, ValueError):
-        raise ConvergenceError(
-            "the deflections at collapse are lost in round-off. Use `limitlp pushover`."
-        ) from None
+        raise ConvergenceError("the deflections at collapse are lost in round-off. Use `limitlp pushover`.") from None
 
 
 def _mechanism_facets(statics: Statics, collapse: Field, hinges: Yielding) -> tuple[Facets, Array, Facets]:

@@ -32,9 +32,7 @@ class SecondOrder:
         x[: len(elements.springs)] = state.movement.ravel()[elements.structure.free]
         x[elements.q] = state.field.forces
         if elements.bows:
-            x[elements.c] = (
-                bowing.curvature_loads(statics.diagrams(state.field).moment) / elements.bow_stiffness
-            )
+            x[elements.c] = bowing.curvature_loads(statics.diagrams(state.field).moment) / elements.bow_stiffness
         return np.append(x, state.field.load_factor) / self.unit
 
     def loads(self, iterate: Array, hinges: Yielding) -> tuple[LoadSet, LoadSet, Array]:
@@ -46,9 +44,9 @@ class SecondOrder:
 
         def total(at: float) -> tuple[LoadSet, Forces]:
             forces = Forces(elements, State(x + (at - factor) * self._per_factor, at, spots, flows))
-            sway = summed(
-                structure.end_freedoms, joint_forces(forces), structure.held.size
-            ) - structure.joint_forces(forces.q)
+            sway = summed(structure.end_freedoms, joint_forces(forces), structure.held.size) - structure.joint_forces(
+                forces.q
+            )
             applied = elements.constant.plus(at, elements.variable)
             straight = elements.pieces.diagrams(forces.q, applied).moment
             return LoadSet(

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -61,16 +62,10 @@ def shakedown(frame: Frame, *, combination: str | None = None) -> ShakedownResul
     residual = envelope.pieces.diagrams(solution.field.forces, envelope.constant.times(0))
     return ShakedownResult(
         load_factor=factor,
-        mode="collapse"
-        if collapses
-        else "alternating"
-        if factor >= alternating * (1 - 1e-6)
-        else "incremental",
+        mode="collapse" if collapses else "alternating" if factor >= alternating * (1 - 1e-6) else "incremental",
         combination=combination,
         alternating_load_factor=alternating,
-        residual_moments=envelope.pieces.member_forces(
-            loading.structure.members, solution.field.forces, residual
-        ),
+        residual_moments=envelope.pieces.member_forces(loading.structure.members, solution.field.forces, residual),
         _frame=frame,
         _diagrams=residual,
         _statics=envelope,
@@ -91,14 +86,12 @@ class Envelope(Statics):
         self._limits = np.array([(1.0, 1.0) if case is None else ranges[case] for case, _ in sources])
         self._sets = [loading.combined(plain.factors * [key == source for key in keys]) for source in sources]
         influence = Influence(loading, plain.factors)
-        elastic = [
-            self.pieces.diagrams(influence.parts(influence.to_loads(each))[1], each) for each in self._sets
-        ]
+        elastic = [self.pieces.diagrams(influence.parts(influence.to_loads(each))[1], each) for each in self._sets]
         self._axial, self._moment = (
             np.stack([d.axial for d in elastic], 1),
             np.stack([d.moment for d in elastic], 1),
         )
-        self._bowed = self._moment[:, :, 2:].any(axis=(1, 2)) | self._axial[:, :, 2].any(axis=1)
+        self._bowed: Any = self._moment[:, :, 2:].any(axis=(1, 2)) | self._axial[:, :, 2].any(axis=1)
 
     def elastic(self, piece: Array, s: Array) -> tuple[Array, Array]:
         """N and M at each place, with a column for each source."""
@@ -121,21 +114,18 @@ class Envelope(Statics):
         return np.zeros(len(self.equation_unit)), np.zeros(len(self.equation_unit))
 
     def force_limits(self) -> tuple[Array, Array]:
-        free = np.where(
-            np.column_stack([np.zeros(len(self.upper), bool), self.structure.pinned]), 0, np.inf
-        ).ravel()
+        free = np.where(np.column_stack([np.zeros(len(self.upper), bool), self.structure.pinned]), 0, np.inf).ravel()
         return -free, free
 
     def checks(self, facets: Facets) -> Checks:
-        return Checks(*vars(facets).values(), np.full(len(facets), -np.inf), np.ones(len(facets)))
+        return Checks(facets.piece, facets.s, facets.a, facets.b, np.full(len(facets), -np.inf), np.ones(len(facets)))
 
     def first_checks(self) -> Checks:
         """Each sense of bending and of axial force, at both ends of each piece and two places between."""
         piece, s = np.repeat(np.arange(len(self.pieces)), 4), np.tile([-1, -0.3, 0.3, 1], len(self.pieces))
         piece, s = piece[(abs(s) == 1) | self._bowed[piece]], s[(abs(s) == 1) | self._bowed[piece]]
         senses = [
-            self.strength.facets(piece, s, 0 * s + n, 0 * s + m)[0]
-            for n, m in ((0, 1), (0, -1), (1, 0), (-1, 0))
+            self.strength.facets(piece, s, 0 * s + n, 0 * s + m)[0] for n, m in ((0, 1), (0, -1), (1, 0), (-1, 0))
         ]
         facets = sum(senses[1:], senses[0])
         return self.checks(facets[(facets.a != 0) | (facets.b != 0)])
@@ -198,9 +188,7 @@ class Envelope(Statics):
             trials = np.clip(s[:, None] + reach * np.linspace(-1, 1, 13), -1, 1)
             best = height(np.repeat(piece, 13), trials.ravel()).reshape(-1, 13).argmax(axis=1)
             s, reach = trials[np.arange(len(s)), best], reach / 6
-        return np.concatenate([every, every, piece]), np.concatenate(
-            [-np.ones(len(every)), np.ones(len(every)), s]
-        )
+        return np.concatenate([every, every, piece]), np.concatenate([-np.ones(len(every)), np.ones(len(every)), s])
 
     def alternating_factor(self) -> float:
         """The factor at which some fibre's elastic stress ranges over twice the yield stress."""
@@ -212,19 +200,15 @@ class Envelope(Statics):
             member, (axial, moment) = self.pieces.member[piece], self.elastic(piece, s)
             joint = np.where(abs(s) == 1, strength.joint[piece, (s > 0).astype(int)], np.inf)
             bending = (
-                moment
-                / np.maximum(np.minimum(elastic_range[member], 2 * joint), 1e-9 * strength.typical)[:, None]
+                moment / np.maximum(np.minimum(elastic_range[member], 2 * joint), 1e-9 * strength.typical)[:, None]
             )
             stretching = axial / (strength.Np + strength.Nc)[member, None]
             together = (strength.interacts & ~np.isnan(My))[member, None]
             ranges = (
-                abs(np.array([bending + together * stretching, bending - together * stretching, stretching]))
-                * spans
+                abs(np.array([bending + together * stretching, bending - together * stretching, stretching])) * spans
             )
             room = 1 - ranges @ self.constant_sources
-            return np.where(room > 0, ranges @ ~self.constant_sources / np.maximum(room, 1e-300), np.inf).max(
-                axis=0
-            )
+            return np.where(room > 0, ranges @ ~self.constant_sources / np.maximum(room, 1e-300), np.inf).max(axis=0)
 
         worst = float(inverse(*self._highest(inverse)).max())
         return 1 / worst if worst else math.inf

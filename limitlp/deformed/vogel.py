@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from limitlp.limit.given_hinges import GivenHinges, HingePosition, hinge_places
 from limitlp.limit.mechanism import motion_of
 from limitlp.limit.program import Solution, centre_hinges, refine
 from limitlp.limit.static import StaticProgram
-from limitlp.mechanics.statics import Statics
+from limitlp.mechanics.statics import Checks, Statics
 from limitlp.mechanics.watch import Deformed
 from limitlp.mechanics.yielding import Yielding, hinge_records
 from limitlp.model.frame import Frame
@@ -68,7 +69,7 @@ def vogel(
     elements, combination = elements_of(frame, proved.combination, geometry)
     drawn, watched = elements.drawn, watch_of(elements, watch)
     straight = Statics(elements.loading, elements.factors)
-    influence = Influence(elements.loading, elements.factors)
+    influence = Influence(elements.loading, elements.factors, straight.strength.squashes.any())
     second_order, accelerator = SecondOrder(elements, influence), Accelerator()
     places = None if hinges is None else hinge_places(Statics.of(frame, combination), hinges)
     solver = _Restarting(places)
@@ -92,9 +93,7 @@ def vogel(
             )
         except NoAnswerError as error:
             if not history and places is not None and isinstance(error, NoCollapseError):
-                raise InputError(
-                    "these hinges make no mechanism that the loads can move. Add one.", "hinges"
-                ) from None
+                raise InputError("these hinges make no mechanism that the loads can move. Add one.", "hinges") from None
             if not history or not accelerate:
                 break
             guess = accelerator.retreat(guess)
@@ -138,7 +137,8 @@ class _Restarting:
     """The collapse LP, each time from the last one's checks and basis. An early factor may be negative."""
 
     def __init__(self, places: Yielding | None) -> None:
-        self._places, self._last = places, None
+        self._places = places
+        self._last: tuple[Checks, Any] | None = None
 
     def solve(self, statics: Statics) -> Solution:
         if self._places is not None:
@@ -163,8 +163,6 @@ def _records(statics: Statics, shape: Deformed, state: CollapseState) -> tuple[C
 
 
 def _gave_up(cause: str, history: list[CurvePoint]) -> str:
-    lines = [
-        f"{i:5}  {point.load_factor:12.6g}  {point.displacement:12.6g}" for i, point in enumerate(history, 1)
-    ]
+    lines = [f"{i:5}  {point.load_factor:12.6g}  {point.displacement:12.6g}" for i, point in enumerate(history, 1)]
     table = "\n".join(["   LP   load factor  displacement", *lines])
-    return f"{cause}. None of the iterates below is a result; `limitlp pushover --geometry p-delta` finds the peak.\n{table}"
+    return f"{cause}. No iterate below is a result. `limitlp pushover --geometry p-delta` finds the peak.\n{table}"

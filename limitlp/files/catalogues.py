@@ -53,14 +53,10 @@ def read_catalogue(path: str | PathLike[str], units: Units | None) -> list[tuple
 
 def _rows(text: str, units: Units | None, file: str) -> list[tuple[int, Row]]:
     if text.count("\n") > MOST_ROWS:
-        raise InputError(
-            f"it has more than the limit of {MOST_ROWS:,} rows. Leave out shapes that you would not use."
-        )
+        raise InputError(f"it has more than the limit of {MOST_ROWS:,} rows. Leave out shapes that you would not use.")
     lines = text.split("\n")
     first, delimiter = _find_header(lines)
-    reader = csv.reader(
-        io.StringIO("\n".join(lines[first:])), delimiter=delimiter, skipinitialspace=True, strict=True
-    )
+    reader = csv.reader(io.StringIO("\n".join(lines[first:])), delimiter=delimiter, skipinitialspace=True, strict=True)
     found: dict[str, tuple[int, Row]] = {}
     marks: set[str] = set()
     try:
@@ -74,7 +70,7 @@ def _rows(text: str, units: Units | None, file: str) -> list[tuple[int, Row]]:
                     "there are more cells than headings. Put quotes round any cell with a comma.",
                     f"line {line}",
                 )
-            row = {
+            row: Row = {
                 column[0]: _cell(cell.strip(), *column, marks, f"line {line}, {column[0]}")
                 for column, cell in zip(columns, cells)
                 if column and cell.strip() not in ("", "-")
@@ -116,20 +112,14 @@ def _find_header(lines: list[str]) -> tuple[int, str]:
     return -best[1], best[2]
 
 
-def _columns(
-    headings: list[str], units: Units | None, place: str, file: str
-) -> list[tuple[str, float] | None]:
+def _columns(headings: list[str], units: Units | None, place: str, file: str) -> list[tuple[str, float] | None]:
     columns: list[tuple[str, float] | None] = []
     for key, unit in map(_key, headings):
-        if key in (column[0] for column in columns if column):
+        if any(column and column[0] == key for column in columns):
             raise InputError(f'the column "{key}" is given twice. Keep one.', place)
         columns.append((key, _unit_factor(key, unit, units, f"{place}, {key}")) if key else None)
-    if unread := [
-        heading.strip() for heading, column in zip(headings, columns) if heading.strip() and not column
-    ]:
-        message = (
-            f"{file}: {place}: these columns are not read: {listed(unread)}. {suggestion(unread[0], COLUMNS)}"
-        )
+    if unread := [heading.strip() for heading, column in zip(headings, columns) if heading.strip() and not column]:
+        message = f"{file}: {place}: these columns are not read: {listed(unread)}. {suggestion(unread[0], COLUMNS)}"
         warnings.warn(message, ModelWarning, stacklevel=5)
     return columns
 
@@ -143,9 +133,7 @@ def _unit_factor(key: str, unit: str, units: Units | None, place: str) -> float:
     if not unit or dimension is None:
         return 1.0
     if units is None:
-        raise InputError(
-            "the heading has a unit, but the model declares none. Add units to the model.", place
-        )
+        raise InputError("the heading has a unit, but the model declares none. Add units to the model.", place)
     try:
         return unit_size(unit, dimension) / units.size(dimension)
     except InputError as error:
@@ -163,15 +151,11 @@ def _cell(text: str, key: str, factor: float, marks: set[str], place: str) -> st
             raise
     grouped = re.sub(r"(?<=\d)[ \u00a0\u202f'](?=\d{3}(?!\d))", "", text)
     if not re.fullmatch(r"\+?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", grouped, re.ASCII):
-        raise InputError(
-            f'"{text[:30]}" is not a plain positive number. Put any unit in the heading: h (mm).', place
-        )
+        raise InputError(f'"{text[:30]}" is not a plain positive number. Put any unit in the heading: h (mm).', place)
     doubtful = re.fullmatch(r"[1-9]\d{0,2},\d{3}", grouped) and "," not in marks
     marks.update(set(grouped) & {".", ","})
     if len(marks) > 1 or doubtful:
-        raise InputError(
-            f'"{text}" is ambiguous. Use one decimal mark throughout, and no thousands separator.', place
-        )
+        raise InputError(f'"{text}" is ambiguous. Use one decimal mark throughout, and no thousands separator.', place)
     number = float(grouped.replace(",", ".")) * factor
     if not math.isfinite(number) or (number == 0 and key != "r"):
         raise InputError(f'"{text[:30]}" is not allowed. Give a finite value above zero.', place)

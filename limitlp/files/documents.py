@@ -64,9 +64,7 @@ def _from_toml(text: str) -> Any:
             cure = "Put a name with accents or other scripts in quotes."
         else:
             cure = "Put text in quotes, and close every bracket."
-        raise InputError(
-            f"this is not valid TOML. {cause}: `{line[:70]}`. {cure}", f"line {number}"
-        ) from None
+        raise InputError(f"this is not valid TOML. {cause}: `{line[:70]}`. {cure}", f"line {number}") from None
 
 
 def _from_json(text: str) -> Any:
@@ -79,9 +77,7 @@ def _from_json(text: str) -> Any:
     try:
         return json.loads(text, object_pairs_hook=without_twins)
     except json.JSONDecodeError as error:
-        problem = (
-            f"this is not valid JSON. {error.msg}, at column {error.colno}. Check its commas and quotes."
-        )
+        problem = f"this is not valid JSON. {error.msg}, at column {error.colno}. Check its commas and quotes."
         raise InputError(problem, f"line {error.lineno}") from None
     except ValueError:
         raise InputError("a number is too long to read. Shorten it.") from None

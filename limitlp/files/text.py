@@ -33,13 +33,9 @@ def read_text(path: str | PathLike[str]) -> str:
         cure = suggestion(file.name, beside) if beside else "Check its name and folder."
         raise InputError(f"there is no such file. {cure}", file=str(path)) from None
     except OSError as error:
-        raise InputError(
-            f"it cannot be read ({error.strerror}). Name a readable file.", file=str(path)
-        ) from None
+        raise InputError(f"it cannot be read ({error.strerror}). Name a readable file.", file=str(path)) from None
     if len(raw) > MOST_BYTES:
-        raise InputError(
-            f"it is larger than the limit of {MOST_BYTES >> 20} MB. Check the name.", file=str(path)
-        )
+        raise InputError(f"it is larger than the limit of {MOST_BYTES >> 20} MB. Check the name.", file=str(path))
     try:
         text = _decoded(raw, str(path))
     except UnicodeError:

@@ -26,9 +26,7 @@ def joint_motions(statics: Statics) -> Sparse:
     translations = np.hstack([found.motions, found.slides * structure.typical_length])[structure.free]
     stray = structure.lever * ((structure.free % 3 == 2) | ~np.isin(structure.free // 3, structure.ends))
     turning = sparse.diags_array(stray, format="csc")[:, stray > 0]
-    return sparse.hstack([sparse.csc_array(translations), turning], format="csc") * (
-        1 / structure.typical_length
-    )
+    return sparse.hstack([sparse.csc_array(translations), turning], format="csc") * (1 / structure.typical_length)
 
 
 @dataclass(frozen=True)
@@ -61,9 +59,7 @@ class Basis:
         for i in self._deforming:
             movement = found.motions[:, i].reshape(-1, 3)
             axial = found.coordinates[i].role == "stretch"
-            self._parts.append(
-                (*named(structure, found.coordinates[i], movement), axial, movement, Yielding.none())
-            )
+            self._parts.append((*named(structure, found.coordinates[i], movement), axial, movement, Yielding.none()))
         for node in sections.joints:
             movement = still.copy()
             movement[node, 2] = 1
@@ -127,9 +123,7 @@ class Basis:
         end = np.flatnonzero(self.sections.passive[structure.ends.ravel()] & ~structure.pinned.ravel())
         sagging = (turn[end] - turn[twin[end]]) * np.where(end % 2, -1, 1) > 0
         strength = np.zeros(len(turn))
-        strength[end] = np.where(
-            sagging, statics.upper[:, 1:].ravel()[end], -statics.lower[:, 1:].ravel()[end]
-        )
+        strength[end] = np.where(sagging, statics.upper[:, 1:].ravel()[end], -statics.lower[:, 1:].ravel()[end])
         own, other = strength[end], strength[twin[end]]
         leads = end[(twin[end] < 0) | (own > other) | ((own == other) & (end > twin[end]))]
         movement = movement.copy()
@@ -143,15 +137,13 @@ class Basis:
         for movement in motions.T:
             turn = self._end_turns(movement, Yielding.none())[rigid]
             mean = summed(joint, turn, len(structure.nodes)) / np.maximum(self.sections.rigid_ends, 1)
-            strain = (structure.blocks[:, 0] * movement[structure.end_freedoms]).sum(
-                axis=1
-            ) / structure.length
+            strain = (structure.blocks[:, 0] * movement[structure.end_freedoms]).sum(axis=1) / structure.length
             rows.append(np.concatenate([turn - (mean * ~structure.held[:, 2])[joint], strain]))
         return independent_rows(np.array(rows), np.ones(len(rows)))[0] if rows else []
 
     def _span_kinks(self) -> Yielding:
         """The beam mechanisms' hinges. Under a distributed load each goes where its own factor is least."""
-        statics, sections, pieces = self.statics, self.sections, self.statics.pieces
+        sections, pieces = self.sections, self.statics.pieces
         piece, s = sections.span_piece.copy(), sections.span_s.copy()
         bowed = np.flatnonzero(sections.bowed)
         if len(bowed):
@@ -169,7 +161,7 @@ class Basis:
         sign = np.where(variable[:, 0] >= 0, 1.0, -1.0)
         signs = np.zeros(len(structure.members))
         signs[member] = sign
-        held = np.where(signs[:, None] > 0, -statics.lower[:, 1:], statics.upper[:, 1:]).ravel()
+        held: Array = np.where(signs[:, None] > 0, -statics.lower[:, 1:], statics.upper[:, 1:]).ravel()
         twin, passive = structure.twin, self.sections.passive[structure.ends.ravel()]
         same_way = (np.repeat(signs, 2) > 0) == (np.arange(len(twin)) % 2 != twin % 2)
         across = np.where(same_way, -statics.lower[:, 1:].ravel()[twin], statics.upper[:, 1:].ravel()[twin])

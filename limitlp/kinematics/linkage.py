@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -75,7 +75,7 @@ def _inextensional(structure: Structure, rigid: Array) -> Array:
     # A level member makes its ends move alike in x, and a plumb one in y: the graph settles those.
     square = rigid & (structure.axis == 0).any(axis=1)
     along = (structure.axis[square, 0] == 0).astype(int)
-    ties = nx.Graph((3 * structure.ends[square] + along[:, None]).tolist())
+    ties: Any = nx.Graph((3 * structure.ends[square] + along[:, None]).tolist())
     ties.add_nodes_from((3 * np.unique(structure.ends)[:, None] + [0, 1]).ravel().tolist())
     ties.add_edges_from((GROUND, held) for held in np.flatnonzero(structure.held).tolist())
     groups = sorted(sorted(group) for group in nx.connected_components(ties) if GROUND not in group)
@@ -100,12 +100,10 @@ def _coordinates(structure: Structure, bars: Array, stretchy: Array) -> Iterator
     """In order of preference."""
     yield from (Coordinate("stretch", (member,)) for member in np.flatnonzero(stretchy).tolist())
     bending = np.flatnonzero(~structure.pinned.all(axis=1)).tolist()
-    graph = nx.MultiGraph([(*structure.ends[member].tolist(), member) for member in bending])
+    graph: Any = nx.MultiGraph([(*structure.ends[member].tolist(), member) for member in bending])
     steep = abs(structure.axis[:, 1]) > STEEP
     ridges = []
-    for node in sorted(
-        node for node, degree in graph.degree if degree == 2 and not structure.held[node].any()
-    ):
+    for node in sorted(node for node, degree in graph.degree if degree == 2 and not structure.held[node].any()):
         first, second = sorted(member for *_, member in graph.edges(node, keys=True))
         if abs(structure.normal[first] @ structure.axis[second]) < 1e-4:
             yield Coordinate("kink", (first, second), node)
@@ -117,18 +115,14 @@ def _coordinates(structure: Structure, bars: Array, stretchy: Array) -> Iterator
         yield Coordinate("chord", (member,))
     yield from (Coordinate("bar", (member,)) for member in np.flatnonzero(bars).tolist())
     # What is left turns pin-ended links alone.
-    yield from (
-        Coordinate("chord", (link,)) for link in np.flatnonzero(structure.pinned.all(axis=1)).tolist()
-    )
+    yield from (Coordinate("chord", (link,)) for link in np.flatnonzero(structure.pinned.all(axis=1)).tolist())
 
 
 def _measures(structure: Structure, coordinates: list[Coordinate]) -> Sparse:
     """Each coordinate as a row over every freedom: a chord's rotation, a kink between two, or a strain."""
     first, second = np.array([(each.members[0], each.members[-1]) for each in coordinates]).T
     strain = np.array([each.role in ("stretch", "bar") for each in coordinates])[:, None]
-    own = np.where(
-        strain, structure.blocks[first, 0] / structure.length[first, None], structure.turning[first]
-    )
+    own = np.where(strain, structure.blocks[first, 0] / structure.length[first, None], structure.turning[first])
     other, size = structure.turning[second] * (first != second)[:, None] / 2, structure.held.size
     rows = sparse_rows(structure.end_freedoms[first], own / np.where(first == second, 1, 2)[:, None], size)
     return sparse.csr_array(rows - sparse_rows(structure.end_freedoms[second], other, size))

@@ -41,9 +41,7 @@ def mechanisms(frame: Frame, *, top: int = 3, combination: str | None = None) ->
     basis = Basis(statics)
     search = Search(statics, basis.sections, proved.load_factor)
     found, finished = search.lowest(top)
-    described = [
-        (each, worked(statics, each.motion, each.name, each.kind, {each.name: 1.0})) for each in basis.members
-    ]
+    described = [(each, worked(statics, each.motion, each.name, each.kind, {each.name: 1.0})) for each in basis.members]
     distinct = {each.sites: combined(basis, each.motion, each.field) for each in found}
     # On pinned bases a beam's three hinges also free the frame to sway, so the search passes the beam
     # mechanism by. Engineers count it, as they do every elementary mechanism.
@@ -51,9 +49,7 @@ def mechanisms(frame: Frame, *, top: int = 3, combination: str | None = None) ->
         if not each.axial and math.isfinite(mechanism.load_factor):
             distinct.setdefault(search.sites_of(each.motion.hinges), mechanism)
     ranked = sorted(distinct.values(), key=lambda each: float(f"{each.load_factor:.9e}"))[:top]
-    if not ranked or not proved.lower_bound * (1 - 1e-7) <= ranked[0].load_factor <= proved.upper_bound * (
-        1 + 1e-4
-    ):
+    if not ranked or not proved.lower_bound * (1 - 1e-7) <= ranked[0].load_factor <= proved.upper_bound * (1 + 1e-4):
         raise NoAnswerError("the ranking does not start at the proved collapse load. Use `limitlp collapse`.")
 
     elementary = tuple(mechanism for each, mechanism in described if not each.axial)

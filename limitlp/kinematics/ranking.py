@@ -93,12 +93,8 @@ class Search:
         strengths[list(forbidden)] = np.inf
         for _ in range(MOST_ROUNDS):
             checks = program.checks
-            of_checks = [
-                self.sites.of(checks.piece, checks.s, way * checks.a, way * checks.b) for way in (-1, 1)
-            ]
-            program.scale_limits(
-                np.where(self._pins, 1, strengths[self._of_forces]), strengths[np.array(of_checks)]
-            )
+            of_checks = [self.sites.of(checks.piece, checks.s, way * checks.a, way * checks.b) for way in (-1, 1)]
+            program.scale_limits(np.where(self._pins, 1, strengths[self._of_forces]), strengths[np.array(of_checks)])
             try:
                 solution = program.solve()
             except NoAnswerError:
@@ -112,13 +108,9 @@ class Search:
 
     def sites_of(self, hinges: Yielding) -> frozenset[int]:
         sizes = hinges.sizes(self.statics.structure)
-        hinges = hinges[
-            sizes > (SLIGHT if self.statics.strength.interacts.any() else 1e-7) * sizes.max(initial=0)
-        ]
+        hinges = hinges[sizes > (SLIGHT if self.statics.strength.interacts.any() else 1e-7) * sizes.max(initial=0)]
         rotation = np.where(abs(hinges.rotation) > 1e-7 * sizes.max(initial=0), hinges.rotation, 0.0)
-        return frozenset(self.sites.of(hinges.piece, hinges.s, hinges.extension, rotation).tolist()) - {
-            NOWHERE
-        }
+        return frozenset(self.sites.of(hinges.piece, hinges.s, hinges.extension, rotation).tolist()) - {NOWHERE}
 
     def _found(self, solution: Solution) -> Found:
         motion = motion_of(self.statics, solution)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import networkx as nx
 import numpy as np
 
@@ -64,8 +66,8 @@ class CriticalSections:
 
 def graph_redundancy(structure: Structure) -> int:
     """Three for each cycle, with the ground as one vertex, less one for each release."""
-    supported = structure.held.any(axis=1)
-    graph = nx.MultiGraph(np.where(supported[structure.ends], GROUND, structure.ends).tolist())
+    supported: Any = structure.held.any(axis=1)
+    graph: Any = nx.MultiGraph(np.where(supported[structure.ends], GROUND, structure.ends).tolist())
     cycles = graph.number_of_edges() - graph.number_of_nodes() + nx.number_connected_components(graph)
     met = np.isin(np.arange(len(structure.nodes)), structure.ends)
     # Where every member at a joint is pinned, the last pin releases nothing more.

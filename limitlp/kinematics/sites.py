@@ -32,10 +32,7 @@ class Sites:
         inner = np.flatnonzero(pieces.end < pieces.span)
         whole, smooth = inner[~sections.broken[inner]], inner[~sections.loaded[inner]]
         same = [(number[whole, 2], number[whole + 1, 0])]
-        same += [
-            (number[at, 1][crests[at]], number[at, side][crests[at]])
-            for at, side in ((inner, 2), (inner + 1, 0))
-        ]
+        same += [(number[at, 1][crests[at]], number[at, side][crests[at]]) for at, side in ((inner, 2), (inner + 1, 0))]
 
         end = np.flatnonzero((structure.twin >= 0) & sections.passive[structure.ends.ravel()])
         twin, end_piece = structure.twin[end], np.column_stack([pieces.first, pieces.last]).ravel()
@@ -53,9 +50,7 @@ class Sites:
         for group in nx.connected_components(graph):
             merged[list(group)] = min(group)
         idle = ~crests[smooth] & ~crests[smooth + 1]
-        merged[
-            np.concatenate([number[:, 1][~crests], number[smooth, 2][idle], number[smooth + 1, 0][idle]])
-        ] = NOWHERE
+        merged[np.concatenate([number[:, 1][~crests], number[smooth, 2][idle], number[smooth + 1, 0][idle]])] = NOWHERE
         self._bending = merged[number]
 
     def of(self, piece: Array, s: Array, a: Array, b: Array) -> Array:

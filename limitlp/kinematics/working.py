@@ -62,9 +62,7 @@ def worked(
     end = end_numbers(pieces, hinges.piece, hinges.s)
     joint = np.where((end < 0) | structure.pinned.ravel()[end], np.inf, structure.joint_strength.ravel()[end])
     sections = [frame._properties[frame.members[structure.members[i]].section] for i in member]
-    hinge_work = tuple(
-        map(plastic_work, sections, hinges.extension.tolist(), hinges.rotation.tolist(), joint.tolist())
-    )
+    hinge_work = tuple(map(plastic_work, sections, hinges.extension.tolist(), hinges.rotation.tolist(), joint.tolist()))
 
     if forces is None:  # each hinge simply carries its strength
         strength = statics.strength
@@ -76,9 +74,7 @@ def worked(
     else:
         axial, moment = statics.diagrams(forces).at(hinges.piece, hinges.s)
 
-    works = statics.factors * loading.work(
-        motion.movement, hinges.piece, hinges.s, hinges.extension, hinges.rotation
-    )
+    works = statics.factors * loading.work(motion.movement, hinges.piece, hinges.s, hinges.extension, hinges.rotation)
     works[abs(works) < 1e-13 * abs(works).max(initial=0)] = 0
     external, constant = float(works[~loading.constant].sum()), float(works[loading.constant].sum())
     if abs(external) < 1e-12 * abs(works).sum():
@@ -96,52 +92,34 @@ def worked(
         hinges=hinge_records(structure, pieces, hinges, axial, moment),
         hinge_work=hinge_work,
         load_work=tuple(
-            LoadWork(
-                described(loading.loads[i], statics.factors[i]), loading.loads[i].constant, float(works[i])
-            )
-            for i in np.flatnonzero(works)
+            LoadWork(described(loading.loads[i], statics.factors[i]), loading.loads[i].constant, float(works[i]))
+            for i in np.flatnonzero(works).tolist()
         ),
-        movement=Named(
-            zip([structure.nodes[i] for i in moving], map(tuple, (motion.movement[moving] + 0.0).tolist()))
-        ),
+        movement=Named(zip([structure.nodes[i] for i in moving], map(tuple, (motion.movement[moving] + 0.0).tolist()))),
     )
 
 
 def work_equation(result: CollapseResult) -> Mechanism:
     """The working of a collapse result's own mechanism."""
     loading, hinges = result._loading, result.hinges
-    statics = Statics(
-        loading, np.array(combination_factors(result._frame, loading.loads, result.combination))
-    )
-    motion = Motion(
-        np.array(list(result.mechanism.values())), yielding_of(loading.structure, loading.pieces, hinges)
-    )
+    statics = Statics(loading, np.array(combination_factors(result._frame, loading.loads, result.combination)))
+    motion = Motion(np.array(list(result.mechanism.values())), yielding_of(loading.structure, loading.pieces, hinges))
     return dataclasses.replace(worked(statics, motion, "collapse", "combined", {}), hinges=hinges)
 
 
-def combined(
-    basis: Basis, motion: Motion, forces: Field | None = None, amounts: Array | None = None
-) -> Mechanism:
+def combined(basis: Basis, motion: Motion, forces: Field | None = None, amounts: Array | None = None) -> Mechanism:
     """The working of any mechanism, as a sum of the elementary ones. Its largest amount is 1 unless given."""
     if amounts is None:
         amounts = basis.amounts(motion)
         leading = [abs(amounts[i]) for i in np.flatnonzero(amounts) if not basis.members[i].axial]
-        scale = 1 / (
-            max(leading, default=0) if max(leading, default=0) > 1e-3 else abs(amounts).max(initial=0) or 1
-        )
+        scale = 1 / (max(leading, default=0) if max(leading, default=0) > 1e-3 else abs(amounts).max(initial=0) or 1)
         amounts, motion = amounts * scale, motion.scaled(scale)
     parts = [basis.members[i] for i in np.flatnonzero(amounts)]
-    main = [
-        part
-        for part, amount in zip(parts, amounts[amounts != 0])
-        if not part.axial and _matters(basis, amount)
-    ]
+    main = [part for part, amount in zip(parts, amounts[amounts != 0]) if not part.axial and _matters(basis, amount)]
     main = main or parts
     names = [part.name for part in sorted(main, key=lambda part: part.kind == "joint")]
     name = " + ".join(names) if len(names) <= 3 else f"{listed(names, most=2)}"
-    before = {
-        key: text for part in main for key, text in _end_hinges(basis.statics, part.motion.hinges).items()
-    }
+    before = {key: text for part in main for key, text in _end_hinges(basis.statics, part.motion.hinges).items()}
     after = _end_hinges(basis.statics, motion.hinges)
     return worked(
         basis.statics,

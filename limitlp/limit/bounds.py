@@ -29,17 +29,13 @@ def find_bounds(statics: Statics, formulate: Callable[[Statics], Program], exact
             "the frame never collapses: no load grows with the load factor. Add a load that is not constant."
         )
     program = formulate(statics)
-    solution, usage = refine(
-        program, EXACT if exact else max(_tolerance(statics) * (1 - resting_usage), EXACT)
-    )
+    solution, usage = refine(program, EXACT if exact else max(_tolerance(statics) * (1 - resting_usage), EXACT))
     solution, usage = centre_hinges(program, solution, usage)
     motion = motion_of(statics, solution)
     if solution.field.load_factor <= 1e-7 * statics.factor_unit and not _does_plastic_work(statics, motion):
         raise unstable(statics.structure, motion.movement)
     if solution.field.load_factor <= 1e-9 * statics.factor_unit and resting_usage > 1 - 1e-6:
-        raise ConstantLoadError(
-            "the constant loads alone are at collapse. Strengthen the frame or lighten them."
-        )
+        raise ConstantLoadError("the constant loads alone are at collapse. Strengthen the frame or lighten them.")
 
     # Scaling a field down would unbalance the constant loads, so blend it with one that carries them alone.
     share = 1.0 if usage <= 1 + EXACT else max(1 - resting_usage, 0) / (usage - resting_usage)
@@ -60,9 +56,7 @@ def constant_load_field(statics: Statics) -> tuple[Field, float]:
     if carried < 1 - 1e-9:
         motion = motion_of(alone, solution)
         if not _does_plastic_work(statics, motion):
-            raise unstable(
-                statics.structure, motion.movement, "under its constant loads, with no hinge at all"
-            )
+            raise unstable(statics.structure, motion.movement, "under its constant loads, with no hinge at all")
         raise ConstantLoadError(
             f"the frame collapses under its constant loads alone, at {np.floor(carried * 1e6) / 1e4:g}% of them: "
             f"{_failing_part(statics, motion)}. Strengthen it there or lighten them."

@@ -101,9 +101,7 @@ def collapse(
     frame with other strengths or loads, lets the static method begin from that solution.
     """
     method = chosen(method, METHODS, "method")
-    names: list[str | None] = (
-        [*frame.combinations] if combination is None and frame.combinations else [combination]
-    )
+    names: list[str | None] = [*frame.combinations] if combination is None and frame.combinations else [combination]
     restart = start._restart if start else _Restart()
     loading = _loading_for(frame, names[0], restart.loading)
     if restart.loading is None or not _same_layout(loading, restart.loading):
@@ -123,12 +121,8 @@ def collapse(
         return governing
     return dataclasses.replace(
         governing,
-        combinations=Named(
-            (name, results[name].load_factor if name in results else math.inf) for name in names
-        ),
-        other_combinations=Named(
-            (name, result) for name, result in results.items() if result is not governing
-        ),
+        combinations=Named((str(name), results[name].load_factor if name in results else math.inf) for name in names),
+        other_combinations=Named((name, result) for name, result in results.items() if result is not governing),
     )
 
 
@@ -150,9 +144,7 @@ def _loading_for(frame: Frame, combination: str | None, earlier: Loading | None)
     if earlier is None:
         return loading_of(Structure(frame), combination, idle=True)[0]
     old = earlier.structure.frame
-    shared = all(
-        getattr(old, part) is getattr(frame, part) for part in ("nodes", "members", "supports", "loads")
-    )
+    shared = all(getattr(old, part) is getattr(frame, part) for part in ("nodes", "members", "supports", "loads"))
     if shared and old.lean == frame.lean and [*old.sections] == [*frame.sections] and not frame.self_weight:
         return earlier.on(frame)
     return _loading_for(frame, combination, None)
@@ -164,9 +156,7 @@ def _same_layout(loading: Loading, other: Loading) -> bool:
     )
 
 
-def _proved(
-    frame: Frame, loading: Loading, name: str | None, method: str, restart: _Restart
-) -> CollapseResult:
+def _proved(frame: Frame, loading: Loading, name: str | None, method: str, restart: _Restart) -> CollapseResult:
     statics = Statics(loading, np.array(combination_factors(frame, loading.loads, name)))
     formulate = _formulation(statics, method)
     # A long chain of restarts gathers rows that no longer matter.

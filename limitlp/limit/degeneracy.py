@@ -39,21 +39,15 @@ def _another_mechanism_ties(program: Program, solution: Solution, hinges: Yieldi
     inner = Yielding(checks.piece, checks.s, other.flows * checks.a, other.flows * checks.b)
     rest = (structure.compatibility @ other.movement).reshape(-1, 3) - inner.deformations(statics.pieces)
     at_ends = abs(rest * other.field.forces) * np.isfinite(np.where(rest > 0, statics.upper, statics.lower))
-    at_checks = abs(
-        other.flows * np.where(other.flows > 0, checks.upper, np.where(other.flows < 0, checks.lower, 0))
-    )
-    if at_ends[of_forces < 0].sum() + at_checks[of_checks < 0].sum() > 1e-6 * (
-        at_ends.sum() + at_checks.sum()
-    ):
+    at_checks = abs(other.flows * np.where(other.flows > 0, checks.upper, np.where(other.flows < 0, checks.lower, 0)))
+    if at_ends[of_forces < 0].sum() + at_checks[of_checks < 0].sum() > 1e-6 * (at_ends.sum() + at_checks.sum()):
         return True
     moved, before = other.movement / structure.lever, solution.movement / structure.lever
     same_cuts = np.array_equal(np.flatnonzero(other.flows), np.flatnonzero(solution.flows))
     if same_cuts and len(moved) and abs(moved - before).max() < 1e-9 * abs(before).max():
         return False
     # Fewer hinges: the first mechanism was a mixture of two.
-    turning = (
-        np.count_nonzero(abs(each.rotation) > 1e-6) for each in (motion_of(statics, other).hinges, hinges)
-    )
+    turning = (np.count_nonzero(abs(each.rotation) > 1e-6) for each in (motion_of(statics, other).hinges, hinges))
     return bool(next(turning) < next(turning))
 
 
@@ -72,9 +66,7 @@ def _hinge_numbers(program: Program, solution: Solution, hinges: Yielding) -> tu
     bowed = np.isin(every, pieces.member[statics.loads(solution.field.load_factor).moment[:, 2:].any(axis=1)])
     stretched = np.full(len(every), -1)
     stretched[member[hinges.extension != 0]] = np.flatnonzero(hinges.extension)
-    squashed = statics.strength.interacts & (
-        abs(solution.field.forces[:, 0]) >= statics.strength.Np * (1 - 1e-6)
-    )
+    squashed = statics.strength.interacts & (abs(solution.field.forces[:, 0]) >= statics.strength.Np * (1 - 1e-6))
 
     def number(member: Array, along: Array | float) -> Array:
         place = 2 * member + along
@@ -105,9 +97,7 @@ def _moments_are_left_open(statics: Statics, hinges: Yielding) -> bool:
     at_hinges = pieces.shares(known.piece, known.s, 1.0 * ~bending, 1.0 * bending)
     balance = structure.compatibility
     force = np.repeat(np.arange(len(carries)), np.diff(balance.indptr))
-    balanced = (
-        balance.data * structure.lever[balance.indices] / np.where(force % 3, 1, structure.typical_length)
-    )
+    balanced = balance.data * structure.lever[balance.indices] / np.where(force % 3, 1, structure.typical_length)
     rows = np.append(force, 3 * pieces.member[known.piece, None] + np.arange(3))
     columns = np.append(balance.indices, np.repeat(free + np.arange(len(known)), 3))
     values = np.append(balanced, at_hinges) * carries[rows]

@@ -30,20 +30,12 @@ def hinge_places(statics: Statics, hinges: Sequence[HingePosition]) -> Yielding:
         where, sides = f"hinges[{index}]", ("before", "after")
         if isinstance(hinge, str | int):
             if str(hinge) not in structure.node_index:
-                raise InputError(
-                    f'there is no node "{hinge}". {suggestion(str(hinge), structure.nodes)}', where
-                )
-            members, ends = np.nonzero(
-                (structure.ends == structure.node_index[str(hinge)]) & ~structure.pinned
-            )
-            rows += [
-                ((pieces.first, pieces.last)[end][i], 2.0 * end - 1, 0, 1) for i, end in zip(members, ends)
-            ]
+                raise InputError(f'there is no node "{hinge}". {suggestion(str(hinge), structure.nodes)}', where)
+            members, ends = np.nonzero((structure.ends == structure.node_index[str(hinge)]) & ~structure.pinned)
+            rows += [((pieces.first, pieces.last)[end][i], 2.0 * end - 1, 0, 1) for i, end in zip(members, ends)]
             continue
         try:
-            name, at = (
-                (hinge.member, hinge.at if hinge.rotation else "axial") if isinstance(hinge, Hinge) else hinge
-            )
+            name, at = (hinge.member, hinge.at if hinge.rotation else "axial") if isinstance(hinge, Hinge) else hinge
             distance = 0.0 if at == "axial" else float(at)
         except (TypeError, ValueError):
             raise InputError('give a node\'s name, (member, at) or (member, "axial").', where) from None

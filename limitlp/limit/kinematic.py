@@ -32,10 +32,7 @@ class KinematicProgram:
             self._kept[::3] = statics.strength.squashes
             unit = statics.equation_unit * statics.structure.lever
             self._motions = sparse.diags_array(statics.equation_unit / unit) @ motions
-        matrix = (
-            sparse.vstack([self._deformation[self._kept], sparse.csr_array(variable[None, :])])
-            @ self._motions
-        )
+        matrix = sparse.vstack([self._deformation[self._kept], sparse.csr_array(variable[None, :])]) @ self._motions
         target, self._amplitudes = np.append(np.zeros(self._kept.sum()), 1.0), matrix.shape[1]
         free = np.full(self._amplitudes, np.inf)
         self._lp = LinearProgram(
@@ -61,9 +58,7 @@ class KinematicProgram:
     def scale_limits(self, forces: Array, checks: Array) -> None:
         used = self.checks.on(self.statics.constant)
         at_checks = scaled_limits(self.checks.lower, self.checks.upper, checks) - used
-        cost, limits = _plastic_work(
-            *np.hstack([scaled_limits(*self.statics.force_limits(), forces), at_checks])
-        )
+        cost, limits = _plastic_work(*np.hstack([scaled_limits(*self.statics.force_limits(), forces), at_checks]))
         hinges = self._amplitudes + np.arange(len(cost))
         self._lp.set_costs(hinges, cost)
         self._lp.limit_columns(hinges, limits)

@@ -33,9 +33,7 @@ def motion_of(statics: Statics, solution: Solution) -> Motion:
     checks, flows = solution.checks[solution.flows != 0], solution.flows[solution.flows != 0]
     inner = Yielding(checks.piece, checks.s, flows * checks.a, flows * checks.b)
     motion = completed(statics, statics.structure.everywhere(solution.movement), inner)
-    hinges, turned = one_hinge_per_joint(
-        statics.structure, statics.strength, motion.hinges, solution.field.forces
-    )
+    hinges, turned = one_hinge_per_joint(statics.structure, statics.strength, motion.hinges, solution.field.forces)
     if turned.any():
         motion = Motion(motion.movement + turned[:, None] * [0, 0, 1], merged(hinges))
     sizes = motion.hinges.sizes(statics.structure)

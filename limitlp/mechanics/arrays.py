@@ -32,9 +32,7 @@ def sparse_rows(columns: Array, values: Array, width: int) -> Sparse:
     kept = (values != 0) & (columns >= 0)
     starts = np.zeros(len(values) + 1, np.int32)
     np.cumsum(kept.sum(axis=1), out=starts[1:])
-    return sparse.csr_array(
-        (values[kept], columns[kept].astype(np.int32), starts), shape=(len(values), width)
-    )
+    return sparse.csr_array((values[kept], columns[kept].astype(np.int32), starts), shape=(len(values), width))
 
 
 def summed(index: Array, values: Array, size: int) -> Array:

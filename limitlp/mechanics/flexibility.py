@@ -21,9 +21,7 @@ def bending_stiffness(structure: Structure, bars_buckle: bool = False) -> Array:
         if bars_buckle or not structure.pinned[index].all() or name in loaded or frame.self_weight:
             section = frame.members[name].section
             cure = "Add E, or declare units" if frame.sections[section].plates else "Add EI, or give a shape"
-            raise InputError(
-                f"this analysis needs the section's stiffness. {cure}.", f"sections.{section}.EI"
-            )
+            raise InputError(f"this analysis needs the section's stiffness. {cure}.", f"sections.{section}.EI")
     return np.where(np.isnan(stiffness), np.inf, stiffness)
 
 
@@ -64,9 +62,7 @@ def displaced(
         hinges.rotation,
     ):
         if (here := member == own).any():
-            across[here] -= (
-                rotation * np.minimum(at[here], where) * (1 - np.maximum(at[here], where) / length[here])
-            )
+            across[here] -= rotation * np.minimum(at[here], where) * (1 - np.maximum(at[here], where) / length[here])
             extra[here] += extension * ((at[here] > where) - along[here])
     if bending:
         curvature = bending[0].moment / bending[1][pieces.member, None]

@@ -180,9 +180,7 @@ class Loading:
         resultant, moment = behind(load, x)
         loaded = ((first[load] < x) & (x < last[load]))[:, None]
         here, gradient = loaded * (w[load] + rise[load] * (x - first[load])[:, None]), loaded * rise[load]
-        series = np.stack(
-            [moment - at_start[load] * x[:, None], resultant - at_start[load], here / 2, gradient / 6]
-        )
+        series = np.stack([moment - at_start[load] * x[:, None], resultant - at_start[load], here / 2, gradient / 6])
         self._pairs = self._on_members[load], piece
         self._moment = series[:, :, 1].T * half[:, None] ** np.arange(4)
         self._axial = -series[1:, :, 0].T * np.arange(1, 4) * half[:, None] ** np.arange(3)

@@ -53,9 +53,7 @@ class Statics:
         # A squash load far above the forces that bending allows would hide those forces in the tolerance.
         self.force_unit[:, 0] = np.minimum(self.force_unit[:, 0], 10 * fallback[:, 0])
         self.equation_unit = usual / structure.lever
-        self._load(
-            loading.combined(factors * loading.constant), loading.combined(factors * ~loading.constant)
-        )
+        self._load(loading.combined(factors * loading.constant), loading.combined(factors * ~loading.constant))
 
     @classmethod
     def of(cls, frame: Frame, combination: str | None) -> Statics:
@@ -80,9 +78,7 @@ class Statics:
     def deformation_matrix(self) -> Sparse:
         """A, dimensionless: one row for each basic force and one column for each free freedom."""
         matrix = copy.copy(self.structure.compatibility)
-        units = (
-            np.repeat(self.force_unit.ravel(), np.diff(matrix.indptr)) / self.equation_unit[matrix.indices]
-        )
+        units = np.repeat(self.force_unit.ravel(), np.diff(matrix.indptr)) / self.equation_unit[matrix.indices]
         matrix.data = matrix.data * units
         return matrix
 
@@ -121,9 +117,7 @@ class Statics:
         strength, member = self.strength, self.pieces.member[facets.piece]
         bending, stretching = facets.a == 0, (facets.b == 0) & (facets.a != 0)
         unit = np.where(bending, self.bending_unit[member], self.force_unit[member, 0])
-        lower = np.where(
-            bending, -strength.hogging[member], np.where(stretching, -strength.Nc[member], -np.inf)
-        )
+        lower = np.where(bending, -strength.hogging[member], np.where(stretching, -strength.Nc[member], -np.inf))
         upper = np.where(bending, strength.sagging[member], np.where(stretching, strength.Np[member], unit))
         a, b = np.where(stretching, 1 / unit, facets.a), np.where(bending, 1 / unit, facets.b)
         return Checks(facets.piece, facets.s, a, b, lower / unit, upper / unit)

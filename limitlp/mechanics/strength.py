@@ -111,9 +111,7 @@ class Strength:
 
         # Where N varies too, climb: take the nearest facet, go to that facet's own crest, and repeat.
         steady, sloped = ~varies[piece], bowed[varies[bowed]]
-        squeezed = crest(
-            np.pad(diagrams.axial[sloped] * -np.sign(diagrams.axial[sloped, 2:]), ((0, 0), (0, 1)))
-        )
+        squeezed = crest(np.pad(diagrams.axial[sloped] * -np.sign(diagrams.axial[sloped, 2:]), ((0, 0), (0, 1))))
         climber = np.concatenate([piece[~steady], np.tile(sloped, 5)])
         spread = np.repeat([-0.9, -0.35, 0.35, 0.9], len(sloped))
         place = np.concatenate([s[~steady], np.clip(np.nan_to_num(squeezed), -1, 1), spread])

@@ -34,9 +34,7 @@ class Deformed:
         """(at, ux, uy) at even steps along each member."""
         member = np.repeat(np.arange(len(self.structure.members)), parts + 1)
         at = np.outer(self.structure.length, np.linspace(0, 1, parts + 1)).ravel()
-        rows = (
-            np.column_stack([at, self.at(*self.pieces.locate(member, at))]).reshape(-1, parts + 1, 3).tolist()
-        )
+        rows = np.column_stack([at, self.at(*self.pieces.locate(member, at))]).reshape(-1, parts + 1, 3).tolist()
         return Named((name, tuple(map(tuple, own))) for name, own in zip(self.structure.members, rows))
 
 
@@ -61,9 +59,7 @@ def parse_watch(structure: Structure, text: str) -> Watch:
     """Read "B:x", or "BD@3:y" for a place inside a member."""
     name, colon, direction = text.rpartition(":")
     if not colon:
-        raise InputError(
-            f'"{text}" names no direction. Write NODE:x, NODE:y, NODE:rz or MEMBER@AT:y.', "watch"
-        )
+        raise InputError(f'"{text}" names no direction. Write NODE:x, NODE:y, NODE:rz or MEMBER@AT:y.', "watch")
     if name in structure.node_index:
         node, column = structure.node_index[name], DIRECTIONS.index(chosen(direction, DIRECTIONS, "watch"))
         if structure.held[node, column]:

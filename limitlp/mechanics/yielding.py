@@ -106,7 +106,6 @@ def yielding_of(structure: Structure, pieces: Pieces, hinges: Sequence[Hinge]) -
         np.array([(h.at, h.extension, h.rotation, h.side == "before") for h in hinges]).reshape(-1, 4).T
     )
     piece, s = (
-        np.where(before, *sides)
-        for sides in zip(pieces.locate(member, at, "before"), pieces.locate(member, at))
+        np.where(before, *sides) for sides in zip(pieces.locate(member, at, "before"), pieces.locate(member, at))
     )
     return Yielding(piece, s, extension, rotation)

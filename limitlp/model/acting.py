@@ -31,6 +31,11 @@ def all_loads(frame: Frame) -> list[Load]:
     return loads
 
 
+def combination_names(frame: Frame) -> list[str | None]:
+    """None stands for all the loads together, where the model has no combinations."""
+    return [*frame.combinations] or [None]
+
+
 def factored_loads(frame: Frame, combination: str | None) -> Factored:
     """Every load with its factor, zero included."""
     loads = [placed(frame, load) for load in all_loads(frame)]

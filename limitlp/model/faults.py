@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from limitlp.errors import InputError, suggestion
 from limitlp.model.acting import REACH
-from limitlp.model.parts import ENDS, Load
+from limitlp.model.parts import ENDS, Load, SelfWeight
 
 if TYPE_CHECKING:
     from limitlp.model.frame import Frame
@@ -45,9 +45,7 @@ def require_on_member(frame: Frame, name: str, at: float, place: str) -> None:
     member = frame.members[name]
     length = math.dist(frame.nodes[member.start], frame.nodes[member.end])
     if not -1e-12 * length <= at <= max(length, frame._lengths[name]) * (1 + REACH):
-        raise InputError(
-            f"{at:g} lies beyond the ends of {name}. Give a distance from 0 to {length:.8g}.", place
-        )
+        raise InputError(f"{at:g} lies beyond the ends of {name}. Give a distance from 0 to {length:.8g}.", place)
 
 
 def _known(kind: str, name: str, names: Collection[str], place: str) -> None:
@@ -64,9 +62,7 @@ def _check_members(frame: Frame) -> None:
         _known("section", member.section, frame.sections, f"members.{name}.section")
         for end in ENDS if member.joint_Mp else ():
             if end in member.pinned and getattr(member.joint_Mp, end):
-                raise InputError(
-                    f"the {end} is pinned and also has a strength. Keep one.", f"members.{name}.joint_Mp"
-                )
+                raise InputError(f"the {end} is pinned and also has a strength. Keep one.", f"members.{name}.joint_Mp")
     longest = max(frame._lengths.values())
     for name, length in frame._lengths.items():
         if length <= max(1e-10 * longest, 1e-30):
@@ -111,7 +107,7 @@ def _check_load(frame: Frame, load: Load) -> None:
 
 
 def _check_cases(frame: Frame) -> None:
-    sources = [*frame.loads, *([frame.self_weight] if frame.self_weight else [])]
+    sources: list[Load | SelfWeight] = [*frame.loads, *([frame.self_weight] if frame.self_weight else [])]
     cases = dict.fromkeys(source.case for source in sources if source.case)
     for name, factors in frame.combinations.items():
         if not factors:

@@ -23,9 +23,7 @@ UNITS = Record(Units, force=(NAME, 'the unit of force, such as "kN"'), length=(N
 
 _SUPPORT = Either(
     Choice(**_SUPPORTS),
-    Listed(
-        Choice(*parts.DIRECTIONS), '"fixed", "pinned", "roller" or a list of "x", "y", "rz"', distinct=True
-    ),
+    Listed(Choice(*parts.DIRECTIONS), '"fixed", "pinned", "roller" or a list of "x", "y", "rz"', distinct=True),
     in_model=lambda held: held in _SUPPORTS.values(),
 )
 
@@ -54,9 +52,7 @@ SECTION = Record(
     interaction=(
         Either(
             Choice(*RULES),
-            Listed(
-                Listed(Number(RATIO, "not negative"), "[N/Np, M/Mp]", 2), "a rule's name or a list of points"
-            ),
+            Listed(Listed(Number(RATIO, "not negative"), "[N/Np, M/Mp]", 2), "a rule's name or a list of points"),
         ),
         "how axial force lowers Mp",
     ),
@@ -169,11 +165,7 @@ FRAME_KEYS: dict[str, tuple[Reader, str]] = {
 
 def check_format(number: Any, what: str = "model") -> None:
     """Refuse a file from a later release by name, before its new keys can look like slips."""
-    if (
-        isinstance(number, bool)
-        or not str(number).removesuffix(".0").strip().isdecimal()
-        or not float(number)
-    ):
+    if isinstance(number, bool) or not str(number).removesuffix(".0").strip().isdecimal() or not float(number):
         raise InputError(f"the format must be a whole number. Write format = {FORMAT}.", "format")
     if float(number) > FORMAT:
         raise InputError(

@@ -93,9 +93,7 @@ def _shape_of(section: Section, units: Units | None) -> tuple[Shape | None, floa
     if not section.shape:
         return None, 1.0
     if units is None:
-        raise InputError(
-            'a rolled shape needs units. Add units = { force = "kN", length = "m" } at the top.', "shape"
-        )
+        raise InputError('a rolled shape needs units. Add units = { force = "kN", length = "m" } at the top.', "shape")
     try:
         return find_shape(section.shape), 1 / units.size(LENGTH)
     except InputError as error:

@@ -63,9 +63,7 @@ def find_shape(name: str) -> Shape:
     family = _family(key)
     if family and key in family_shapes(family):
         return family_shapes(family)[key]
-    known = [
-        shape.name for each in ([family] if family else FAMILIES) for shape in family_shapes(each).values()
-    ]
+    known = [shape.name for each in ([family] if family else FAMILIES) for shape in family_shapes(each).values()]
     raise InputError(f'there is no shape "{name}". {suggestion(name, known)} `limitlp shapes` lists them.')
 
 

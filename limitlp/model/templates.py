@@ -32,9 +32,7 @@ def portal(
     frame.node("D", span, height).node("E", span, 0).support("A", bases).support("E", bases)
     frame.member("AB", "A", "B", "column")
     for name in ("BC", "CD") if rise else ("BD",):
-        frame.member(name, name[0], name[1], "beam").load(
-            member=name, wy=-gravity, projected=bool(rise), case="dead"
-        )
+        frame.member(name, name[0], name[1], "beam").load(member=name, wy=-gravity, projected=bool(rise), case="dead")
     frame.member("ED", "E", "D", "column").load(node="B", fx=wind, case="wind")
     return _with_combinations(frame)
 
@@ -52,9 +50,7 @@ def beam(
     for i, span in enumerate(spans, 1):
         x += span
         frame.node(f"S{i}", x, 0).support(f"S{i}", ends if i == len(spans) and ends != "pinned" else "roller")
-        frame.member(f"span{i}", f"S{i - 1}", f"S{i}", "beam").load(
-            member=f"span{i}", wy=-gravity, case=f"span{i}"
-        )
+        frame.member(f"span{i}", f"S{i - 1}", f"S{i}", "beam").load(member=f"span{i}", wy=-gravity, case=f"span{i}")
     return frame.build()
 
 
@@ -102,9 +98,7 @@ def _started(title: str, **sections: Strength) -> FrameBuilder:
 
 
 def _with_combinations(frame: FrameBuilder) -> Frame:
-    return (
-        frame.combination("gravity", {"dead": 1.4}).combination("storm", {"dead": 1.2, "wind": 1.6}).build()
-    )
+    return frame.combination("gravity", {"dead": 1.4}).combination("storm", {"dead": 1.2, "wind": 1.6}).build()
 
 
 def _positive(**sizes: float) -> None:

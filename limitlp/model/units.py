@@ -74,8 +74,7 @@ def read_quantity(text: str, dimension: Dimension, units: Units | None) -> float
     found = _NUMBER.fullmatch(clean) if len(clean) < 80 else None
     if not found or re.match(r"[,\d]", found[2]):
         raise InputError(
-            f'"{text[:40]}" is not a number. Use a decimal point and no separators, '
-            f'as in 2.5 or "{dimension.example}".'
+            f'"{text[:40]}" is not a number. Use a decimal point and no separators, as in 2.5 or "{dimension.example}".'
         )
     if not found[2]:
         return float(found[1])

@@ -30,10 +30,7 @@ class Table:
     def cells(self) -> list[list[str]]:
         # Round-off beside a column's real values is shown as zero.
         noise = [
-            1e-9
-            * max(
-                (abs(cell) for cell in column if isinstance(cell, float) and math.isfinite(cell)), default=0
-            )
+            1e-9 * max((abs(cell) for cell in column if isinstance(cell, float) and math.isfinite(cell)), default=0)
             for column in zip(*self.rows)
         ]
         return [[_cell(cell, floor) for cell, floor in zip(row, noise)] for row in self.rows]
@@ -105,9 +102,7 @@ def hinge_table(frame: Frame, hinges: Iterable[Hinge], title: str, **extra: Sequ
 
 def displacement_table(frame: Frame, moved: Mapping[str, Triple], title: str = "Displacements") -> Table:
     length = unit(frame, "length") if title == "Displacements" else ""
-    return Table(
-        title, ("node", "ux" + length, "uy" + length, "rz"), [(node, *row) for node, row in moved.items()]
-    )
+    return Table(title, ("node", "ux" + length, "uy" + length, "rz"), [(node, *row) for node, row in moved.items()])
 
 
 def force_tables(frame: Frame, result: Any) -> list[Table]:

@@ -33,9 +33,7 @@ def draw_paths(ax: Axes, paths: Sequence[limitlp.PushoverResult], vogel: Any = N
     axes(ax, main._frame, main.watch)
     sign = -1 if max((point.displacement for point in main.curve), key=abs) < 0 else 1
     for path, colour in zip(paths[::-1], (BLUE, AMBER, INK)):
-        label = (
-            f"{path.geometry}: {'peak' if path.peak_reached else 'reaches'} {down(path.peak_load_factor, 4)}"
-        )
+        label = f"{path.geometry}: {'peak' if path.peak_reached else 'reaches'} {down(path.peak_load_factor, 4)}"
         points = [(sign * point.displacement, point.load_factor) for point in path.curve]
         ax.plot(*zip(*points), color=colour, linewidth=1.7 if path is main else 1, label=label)
     formed = [event for event in main.events if event.kind == "forms"]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Sized
 from dataclasses import astuple
 
 from limitlp.model.acting import described
@@ -15,7 +15,12 @@ from limitlp.output.blocks import Block, Table, unit
 
 
 def overview(frame: Frame) -> str:
-    counts = {"node": frame.nodes, "member": frame.members, "support": frame.supports, "load": frame.loads}
+    counts: dict[str, Sized] = {
+        "node": frame.nodes,
+        "member": frame.members,
+        "support": frame.supports,
+        "load": frame.loads,
+    }
     parts = ", ".join(f"{len(each)} {name}{'s' * (len(each) != 1)}" for name, each in counts.items())
     units = f"in {frame.units.force} and {frame.units.length}" if frame.units else "in any consistent units"
     return (
@@ -36,9 +41,7 @@ def section_table(frame: Frame) -> Table:
             or ("plates" if section.plates else "to be sized" if section.unsized else None)
         )
         rule = found.rule if isinstance(found.rule, str) else "points"
-        rows.append(
-            (name, source, *(None if math.isnan(x) else x if x < math.inf else "inf" for x in figures), rule)
-        )
+        rows.append((name, source, *(None if math.isnan(x) else x if x < math.inf else "inf" for x in figures), rule))
     headers = (
         "name",
         "shape",
@@ -70,9 +73,7 @@ def model_tables(frame: Frame) -> Iterator[Block]:
             for end, Mp in (vars(member.joint_Mp) if member.joint_Mp else {}).items()
             if Mp is not None
         ]
-        members.append(
-            (name, member.start, member.end, member.section, frame._lengths[name], ", ".join(joints))
-        )
+        members.append((name, member.start, member.end, member.section, frame._lengths[name], ", ".join(joints)))
     yield Table("Members", ("name", "start", "end", "section", "length" + length, "connections"), members)
     loads = [(described(load), load.case, "constant" if load.constant else "grows") for load in frame.loads]
     yield Table("Loads", ("load", "case", "with the load factor"), loads)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from limitlp.mechanics.arrays import Array
@@ -41,9 +43,9 @@ def draw_loads(sketch: Sketch) -> None:
             sketch.label(head, number(abs(load.mz), 4) * sketch.small, (2.5, -2.5), colour)
         if intensity:
             first, last = load.over or (0, structure.length[member])
-            along = np.linspace(
-                0, 1, int(np.clip(9 * (last - first) / sketch.bay, 2, 16 if sketch.small else 5)) + 1
-            )[:, None]
+            along = np.linspace(0, 1, int(np.clip(9 * (last - first) / sketch.bay, 2, 16 if sketch.small else 5)) + 1)[
+                :, None
+            ]
             ends = _intensities(sketch, load)
             vectors = (
                 (ends[0] + along * (ends[1] - ends[0]))
@@ -67,7 +69,7 @@ def draw_loads(sketch: Sketch) -> None:
     for colour, rows in arrows.items():
         if rows:
             tips, vectors = np.hsplit(np.array(rows), 2)
-            style = {
+            style: dict[str, Any] = {
                 "angles": "xy",
                 "scale_units": "xy",
                 "scale": 1,

@@ -32,7 +32,7 @@ Panel = Callable[[Axes], Any]
 MOST_PANELS = 12
 
 
-class Chart(partial):  # type: ignore[type-arg]
+class Chart(partial):
     """A panel with axes, which unlike a frame has no shape of its own."""
 
 
@@ -67,9 +67,7 @@ def figure_of(frame: limitlp.Frame, panels: Sequence[Panel], title: str = "") ->
             [5.5 if chart else across for chart in charts[:columns]],
             [max(up, 3.8 * any(charts))] * rows,
         )
-    figure = Picture(
-        figsize=(sum(widths), sum(heights) + 0.35 * bool(title)), layout="constrained", facecolor="white"
-    )
+    figure = Picture(figsize=(sum(widths), sum(heights) + 0.35 * bool(title)), layout="constrained", facecolor="white")
     grid = figure.add_gridspec(rows, columns, width_ratios=widths, height_ratios=heights)
     for index, panel in enumerate(panels):
         ax = figure.add_subplot(grid[divmod(index, columns)])
@@ -115,9 +113,7 @@ def model_panel(frame: limitlp.Frame, ax: Axes) -> None:
         sketch.along(member, name, -1, "#6b7580", 7)
 
 
-def mechanism_panel(
-    frame: limitlp.Frame, movement: Any, hinges: Sequence[limitlp.Hinge], title: str, ax: Axes
-) -> None:
+def mechanism_panel(frame: limitlp.Frame, movement: Any, hinges: Sequence[limitlp.Hinge], title: str, ax: Axes) -> None:
     structure = Structure(frame)
     pieces = Pieces(structure, np.zeros(0, int), np.zeros(0))
     moved = np.array([movement.get(node, (0.0, 0.0, 0.0)) for node in structure.nodes])
@@ -131,12 +127,8 @@ def shape_panel(shape: Deformed, title: str, ax: Axes, true_size: bool = True, *
     ax.set_title(title + f" (×{number(scale, 2)})" * true_size, fontsize=10, color=INK, parse_math=False)
 
 
-def moment_panel(
-    structure: Structure, pieces: Pieces, diagrams: Any, title: str, ax: Axes, hinges: Any = ()
-) -> None:
-    sketch = Sketch(
-        ax, structure, f"{title}{unit(structure.frame, 'moment')}\ntension side; grey is the capacity"
-    )
+def moment_panel(structure: Structure, pieces: Pieces, diagrams: Any, title: str, ax: Axes, hinges: Any = ()) -> None:
+    sketch = Sketch(ax, structure, f"{title}{unit(structure.frame, 'moment')}\ntension side; grey is the capacity")
     if not sketch.small:
         ax.set_title(
             ax.get_title() + "\n(beams and columns to their own scales)",
@@ -152,9 +144,7 @@ def _collapse(result: limitlp.CollapseResult) -> Iterator[Panel]:
     title = f"Mechanism{under(result.combination)}\nload factor {down(result.load_factor, 4)}, first-order"
     yield partial(mechanism_panel, result._frame, result.mechanism, result.hinges, title)
     loading = result._loading
-    yield partial(
-        moment_panel, loading.structure, loading.pieces, result._diagrams, "Moments", hinges=result.hinges
-    )
+    yield partial(moment_panel, loading.structure, loading.pieces, result._diagrams, "Moments", hinges=result.hinges)
 
 
 def _ranked(frame: limitlp.Frame, mechanisms: Sequence[limitlp.Mechanism]) -> Iterator[Panel]:
@@ -182,18 +172,14 @@ def _pushover(result: limitlp.PushoverResult) -> Iterator[Panel]:
     if result.geometry != "first-order" and not result.hardening and len(result._frame.members) <= 500:
         with contextlib.suppress(limitlp.LimitLPError):
             geometry = "p-delta" if result.geometry == "p-delta" else "large"
-            vogel = limitlp.vogel(
-                result._frame, geometry=geometry, watch=result.watch, combination=result.combination
-            )
+            vogel = limitlp.vogel(result._frame, geometry=geometry, watch=result.watch, combination=result.combination)
     yield Chart(lambda ax: draw_paths(ax, [result], vogel))
     hinges = hinges_of(result._peak, turning(result._peak))
     formed = [event for event in result.events if event.kind == "forms"]
     orders = [
         min(
             range(len(formed)),
-            key=lambda i: (
-                math.hypot(formed[i].x - h.x, formed[i].y - h.y) + (formed[i].member != h.member) * 1e-9
-            ),
+            key=lambda i: math.hypot(formed[i].x - h.x, formed[i].y - h.y) + (formed[i].member != h.member) * 1e-9,
         )
         for h in hinges
     ]
@@ -227,17 +213,11 @@ def _vogel(result: limitlp.VogelResult) -> Iterator[Panel]:
 
 def _sized(result: limitlp.DesignResult, ax: Axes) -> None:
     frame, structure = result.frame, Structure(result.frame)
-    sketch = Sketch(
-        ax,
-        structure,
-        f"Sized frame: {'Mp' + unit(frame, 'moment') if result.mass is None else number(result.mass) + ' kg' * bool(frame.units)}",
-        faint=True,
-    )
+    what = "Mp" + unit(frame, "moment") if result.mass is None else number(result.mass) + " kg" * bool(frame.units)
+    sketch = Sketch(ax, structure, f"Sized frame: {what}", faint=True)
     strength = np.nan_to_num(structure.per_member("sagging"), posinf=0)
     colours = [BLUE if member.section in result.sections else INK for member in frame.members.values()]
-    sketch.lines(
-        structure.xy[structure.ends], colours, 0.4 + 2.6 * np.sqrt(strength / max(strength.max(), 1e-300))
-    )
+    sketch.lines(structure.xy[structure.ends], colours, 0.4 + 2.6 * np.sqrt(strength / max(strength.max(), 1e-300)))
     named = set()
     for index, member in enumerate(frame.members.values()):
         if (section := result.sections.get(member.section)) and (sketch.small or member.section not in named):

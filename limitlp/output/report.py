@@ -17,12 +17,14 @@ import limitlp
 from limitlp.errors import ConstantLoadError, InputError
 from limitlp.files.text import write_atomically
 from limitlp.kinematics.working import work_equation
+from limitlp.model.acting import combination_names
 from limitlp.model.frame import Frame
 from limitlp.model.parts import Named
 from limitlp.output import plots
 from limitlp.output.blocks import Block, Table, down, force_tables, number, place, up
 from limitlp.output.description import model_tables, overview
-from limitlp.output.summaries import KINDS, event_table, working
+from limitlp.output.summaries.limit import KINDS, working
+from limitlp.output.summaries.paths import event_table
 from limitlp.results import Result
 from limitlp.stepping.pushover import REASONS, PushoverResult
 from limitlp.stepping.records import hinges_of, turning
@@ -57,13 +59,11 @@ def report(
 ) -> Report:
     """Analyse every combination in first and second order, and set out the calculation."""
     result = limitlp.collapse(frame)
-    proofs = {result.combination: result} | {name: other for name, other in result.other_combinations.items()}
+    proofs = {result.combination: result} | dict[Any, Any](result.other_combinations)
     geometry, paths, peaks, missing = GEOMETRY if len(frame.members) <= MOST_BOWING else "p-delta", {}, {}, ""
-    for name in list(frame.combinations) or [None]:
+    for name in combination_names(frame):
         try:
-            paths[name] = limitlp.pushover(
-                frame, geometry=geometry, drop=0.3, combination=name, progress=progress
-            )
+            paths[name] = limitlp.pushover(frame, geometry=geometry, drop=0.3, combination=name, progress=progress)
             peaks[name] = paths[name].peak_load_factor
         except InputError as error:
             missing = f"{error.place}: {error.problem}"
@@ -99,10 +99,7 @@ def report(
             ("combination", "first-order collapse", "second-order peak"),
             [(n, down(f), down(peaks.get(n))) for n, f in result.combinations.items()],
         ),
-        cases=[
-            (name, proof, _picture(_untitled(proof)), list(_calculation(proof)))
-            for name, proof in proofs.items()
-        ],
+        cases=[(name, proof, _picture(_untitled(proof)), list(_calculation(proof))) for name, proof in proofs.items()],
         forces=force_tables(frame, result),
         curve=path and _picture(_untitled(path)),
         events=path and event_table(path),
@@ -158,16 +155,12 @@ def _slides(path: PushoverResult) -> dict[str, Any] | None:
         lines = points(forces, member, at, scale).reshape(-1, 2 * steps).tolist()
         return "".join("M" + " ".join(map(str, line)) for line in lines)
 
-    scale = (
-        0.1 * extent.max() / max(abs(path._states[-1].shape().at(*pieces.locate(member, at))).max(), 1e-300)
-    )
+    scale = 0.1 * extent.max() / max(abs(path._states[-1].shape().at(*pieces.locate(member, at))).max(), 1e-300)
     slides = []
     for index in np.unique(np.linspace(0, len(path.events) - 1, MOST_SLIDES).round().astype(int)).tolist():
         event, forces = path.events[index], path._states[index]
         later = [
-            e
-            for e, f in zip(path.events[index + 1 :], path._states[index + 1 :])
-            if f is forces and e.kind == "forms"
+            e for e, f in zip(path.events[index + 1 :], path._states[index + 1 :]) if f is forces and e.kind == "forms"
         ]
         marks: list[Any] = [
             h for h in hinges_of(forces, turning(forces)) if all((h.x, h.y) != (e.x, e.y) for e in later)

@@ -63,12 +63,13 @@ class Sketch:
         )
         self.ax.autoscale_view()
 
-    def label(
-        self, xy: Any, text: str, offset: Any = (0, 0), colour: str = INK, size: float = 8, **style: Any
-    ) -> None:
+    def label(self, xy: Any, text: str, offset: Any = (0, 0), colour: str = INK, size: float = 8, **style: Any) -> None:
         """`offset` is a direction: the text stands clear of the point on that side."""
         across, up = (int(np.sign(each)) if abs(each) > 0.4 else 0 for each in offset)
-        align = {"ha": ("center", "left", "right")[across], "va": ("center", "bottom", "top")[up]} | style
+        align: dict[str, Any] = {
+            "ha": ("center", "left", "right")[across],
+            "va": ("center", "bottom", "top")[up],
+        } | style
         self.ax.annotate(
             text,
             tuple(xy),
@@ -105,7 +106,7 @@ class Sketch:
             sideways = (x and not y) or (x and turn and abs(inwards[0]) > 2 * abs(inwards[1]))
             angle = (-90 if inwards[0] > 0 else 90) if sideways else 180 * (inwards[1] < -0.7)
             shape = (_FIXED if x and y else _GUIDED) if turn else _PINNED if x and y else _ROLLER
-            style = {
+            style: dict[str, Any] = {
                 "markersize": 9 + 10 * self.weight,
                 "markerfacecolor": "none",
                 "markeredgewidth": 0.5 * self.weight,
@@ -121,16 +122,15 @@ class Sketch:
         structure = self.structure
         member, end = np.nonzero(structure.pinned)
         inset = np.minimum(0.02 * self.extent, 0.08 * structure.length[member]) * np.where(end, -1, 1)
-        self.dots(
-            structure.xy[structure.ends[member, end]] + structure.axis[member] * inset[:, None], "white", INK
-        )
+        self.dots(structure.xy[structure.ends[member, end]] + structure.axis[member] * inset[:, None], "white", INK)
 
     def dots(self, points: Array, face: Any, edge: Any, marker: str = "o") -> None:
         size = (2 + 2.6 * self.weight) ** 2
         self.ax.scatter(
-            *points.reshape(-1, 2).T,
-            size,
-            face,
+            points[:, 0],
+            points[:, 1],
+            s=size,
+            c=face,
             marker=marker,
             edgecolors=edge,
             linewidths=0.45 * self.weight,
@@ -141,16 +141,11 @@ class Sketch:
         structure = self.structure
         for node, name in enumerate(structure.nodes if self.small else ()):
             outwards = 1 if structure.xy[node, 0] > structure.xy[:, 0].mean() else -1
-            self.label(
-                structure.xy[node], name, (outwards * (1 + structure.held[node].any()), 1), weight="bold"
-            )
+            self.label(structure.xy[node], name, (outwards * (1 + structure.held[node].any()), 1), weight="bold")
 
     def place(self, pieces: Pieces, piece: Array, s: Array) -> Array:
         structure, member = self.structure, pieces.member[piece]
-        return (
-            structure.xy[structure.ends[member, 0]]
-            + structure.axis[member] * pieces.distance(piece, s)[:, None]
-        )
+        return structure.xy[structure.ends[member, 0]] + structure.axis[member] * pieces.distance(piece, s)[:, None]
 
     def deformed(
         self, shape: Deformed, hinges: Sequence[Hinge] = (), colours: Any = RED, names: Sequence[str] = ()
@@ -165,14 +160,9 @@ class Sketch:
         cuts = np.flatnonzero(np.diff(pieces.member[piece])) + 1
         # No member may turn so far that the picture stops looking like the frame.
         turn = max(
-            np.ptp(each, axis=0).max() / length
-            for each, length in zip(np.split(moved, cuts), self.structure.length)
+            np.ptp(each, axis=0).max() / length for each, length in zip(np.split(moved, cuts), self.structure.length)
         )
-        scale = (
-            min(0.1 * self.extent / max(abs(moved).max(), 1e-300), 0.2 / max(turn, 1e-300))
-            if moved.any()
-            else 1.0
-        )
+        scale = min(0.1 * self.extent / max(abs(moved).max(), 1e-300), 0.2 / max(turn, 1e-300)) if moved.any() else 1.0
         self.lines(np.split(self.place(pieces, piece, s) + scale * moved, cuts), BLUE, 1.1, zorder=4)
         self.hinges(pieces, hinges, lambda piece, s: scale * shape.at(piece, s), colours, names)
         return float(scale)
@@ -190,9 +180,7 @@ class Sketch:
             return
         structure = self.structure
         member = np.array([structure.member_index[hinge.member] for hinge in hinges])
-        inset = np.minimum(
-            max(0.016 * self.extent * self.small, 0.04 * self.bay), 0.15 * structure.length[member]
-        )
+        inset = np.minimum(max(0.016 * self.extent * self.small, 0.04 * self.bay), 0.15 * structure.length[member])
         piece, s = pieces.locate(
             member, np.clip([hinge.at for hinge in hinges], inset, structure.length[member] - inset)
         )
@@ -231,8 +219,7 @@ class Sketch:
 
         def between(first: Array, second: Array, **style: Any) -> None:
             sides = (
-                np.split(base + outwards * np.clip(each, -largest, largest)[:, None], cuts)
-                for each in (first, second)
+                np.split(base + outwards * np.clip(each, -largest, largest)[:, None], cuts) for each in (first, second)
             )
             self.ax.add_collection(PolyCollection([np.vstack([a, b[::-1]]) for a, b in zip(*sides)], **style))
 
@@ -248,9 +235,7 @@ class Sketch:
         )
         self.ax.autoscale_view()
         shown: list[Array] = []
-        turning = np.append(
-            True, (np.diff(moment)[:-1] * np.diff(moment)[1:] <= 0) & (np.diff(moment)[:-1] != 0)
-        )
+        turning = np.append(True, (np.diff(moment)[:-1] * np.diff(moment)[1:] <= 0) & (np.diff(moment)[:-1] != 0))
         turning = np.append(turning, True) | np.isin(np.arange(len(s)), [*cuts, *(cuts - 1)])
         for i in sorted(
             np.flatnonzero(turning & (abs(moment) > 0.05 * abs(moment).max())) if self.small else (),

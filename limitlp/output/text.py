@@ -17,9 +17,7 @@ def as_text(result: Any, most_rows: int | None = 30, width: int = 100, bold: boo
     return laid_out([*([title] if title else []), *summary(result)], most_rows, width, bold)
 
 
-def laid_out(
-    blocks: Iterable[Block], most_rows: int | None = None, width: int = 100, bold: bool = False
-) -> str:
+def laid_out(blocks: Iterable[Block], most_rows: int | None = None, width: int = 100, bold: bool = False) -> str:
     parts = []
     for block in blocks:
         if isinstance(block, Table):

@@ -52,9 +52,7 @@ def free_bodies(frame: Frame, combination: str | None) -> tuple[dict[str, Bar], 
     for name, member in frame.members.items():
         chord, length = place[member.end] - place[member.start], frame._lengths[name]
         section = frame._properties[member.section]
-        bars[name] = Bar(
-            member, section, place[member.start], chord / length, length, _joints(member), [], []
-        )
+        bars[name] = Bar(member, section, place[member.start], chord / length, length, _joints(member), [], [])
 
     for load, factor in factored_loads(frame, combination):
         force, couple = factor * complex(load.fx or 0, load.fy or 0), factor * (load.mz or 0)
@@ -74,9 +72,7 @@ def free_bodies(frame: Frame, combination: str | None) -> tuple[dict[str, Bar], 
         elif 0 < load.at < bar.length:
             bar.points.append(Point(load.at, force / bar.direction, couple, load.constant))
         else:  # at an end it acts on the joint, but a pin cannot pass a couple on
-            node, pinned = (
-                (bar.member.end, not bar.joints[1]) if load.at else (bar.member.start, not bar.joints[0])
-            )
+            node, pinned = (bar.member.end, not bar.joints[1]) if load.at else (bar.member.start, not bar.joints[0])
             on_joints.append((node, Point(0, force, 0 if pinned else couple, load.constant)))
             if pinned:
                 bar.points.append(Point(load.at, 0, couple, load.constant))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -43,7 +43,7 @@ class SavedClaim:
 
 
 def read_claim(data: Mapping[str, Any]) -> SavedClaim:
-    readers = {
+    readers: dict[str, Callable[[Any], Any]] = {
         "load_factor": number,
         "lower_bound": number,
         "upper_bound": number,
@@ -59,7 +59,7 @@ def read_claim(data: Mapping[str, Any]) -> SavedClaim:
     values: dict[str, Any] = {}
     for key, read in readers.items():
         try:
-            values[key] = read(data[key])  # type: ignore[operator]
+            values[key] = read(data[key])
         except (LookupError, TypeError, ValueError, AttributeError, OverflowError):
             raise InputError(
                 "this is missing or malformed. Give a file saved from `limitlp collapse MODEL --json`.", key
@@ -85,9 +85,7 @@ def _triples(table: Mapping[str, Any]) -> dict[str, Triple]:
 
 
 def _hinge(hinge: Mapping[str, Any]) -> Hinge:
-    at, x, y, moment, axial, rotation = (
-        number(hinge[key]) for key in ("at", "x", "y", "moment", "axial", "rotation")
-    )
+    at, x, y, moment, axial, rotation = (number(hinge[key]) for key in ("at", "x", "y", "moment", "axial", "rotation"))
     if hinge["side"] not in ("before", "after"):
         raise ValueError
     extension, node = number(hinge["extension"]), _name(hinge["node"])

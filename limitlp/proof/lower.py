@@ -33,9 +33,7 @@ class Stretch(NamedTuple):
         return self.c1 + t * (2 * self.c2 + 3 * t * self.c3)
 
 
-def lower_bound_faults(
-    frame: Frame, bars: dict[str, Bar], on_joints: JointLoads, claim: Claim
-) -> Iterator[str]:
+def lower_bound_faults(frame: Frame, bars: dict[str, Bar], on_joints: JointLoads, claim: Claim) -> Iterator[str]:
     factor, nil = claim.load_factor, NIL * typical_moment(frame)
     longest = max(frame._lengths.values())
     force, couple = dict.fromkeys(frame.nodes, 0j), dict.fromkeys(frame.nodes, 0.0)
@@ -81,9 +79,7 @@ def lower_bound_faults(
 
     for hinge in claim.hinges:
         stretches = diagrams[hinge.member]
-        behind = [
-            s for s in stretches if s.start < hinge.at or (s.start == hinge.at and hinge.side == "after")
-        ]
+        behind = [s for s in stretches if s.start < hinge.at or (s.start == hinge.at and hinge.side == "after")]
         stretch = (behind or stretches[:1])[-1]
         miss = stretch.forces(hinge.at - stretch.start) - complex(hinge.axial, hinge.moment)
         if abs(miss.real) > slack + 1e-7 * abs(hinge.axial) or abs(miss.imag) > slack * longest + 1e-7 * abs(
@@ -111,9 +107,7 @@ def walk(bar: Bar, ends: MemberForces, factor: float) -> tuple[list[Stretch], co
         scale, extent = 1 if spread.constant else factor, spread.end - spread.start
         about_its_end = (spread.first / 3 + spread.last / 6) * extent**2
         shear -= (
-            scale
-            * (about_its_end + (spread.first + spread.last) / 2 * extent * (length - spread.end)).imag
-            / length
+            scale * (about_its_end + (spread.first + spread.last) / 2 * extent * (length - spread.end)).imag / length
         )
         largest = max(largest, scale * extent * abs(spread.first), scale * extent * abs(spread.last))
         stations.update((spread.start, spread.end))

@@ -46,9 +46,7 @@ def plastic_work(section: Properties, extension: float, rotation: float, joint: 
         return (axial * abs(extension) if extension else 0) + (moment * abs(rotation) if rotation else 0)
     surface = section.surface()
     N, M = surface.n * section.Np * (1 + surface.bulge), surface.m * Mp * (1 + surface.bulge)
-    if (
-        axial < section.Np or moment < Mp
-    ):  # these limits cut the surface, and make corners where they cross it
+    if axial < section.Np or moment < Mp:  # these limits cut the surface, and make corners where they cross it
         N, M = (
             np.append(N, [axial, np.interp(moment, M[::-1], N[::-1])]),
             np.append(M, [np.interp(axial, N, M), moment]),

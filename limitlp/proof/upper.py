@@ -15,9 +15,7 @@ from limitlp.proof.surface import plastic_work
 from limitlp.results import Hinge
 
 
-def upper_bound(
-    frame: Frame, bars: dict[str, Bar], on_joints: JointLoads, claim: Claim
-) -> tuple[float, list[str]]:
+def upper_bound(frame: Frame, bars: dict[str, Bar], on_joints: JointLoads, claim: Claim) -> tuple[float, list[str]]:
     """The mechanism's load factor, and any faults in it."""
     faults = [
         f"the mechanism moves the support at {node} in {direction}"
@@ -34,9 +32,7 @@ def upper_bound(
 
     internal, external = 0.0, [0.0, 0.0]  # external: the variable loads' work, then the constant loads'
     for node, load in on_joints:
-        external[load.constant] += (
-            load.force.conjugate() * moved[node]
-        ).real + load.couple * claim.mechanism[node][2]
+        external[load.constant] += (load.force.conjugate() * moved[node]).real + load.couple * claim.mechanism[node][2]
     for name, bar in bars.items():
         hinges, length = hinges_in.get(name, ()), bar.length
         start, end = moved[bar.member.start] / bar.direction, moved[bar.member.end] / bar.direction
@@ -63,9 +59,7 @@ def upper_bound(
     return (internal - external[1]) / external[0], faults
 
 
-def _span_work(
-    bar: Bar, start: complex, slope: float, hinges: Sequence[Hinge]
-) -> Iterator[tuple[bool, float]]:
+def _span_work(bar: Bar, start: complex, slope: float, hinges: Sequence[Hinge]) -> Iterator[tuple[bool, float]]:
     def movement(x: float) -> tuple[complex, float]:
         shift, turn = start + 1j * slope * x, slope
         for hinge in hinges:

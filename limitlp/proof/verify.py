@@ -42,9 +42,7 @@ def prove(frame: Frame, claim: Claim, combination: str | None) -> tuple[float, l
     faults += lower_bound_faults(frame, bars, on_joints, claim)
     lower = claim.load_factor
     curved = any(found.rule in ("exact", "rectangle") for found in frame._properties.values())
-    if not faults and not 0 < lower * (1 - 10 * ROUND_OFF) <= upper <= lower * (
-        1 + (CURVED_GAP if curved else GAP)
-    ):
+    if not faults and not 0 < lower * (1 - 10 * ROUND_OFF) <= upper <= lower * (1 + (CURVED_GAP if curved else GAP)):
         faults.append(f"the bounds do not meet: the forces give {lower:.9g} and the mechanism {upper:.9g}")
     return max(upper, lower), faults
 
@@ -113,11 +111,7 @@ def _combination_faults(frame: Frame, claim: SavedClaim, data: Mapping[str, Any]
         other = read_claim(others[name])
         yield from (f"{name}: {problem}" for problem in _checked(frame, other)[1])
         own = {name: other.load_factor}
-        if (
-            other.combination != name
-            or factors.get(name) != own[name]
-            or others[name].get("combinations") != own
-        ):
+        if other.combination != name or factors.get(name) != own[name] or others[name].get("combinations") != own:
             yield f"the table of combinations gives another factor for {name}"
         if other.load_factor < claim.load_factor:
             yield f"{name} collapses before {claim.combination}"

@@ -56,16 +56,12 @@ class ContinuousDesign:
                     f"sections.{name}.interaction",
                 )
         self.least = np.array([section.Mp_min or 0.0 for section in self.given])
-        self.most = np.array(
-            [math.inf if section.Mp_max is None else section.Mp_max for section in self.given]
-        )
+        self.most = np.array([math.inf if section.Mp_max is None else section.Mp_max for section in self.given])
         self.governing: tuple[Governing, ...] = ()
         self.limits: tuple[LimitCost, ...] = ()
 
     def sections(self, moments: Array) -> list[Section]:
-        return [
-            dataclasses.replace(section, Mp=(Mp, Mp)) for section, Mp in zip(self.given, moments.tolist())
-        ]
+        return [dataclasses.replace(section, Mp=(Mp, Mp)) for section, Mp in zip(self.given, moments.tolist())]
 
     def solve(self) -> list[Section]:
         problem = self.problem
@@ -83,9 +79,7 @@ class ContinuousDesign:
             if not problem.failures(sections):
                 return sections
             problem.check_peaks(sections, fields, 1e-9)
-        raise ConvergenceError(
-            "the hinges inside spans did not settle. Look for very unequal strengths or loads."
-        )
+        raise ConvergenceError("the hinges inside spans did not settle. Look for very unequal strengths or loads.")
 
     def _solved(self, rules: Rules) -> tuple[Array, list[Array]] | None:
         problem, unit = self.problem, self.problem.moment_unit
@@ -93,16 +87,11 @@ class ContinuousDesign:
 
         def capacity(group: int, facets: Facets) -> Any:
             section = self.given[group]
-            squash = np.where(
-                facets.a > 0, section.Np or 0, (section.Np or 0) if section.Nc is None else section.Nc
-            )
+            squash = np.where(facets.a > 0, section.Np or 0, (section.Np or 0) if section.Nc is None else section.Nc)
             return section.phi * (abs(facets.b) * unit * Mp[group] + abs(facets.a) * squash)
 
         margin = 1.0 if len(problem.group) <= 200 else 1 + 1.2e-4
-        states = [
-            problem.constraints(dataclasses.replace(s, boost=s.boost * margin), capacity)
-            for s in problem.states
-        ]
+        states = [problem.constraints(dataclasses.replace(s, boost=s.boost * margin), capacity) for s in problem.states]
         limits = [
             Mp >= self.least / unit,
             Mp[capped] <= self.most[capped] / unit,
@@ -146,12 +135,6 @@ class ContinuousDesign:
             hinges = hinges.scaled(1 / max(hinges.sizes(statics.structure).max(), 1e-300))
             work = flows @ facets.on(state.loads)
             if len(constraints) > 1:
-                work -= constraints[0].dual_value @ (
-                    state.loads.nodal[statics.structure.free] / statics.equation_unit
-                )
-            records = hinge_records(
-                statics.structure, statics.pieces, hinges, *diagrams.at(hinges.piece, hinges.s)
-            )
-            yield Governing(
-                state.combination, float(work * problem.costs.sum() * problem.moment_unit), records
-            )
+                work -= constraints[0].dual_value @ (state.loads.nodal[statics.structure.free] / statics.equation_unit)
+            records = hinge_records(statics.structure, statics.pieces, hinges, *diagrams.at(hinges.piece, hinges.s))
+            yield Governing(state.combination, float(work * problem.costs.sum() * problem.moment_unit), records)

@@ -128,17 +128,12 @@ def _continuous(
     bound = objective()
     if second_order:
         sections = boosted(problem, search.solve, problem.sized, sections, patience)
-    if (
-        drift
-        and (found := drift_of(problem.sized(sections), GEOMETRY if second_order else "first-order")) > drift
-    ):
+    if drift and (found := drift_of(problem.sized(sections), GEOMETRY if second_order else "first-order")) > drift:
         raise NoDesignError(
             f"the drift is {found:.4g}, and Mp does not change it. Raise EI, or use a --catalogue.", "drift"
         )
     if problem.unit_weights:
-        notes.append(
-            "A plastic moment has no weight, so the groups' self-weight is left out unless they give a mass."
-        )
+        notes.append("A plastic moment has no weight, so the groups' self-weight is left out unless they give a mass.")
     return {
         "frame": problem.sized(sections),
         "objective": objective(),
@@ -159,16 +154,12 @@ def _from_catalogue(
 ) -> dict[str, Any]:
     if gap is None:
         gap = 1e-6 if len(problem.groups) <= FEW_GROUPS and not second_order else 0.01
-    search = CatalogueDesign(
-        problem, options_for(problem.frame, problem.groups, catalogue, notes), gap, patience
-    )
+    search = CatalogueDesign(problem, options_for(problem.frame, problem.groups, catalogue, notes), gap, patience)
     choice = search.solve()
     bound = search.bound
     if second_order:
         search.gap = max(gap, 0.03)
-        choice = boosted(
-            problem, search.solve, lambda choice: problem.sized(sections_of(choice)), choice, patience
-        )
+        choice = boosted(problem, search.solve, lambda choice: problem.sized(sections_of(choice)), choice, patience)
     if second_order or drift:
         choice = refined(search, choice, drift, second_order)
     units = problem.frame.units
@@ -205,18 +196,11 @@ def _peak(sized: Frame, combination: str | None, factor: float) -> float:
 
 def _mass(sized: Frame) -> float:
     """In kg, of every member whose mass is known."""
-    masses = (
-        sized._properties[member.section].mass * sized._lengths[name]
-        for name, member in sized.members.items()
-    )
-    return sum(mass for mass in masses if not math.isnan(mass)) * (
-        sized.units.size(LENGTH) if sized.units else 1
-    )
+    masses = (sized._properties[member.section].mass * sized._lengths[name] for name, member in sized.members.items())
+    return sum(mass for mass in masses if not math.isnan(mass)) * (sized.units.size(LENGTH) if sized.units else 1)
 
 
-def _slender_webs(
-    sized: Frame, groups: list[str], choice: Choice, proofs: list[CollapseResult]
-) -> Iterator[str]:
+def _slender_webs(sized: Frame, groups: list[str], choice: Choice, proofs: list[CollapseResult]) -> Iterator[str]:
     options = dict(zip(groups, choice))
     slender = {
         section: None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -29,10 +30,8 @@ class CatalogueDesign:
         # A shape that is heavier and no stronger in bending can only help by its squash load, its weight, or
         # by being weak enough for a rule. Such shapes are left out, and the squash load with them, until a
         # trial design squashes: that is a relaxation, so its bound holds.
-        capped = (problem.rules.matrix < 0).any(axis=0) | bool(problem.unit_weights)
-        self._bending_only = [
-            not c and all(o.found.rule == "none" for o in each) for c, each in zip(capped, options)
-        ]
+        capped: Any = (problem.rules.matrix < 0).any(axis=0) | bool(problem.unit_weights)
+        self._bending_only = [not c and all(o.found.rule == "none" for o in each) for c, each in zip(capped, options)]
 
     def cost(self, choice: Choice) -> float:
         return float(self.problem.costs @ [option.found.mass for option in choice])
@@ -48,9 +47,7 @@ class CatalogueDesign:
         strongest = [max(each, key=lambda option: option.Mp) for each in self.options]
         best = self._repaired(self._rounded_relaxation() or strongest) or self._repaired(strongest)
         best = best and self.stepped_down(best, self.is_safe)
-        while not self.patience.has_run_out() and not (
-            best and self.cost(best) * (1 - self.gap) <= self.bound
-        ):
+        while not self.patience.has_run_out() and not (best and self.cost(best) * (1 - self.gap) <= self.bound):
             selection = self._selection(rejected)
             selected = selection.solve(problem.rules, self.gap, self._should_stop, start=best)
             self.bound = max(self.bound, selected.bound)
@@ -85,23 +82,17 @@ class CatalogueDesign:
                 Mp = shares @ [option.Mp for option in each]
                 above.append(next((option for option in each if option.Mp >= Mp * (1 - 1e-9)), each[-1]))
                 mass = shares @ [option.found.mass for option in each] * (1 + 1e-9)
-                low = max(
-                    (option for option in each if option.found.mass <= mass), key=lambda option: option.Mp
-                )
+                low = max((option for option in each if option.found.mass <= mass), key=lambda option: option.Mp)
                 below.append(Section(Mp=(low.found.sagging,) * 2) if bending_only else low.section)
             self._seen += (failures := self.problem.failures(below))
             # The lowest mechanism is often the same one again; a shaken design shows the next.
-            self._seen += self.problem.failures(
-                [a.section if rng.random() < 0.5 else b for a, b in zip(above, below)]
-            )
+            self._seen += self.problem.failures([a.section if rng.random() < 0.5 else b for a, b in zip(above, below)])
             if not failures or self.patience.has_run_out() or idle > len(below) // 3:
                 break
         return above
 
     def _selection(self, rejected: list[Choice]) -> Selection:
-        selection = Selection(
-            self.problem, [self._offered(g) for g in range(len(self.options))], self._bending_only
-        )
+        selection = Selection(self.problem, [self._offered(g) for g in range(len(self.options))], self._bending_only)
         for failure in self._seen:
             selection.require(failure)
         for choice in rejected:
@@ -118,13 +109,9 @@ class CatalogueDesign:
         improved = True
         while improved:
             improved = False
-            for group in np.argsort(
-                -self.problem.costs * [option.found.mass for option in choice], kind="stable"
-            ):
+            for group in np.argsort(-self.problem.costs * [option.found.mass for option in choice], kind="stable"):
                 lighter = [each for each in self.options[group] if each.found.mass < choice[group].found.mass]
-                strongest = sorted(lighter, key=lambda option: -option.Mp)[
-                    : 1 if self._bending_only[group] else 3
-                ]
+                strongest = sorted(lighter, key=lambda option: -option.Mp)[: 1 if self._bending_only[group] else 3]
                 for option in dict.fromkeys(strongest + lighter[-1:] * (not self._bending_only[group])):
                     if self.patience.has_run_out():
                         return choice
@@ -143,9 +130,7 @@ class CatalogueDesign:
         failures = self.problem.failures(sections_of(choice), first_only)
         self._seen += failures
         for hinges in (failure.hinges for failure in failures):
-            for group in self.problem.group[
-                self.problem.loading.pieces.member[hinges.piece[hinges.extension != 0]]
-            ]:
+            for group in self.problem.group[self.problem.loading.pieces.member[hinges.piece[hinges.extension != 0]]]:
                 if group >= 0:
                     self._bending_only[group] = False
         return failures
@@ -166,12 +151,8 @@ class CatalogueDesign:
             before = list(choice)
             for group, factor in wanted.items():
                 now = choice[group]
-                stronger = [
-                    each for each in self.options[group] if each.Mp > now.Mp and each.found.Np >= now.found.Np
-                ]
-                choice[group] = next(
-                    (each for each in stronger if each.Mp >= factor * now.Mp), (stronger or [now])[-1]
-                )
+                stronger = [each for each in self.options[group] if each.Mp > now.Mp and each.found.Np >= now.found.Np]
+                choice[group] = next((each for each in stronger if each.Mp >= factor * now.Mp), (stronger or [now])[-1])
             if choice == before:
                 break
         return None

@@ -14,9 +14,7 @@ from limitlp.sizing.rules import Rules
 def refuse_if_fixed_parts_fail(problem: Problem) -> None:
     """No size of the groups helps a mechanism that passes them by."""
     rigid = [
-        Section(Mp=(math.inf, math.inf), Np=s.Np, Nc=s.Nc)
-        for s in map(problem.frame.sections.get, problem.groups)
-        if s
+        Section(Mp=(math.inf, math.inf), Np=s.Np, Nc=s.Nc) for s in map(problem.frame.sections.get, problem.groups) if s
     ]
     for failure in problem.failures(rigid, first_only=True):
         raise NoDesignError(

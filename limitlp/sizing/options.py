@@ -55,21 +55,15 @@ def options_for(
     for name in groups:
         section = frame.sections[name]
         if not (source := section.family or catalogue):
-            raise InputError(
-                "this group has no catalogue. Give it a family, or use --catalogue.", f"sections.{name}"
-            )
+            raise InputError("this group has no catalogue. Give it a family, or use --catalogue.", f"sections.{name}")
         try:
             options = offered(str(source), section)
         except InputError as error:
             error.place = error.place or (f"sections.{name}.family" if section.family else "catalogue")
             raise
-        if section.fy is None and (
-            assumed := {getattr(each.section.fy, "text", "") for each in options} - {""}
-        ):
+        if section.fy is None and (assumed := {getattr(each.section.fy, "text", "") for each in options} - {""}):
             notes.append(f"{name} gives no fy, so {' and '.join(sorted(assumed))} is assumed.")
-        listed.append(
-            sorted(_within_limits(frame, name, options), key=lambda each: (each.found.mass, -each.Mp))
-        )
+        listed.append(sorted(_within_limits(frame, name, options), key=lambda each: (each.found.mass, -each.Mp)))
     return listed
 
 
@@ -78,9 +72,7 @@ def _option(section: Section, row: Row, units: Units | None, place: str) -> Opti
     family, depth = "", row.get("h", math.nan)
     try:
         if units and depth * units.size(LENGTH) > 10:
-            raise InputError(
-                f"the depth reads as {depth:g} {units.length}. Put the unit in each heading: h (mm)."
-            )
+            raise InputError(f"the depth reads as {depth:g} {units.length}. Put the unit in each heading: h (mm).")
         if all(key in row for key in ("h", "b", "tw", "tf")):
             keys |= {
                 "plates": {key: row[key] for key in ("h", "b", "tw", "tf", "r") if key in row},
@@ -92,12 +84,7 @@ def _option(section: Section, row: Row, units: Units | None, place: str) -> Opti
             shape = find_shape(row["name"])
             keys["shape"], family = shape.name, shape.family
             depth = shape.plates.h / units.size(LENGTH) if units else depth
-        if (
-            "fy" not in keys
-            and section.fy is None
-            and units
-            and (not place or "Mp" not in row or "plates" in keys)
-        ):
+        if "fy" not in keys and section.fy is None and units and (not place or "Mp" not in row or "plates" in keys):
             keys["fy"] = DEFAULT_FY.get(family, DEFAULT_FY[""])
         sized = dataclasses.replace(section, **SECTION.values(keys, units))
         sized = dataclasses.replace(sized, **_from_moduli(sized, row, units))
@@ -117,9 +104,7 @@ def _from_moduli(section: Section, row: Row, units: Units | None) -> dict[str, A
         raise InputError("Z needs a yield stress. Give the group fy.")
     products = {"Mp": ("Z", section.fy), "Np": ("A", section.fy), "EI": ("I", modulus), "EA": ("A", modulus)}
     found = {
-        key: row[size] * stress
-        for key, (size, stress) in products.items()
-        if size in row and stress and key not in row
+        key: row[size] * stress for key, (size, stress) in products.items() if size in row and stress and key not in row
     }
     return found | ({"Mp": (found["Mp"],) * 2} if "Mp" in found else {})
 
@@ -129,9 +114,7 @@ def _within_limits(frame: Frame, name: str, options: list[Option]) -> list[Optio
     if section.max_depth and any(math.isnan(each.depth) for each in options):
         raise InputError("the catalogue gives no depths. Add a column h.", f"sections.{name}.max_depth")
     tests = {
-        "compactness: none is compact enough to form a hinge at this fy": lambda each: can_hinge(
-            each, frame.units
-        ),
+        "compactness: none is compact enough to form a hinge at this fy": lambda each: can_hinge(each, frame.units),
         "max_depth": lambda each: not section.max_depth or each.depth <= section.max_depth * (1 + 1e-9),
         "Mp_min": lambda each: each.Mp >= (section.Mp_min or 0),
         "Mp_max": lambda each: section.Mp_max is None or each.Mp <= section.Mp_max,

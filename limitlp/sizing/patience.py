@@ -11,13 +11,14 @@ from typing import Any, Self
 
 class Patience:
     def __init__(self, seconds: float, progress: Callable[[str], None] | None = None) -> None:
-        self._deadline, self._previous = time.monotonic() + seconds, None
+        self._deadline = time.monotonic() + seconds
+        self._previous: Any = None
         self.report = progress or (lambda message: None)
         self.interrupted = False
 
     def __enter__(self) -> Self:
         if threading.current_thread() is threading.main_thread():
-            self._previous: Any = signal.signal(signal.SIGINT, self._interrupt)
+            self._previous = signal.signal(signal.SIGINT, self._interrupt)
         return self
 
     def __exit__(self, *_: object) -> None:

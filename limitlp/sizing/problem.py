@@ -20,7 +20,7 @@ from limitlp.mechanics.statics import Field, Statics
 from limitlp.mechanics.strength import Facets
 from limitlp.mechanics.structure import Structure
 from limitlp.mechanics.yielding import Yielding
-from limitlp.model.acting import combination_factors, factored_loads
+from limitlp.model.acting import combination_factors, combination_names, factored_loads
 from limitlp.model.frame import Frame
 from limitlp.model.parts import Load, Named, Section
 from limitlp.sizing.rules import ordering_rules
@@ -72,12 +72,11 @@ class Problem:
         )
         owner = np.append(np.full(len(loads), -1), self.group[weighed])
         self.unit_weights = [
-            self.loading.combined(1.0 * (owner == g))
-            for g in range(len(self.groups) * bool(frame.self_weight))
+            self.loading.combined(1.0 * (owner == g)) for g in range(len(self.groups) * bool(frame.self_weight))
         ]
 
         states = []
-        for name in list(frame.combinations) or [None]:
+        for name in combination_names(frame):
             factors = np.array(combination_factors(frame, self.loading.loads, name))
             # The constant loads must also stand with no help from the others.
             for level in (target, 0.0) if (factors * self.loading.constant).any() else (target,):
@@ -93,8 +92,7 @@ class Problem:
 
         free = structure.free
         sizes = (
-            max(abs(each[2].nodal[free] * structure.lever).max(initial=0), abs(each[2].moment).max())
-            for each in states
+            max(abs(each[2].nodal[free] * structure.lever).max(initial=0), abs(each[2].moment).max()) for each in states
         )
         self.moment_unit = max(sizes) or 1.0
         guess = [
@@ -105,9 +103,7 @@ class Problem:
         self.states = [LoadState(*state, self._first_facets(state[2])) for state in states]
 
     def sized(self, sections: Sequence[Section]) -> Frame:
-        return dataclasses.replace(
-            self.frame, sections=Named(self.frame.sections | dict(zip(self.groups, sections)))
-        )
+        return dataclasses.replace(self.frame, sections=Named(self.frame.sections | dict(zip(self.groups, sections))))
 
     def _first_facets(self, loads: LoadSet) -> Facets:
         pieces, statics = self.loading.pieces, self.statics
@@ -115,9 +111,7 @@ class Problem:
             loads = loads.plus(1e-3, weight)
         inner = statics.under(loads.times(0), loads).first_checks()
         member, end = np.nonzero((self.group >= 0)[:, None] & ~statics.structure.pinned)
-        ends = Facets(
-            np.where(end, pieces.last[member], pieces.first[member]), 2.0 * end - 1, 0.0 * end, 1 + 0.0 * end
-        )
+        ends = Facets(np.where(end, pieces.last[member], pieces.first[member]), 2.0 * end - 1, 0.0 * end, 1 + 0.0 * end)
         one_way = Facets(inner.piece, inner.s, inner.a, inner.b) + ends
         return self.normalised(one_way + dataclasses.replace(one_way, a=-one_way.a, b=-one_way.b))
 
@@ -138,16 +132,13 @@ class Problem:
         lower, upper = statics.lower.copy(), statics.upper.copy()
         open_ = self.group >= 0
         lower[open_, 1:], upper[open_, 1:] = -structure.joint_strength[open_], structure.joint_strength[open_]
-        forces = cp.Variable(
-            lower.size, bounds=[(limit / statics.force_unit).ravel() for limit in (lower, upper)]
-        )
+        forces = cp.Variable(lower.size, bounds=[(limit / statics.force_unit).ravel() for limit in (lower, upper)])
 
         def effect(of: Callable[[LoadSet], Array]) -> Any:
             if weights is None or not state.weight:
                 return state.boost * of(state.loads)
             return state.boost * (
-                of(state.loads)
-                + state.weight * np.array([of(each) for each in self.unit_weights]).T @ weights
+                of(state.loads) + state.weight * np.array([of(each) for each in self.unit_weights]).T @ weights
             )
 
         constraints, parts = [], []
@@ -234,16 +225,10 @@ class Problem:
 
 def _groups(frame: Frame, structure: Structure) -> list[str]:
     """Sections with no strength that some member uses. A squash load is strength enough for a bar."""
-    bent = {
-        member.section for member, pins in zip(frame.members.values(), structure.pinned) if not pins.all()
-    }
+    bent = {member.section for member, pins in zip(frame.members.values(), structure.pinned) if not pins.all()}
     bent |= {frame.members[load.member].section for load in frame.loads if load.member}
     used = {member.section for member in frame.members.values()}
-    groups = [
-        name
-        for name, s in frame.sections.items()
-        if s.unsized and name in used and (name in bent or not s.Np)
-    ]
+    groups = [name for name, s in frame.sections.items() if s.unsized and name in used and (name in bent or not s.Np)]
     if not groups:
         raise InputError(
             "every section has a strength, so there is nothing to size. Write one as name = {}.", "sections"

@@ -46,9 +46,7 @@ def ordering_rules(structure: Structure, groups: list[str]) -> Rules:
             else:
                 found = frame._properties[name]
                 row[-1] -= (
-                    weight
-                    * (min if weight > 0 else max)(found.sagging, found.hogging)
-                    / frame.sections[name].phi
+                    weight * (min if weight > 0 else max)(found.sagging, found.hogging) / frame.sections[name].phi
                 )
         if row[:-1].any() and np.isfinite(row[-1]):
             ratio = f"{rule.ratio:g} x " * (rule.ratio != 1)
@@ -63,10 +61,8 @@ def _orderings(structure: Structure) -> Iterator[Ordering]:
     if design is None:
         return
     yield from design.order
-    below, above, beams = defaultdict(list), defaultdict(list), defaultdict(list)
-    for member, ends, pinned, rise in zip(
-        members, structure.ends.tolist(), structure.pinned, structure.axis[:, 1]
-    ):
+    below, above, beams = (defaultdict[int, list[str]](list) for _ in range(3))
+    for member, ends, pinned, rise in zip(members, structure.ends.tolist(), structure.pinned, structure.axis[:, 1]):
         for end, node in enumerate(ends):
             if abs(rise) > STEEP and not pinned.all():
                 (below if (rise > 0) == bool(end) else above)[node].append(member.section)

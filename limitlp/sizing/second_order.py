@@ -11,6 +11,7 @@ import numpy as np
 
 from limitlp.errors import ConstantLoadError, NoAnswerError, NoDesignError
 from limitlp.mechanics.structure import STEEP
+from limitlp.model.acting import combination_names
 from limitlp.model.frame import Frame
 from limitlp.model.parts import Named
 from limitlp.sizing.discrete import CatalogueDesign, Choice, sections_of
@@ -37,9 +38,7 @@ def share_reached(frame: Frame, combination: str | None, target: float) -> float
         return 0.0
     if not elements.variable.acts():
         return 1.0
-    for point in Path(elements, hinging, {"there": lambda forces: forces.state.factor / goal - 1}).follow(
-        start
-    ):
+    for point in Path(elements, hinging, {"there": lambda forces: forces.state.factor / goal - 1}).follow(start):
         if point.end == "there":
             return 1.0
         highest = max(highest, point.forces.state.factor)
@@ -51,11 +50,10 @@ def share_reached(frame: Frame, combination: str | None, target: float) -> float
 def drift_of(frame: Frame, geometry: str = GEOMETRY) -> float:
     """The greatest sway of any column over its height, with each combination's cases unfactored."""
     working = {
-        name: Named((c, float(np.clip(f, -1, 1))) for c, f in each.items())
-        for name, each in frame.combinations.items()
+        name: Named((c, float(np.clip(f, -1, 1))) for c, f in each.items()) for name, each in frame.combinations.items()
     }
     frame, worst = dataclasses.replace(frame, combinations=Named(working)), 0.0
-    for name in list(working) or [None]:
+    for name in combination_names(frame):
         try:
             shape = elastic_state(elements_of(frame, name, geometry)[0], 1.0).shape()
         except NoAnswerError:
@@ -63,9 +61,7 @@ def drift_of(frame: Frame, geometry: str = GEOMETRY) -> float:
         structure = shape.structure
         columns = abs(structure.axis[:, 1]) > STEEP
         sway = np.diff(shape.movement[structure.ends[columns], 0])[:, 0]
-        worst = max(
-            worst, float(abs(sway / (structure.length * structure.axis[:, 1])[columns]).max(initial=0))
-        )
+        worst = max(worst, float(abs(sway / (structure.length * structure.axis[:, 1])[columns]).max(initial=0)))
     return worst
 
 
@@ -115,10 +111,8 @@ def refined(search: CatalogueDesign, choice: Choice, drift: float | None, second
         search.patience.report(f"trying a lighter frame: {search.cost(choice):.5g}")
         if not search.is_safe(choice) or (drift and drift_of(frame_of(choice), geometry) > drift):
             return False
-        names = list(problem.frame.combinations) or [None]
-        return not second_order or all(
-            share_reached(frame_of(choice), name, problem.target) == 1 for name in names
-        )
+        names = combination_names(problem.frame)
+        return not second_order or all(share_reached(frame_of(choice), name, problem.target) == 1 for name in names)
 
     while drift and drift_of(frame_of(choice), geometry) > drift:
         choice = _stiffened(search, choice, frame_of, drift)
@@ -129,9 +123,7 @@ def refined(search: CatalogueDesign, choice: Choice, drift: float | None, second
     return search.stepped_down(choice, passes)
 
 
-def _stiffened(
-    search: CatalogueDesign, choice: Choice, frame_of: Callable[[Choice], Frame], limit: float
-) -> Choice:
+def _stiffened(search: CatalogueDesign, choice: Choice, frame_of: Callable[[Choice], Frame], limit: float) -> Choice:
     """The one change that buys the most stiffness for its mass."""
     now, best, gain = drift_of(frame_of(choice), "first-order"), None, -math.inf
     for group, own in enumerate(choice):

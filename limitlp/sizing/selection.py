@@ -57,9 +57,7 @@ class Selection:
         problem, hinges = self.problem, failure.hinges
         member, facets = problem.loading.pieces.member[hinges.piece], Facets(*vars(hinges).values())
         group = problem.group[member]
-        if problem.unit_weights or any(
-            self.bending_only[g] for g in group[(group >= 0) & (hinges.extension != 0)]
-        ):
+        if problem.unit_weights or any(self.bending_only[g] for g in group[(group >= 0) & (hinges.extension != 0)]):
             return
         fixed = problem.statics.strength.support(member, facets.a, facets.b)[group < 0].sum()
         lacking, gains = failure.work * failure.state.boost - fixed, np.zeros(len(self._options))
@@ -81,9 +79,7 @@ class Selection:
         columns = []
         for each in found:
             squash = np.where((facets.a < 0) & ((facets.b == 0) | (each.rule == "none")), each.Nc, each.Np)
-            along = np.minimum(
-                abs(facets.a) * np.minimum(np.inf if self.bending_only[group] else squash, 1e200), 1e6
-            )
+            along = np.minimum(abs(facets.a) * np.minimum(np.inf if self.bending_only[group] else squash, 1e200), 1e6)
             columns.append(each.surface().support(along, abs(facets.b) * each.sagging))
         return np.array(columns).T
 
@@ -114,11 +110,7 @@ class Selection:
 
         def capacity(group: int, facets: Facets) -> Any:
             bending = (
-                abs(facets.b)
-                * (facets.a == 0)
-                * problem.moment_unit
-                * self.offered[group][0].section.phi
-                * Mp[group]
+                abs(facets.b) * (facets.a == 0) * problem.moment_unit * self.offered[group][0].section.phi * Mp[group]
             )
             if not facets.a.any():
                 return bending
@@ -139,9 +131,7 @@ class Selection:
         if outcome.values is None:
             return Selected(None, [], 0.0 if outcome.finished else outcome.bound * scale, outcome.finished)
         offsets, values = data[cp.settings.PARAM_PROB].var_id_to_col, outcome.values
-        picked, *fields = (
-            values[offsets[v.id] :][: v.size] for v in (chosen, *(state[0] for state in states))
-        )
+        picked, *fields = (values[offsets[v.id] :][: v.size] for v in (chosen, *(state[0] for state in states)))
         return Selected(np.split(picked, self._edges[1:-1]), fields, outcome.bound * scale, outcome.finished)
 
 

@@ -54,10 +54,7 @@ def kink_with_kink(axial: Array, s: Array, other: Array) -> Array:
 
     rest, other_rest = (1 - s) / 2, (1 - other) / 2
     return (
-        beyond(np.maximum(s, other))
-        - rest * beyond(other)
-        - other_rest * beyond(s)
-        + rest * other_rest * beyond(-1.0)
+        beyond(np.maximum(s, other)) - rest * beyond(other) - other_rest * beyond(s) + rest * other_rest * beyond(-1.0)
     )
 
 

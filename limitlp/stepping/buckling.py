@@ -79,9 +79,7 @@ def buckling(
 
 def factor_at(frame: Frame, combination: str | None, load_factor: float) -> float:
     """The critical factor on the elastic axial forces at a load factor; infinite if nothing can buckle."""
-    linear, bowed = (
-        elements_of(frame, combination, geometry)[0] for geometry in ("first-order", "stability")
-    )
+    linear, bowed = (elements_of(frame, combination, geometry)[0] for geometry in ("first-order", "stability"))
     return critical_factor(_squeezed(bowed, elastic_state(linear, load_factor)))[0]
 
 
@@ -99,9 +97,7 @@ def _squeezed(elements: Elements, source: Forces) -> Forces:
 def critical_factor(squeezed: Forces) -> tuple[float, Array | None]:
     """The least factor on the axial forces at which the stiffness stops being positive definite, and the mode."""
     elements, still = squeezed.elements, np.zeros(len(squeezed.state.flows))
-    compression = -np.minimum(
-        *(squeezed.smooth.at(np.arange(len(elements.q)), np.array(s))[0] for s in (-1.0, 1.0))
-    )
+    compression = -np.minimum(*(squeezed.smooth.at(np.arange(len(elements.q)), np.array(s))[0] for s in (-1.0, 1.0)))
     compression = np.maximum(compression, -squeezed.smooth.axial[:, 0])
     if compression.max() <= 0:
         return math.inf, None
@@ -144,9 +140,7 @@ def _mode_shape(elements: Elements, mode: Array) -> Deformed:
     def scaled(factor: float) -> Deformed:
         bending = Diagrams(0 * curvature[:, :3], factor * curvature), np.ones(len(elements.drawn_EI))
         cleaned = np.where(abs(factor * movement) * [1, 1, elements.reach] > 1e-9, factor * movement, 0.0)
-        return Deformed(
-            drawn.structure, pieces, cleaned if factor != 1 else movement, Yielding.none(), bending
-        )
+        return Deformed(drawn.structure, pieces, cleaned if factor != 1 else movement, Yielding.none(), bending)
 
     moved = scaled(1).at(np.repeat(np.arange(len(pieces)), 17), np.tile(np.linspace(-1, 1, 17), len(pieces)))
     return scaled(1 / moved.ravel()[abs(moved).argmax()])

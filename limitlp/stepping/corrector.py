@@ -32,15 +32,11 @@ class Tangent:
         return dataclasses.replace(self, rates=self.rates if sign >= 0 else -self.rates)
 
 
-def tangent_at(
-    forces: Forces, law: HardeningLaw | None, control: int, amounts: Array | None = None
-) -> Tangent | None:
+def tangent_at(forces: Forces, law: HardeningLaw | None, control: int, amounts: Array | None = None) -> Tangent | None:
     """The direction in which unknown `control` grows; None if the equations are singular."""
     jacobian = Jacobian(forces, np.zeros(len(forces.state.flows)) if amounts is None else amounts, law)
     try:
-        factors = splu(
-            jacobian.matrix(control % len(jacobian.unit)), permc_spec="COLAMD", panel_size=2, relax=4
-        )
+        factors = splu(jacobian.matrix(control % len(jacobian.unit)), permc_spec="COLAMD", panel_size=2, relax=4)
     except RuntimeError:
         return None
     rates = factors.solve(np.eye(1, len(jacobian.unit), len(jacobian.unit) - 1)[0])
@@ -84,9 +80,7 @@ def corrected(
             or (error < 1e-9 and error > 0.5 * errors[-1] and refreshed)
         ):
             level = flows.level + trace_stiffness(forces) * amounts
-            state = dataclasses.replace(
-                forces.state, flows=dataclasses.replace(forces.state.flows, level=level)
-            )
+            state = dataclasses.replace(forces.state, flows=dataclasses.replace(forces.state.flows, level=level))
             forces.state = state
             return forces, step
         if error > 0.1 * errors[-1]:  # the factors from the start of the step have stopped serving

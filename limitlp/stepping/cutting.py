@@ -28,12 +28,8 @@ def cut_at_loads(loading: Loading, factors: Array) -> tuple[Loading, Array]:
         if not keeps["end"]:
             x, y = structure.xy[structure.ends[index, 0]] + structure.axis[index] * pieces.end[piece]
             nodes[end] = (float(x), float(y))
-        joints = old.joint_Mp and JointStrength(
-            *(getattr(old.joint_Mp, e) if keeps[e] else None for e in keeps)
-        )
-        members[str(piece)] = Member(
-            start, end, old.section, tuple(e for e in old.pinned if keeps[e]), joints
-        )
+        joints = old.joint_Mp and JointStrength(*(getattr(old.joint_Mp, e) if keeps[e] else None for e in keeps))
+        members[str(piece)] = Member(start, end, old.section, tuple(e for e in old.pinned if keeps[e]), joints)
 
     loads: list[Load] = []
     source: list[int] = []
@@ -48,8 +44,8 @@ def cut_at_loads(loading: Loading, factors: Array) -> tuple[Loading, Array]:
 def _parts(load: Load, loading: Loading, member: int) -> list[Load]:
     pieces = loading.pieces
     if load.at is not None:
-        piece, s = pieces.locate(np.array([member]), np.array([load.at]))
-        return [dataclasses.replace(load, member=str(piece[0]), at=0.0 if s[0] < 0 else np.inf)]
+        holder, s = pieces.locate(np.array([member]), np.array([load.at]))
+        return [dataclasses.replace(load, member=str(holder[0]), at=0.0 if s[0] < 0 else np.inf)]
     first, last = load.over or (0.0, loading.structure.length[member])
     parts = []
     for piece in range(pieces.first[member], pieces.last[member] + 1):

@@ -67,11 +67,7 @@ def elastic(
 
 def never_yielding_if_unsized(frame: Frame) -> Frame:
     unsized = [name for name, section in frame.sections.items() if section.unsized]
-    return (
-        frame.with_sections({name: {"Mp": math.inf, "interaction": None} for name in unsized})
-        if unsized
-        else frame
-    )
+    return frame.with_sections({name: {"Mp": math.inf, "interaction": None} for name in unsized}) if unsized else frame
 
 
 def elastic_state(elements: Elements, factor: float) -> Forces:
@@ -79,9 +75,7 @@ def elastic_state(elements: Elements, factor: float) -> Forces:
     response = linear_response(elements).state
     if not elements.sways or not factor or not response.x.any():
         return Forces(elements, dataclasses.replace(start, x=start.x + factor * response.x, factor=factor))
-    for point in Path(elements, None, {"there": lambda forces: forces.state.factor / factor - 1}).follow(
-        start
-    ):
+    for point in Path(elements, None, {"there": lambda forces: forces.state.factor / factor - 1}).follow(start):
         if point.end == "there":
             return point.forces
         if point.end or not point.rising:

@@ -66,9 +66,7 @@ class Elements:
         self.energy_unit = self.moment_unit * self.turn_unit
         self.lever = np.where(structure.free % 3 == 2, 1.0, reach)
         forces = np.tile([1 / reach, 1, 1], count) * self.moment_unit
-        self.unit = np.concatenate(
-            [self.lever * self.turn_unit, forces, np.full(self.c.size, self.turn_unit)]
-        )
+        self.unit = np.concatenate([self.lever * self.turn_unit, forces, np.full(self.c.size, self.turn_unit)])
         self.springs = GROUNDING * stiffness / self.lever**2
 
         EA = np.where(np.isinf(EA), stiffness / reach / inextensible, EA)

@@ -37,20 +37,14 @@ def residual(forces: Forces, amounts: Array, law: HardeningLaw | None = None) ->
         if elements.large:
             deformed[:, 0] += forces.kink_shortening()
     free = len(elements.springs)
-    left[:free] += (
-        summed(elements.u + 1, joint_forces(forces), free + 1)[1:] + elements.springs * state.x[:free]
-    )
-    left[elements.q] += deformed * elements.carries - np.einsum(
-        "mij,mj->mi", elements.flexibility, state.x[elements.q]
-    )
+    left[:free] += summed(elements.u + 1, joint_forces(forces), free + 1)[1:] + elements.springs * state.x[:free]
+    left[elements.q] += deformed * elements.carries - np.einsum("mij,mj->mi", elements.flexibility, state.x[elements.q])
 
     flows = state.flows
     axial, moment = forces.at(flows.piece, flows.s)
     slack = flows.level + trace_stiffness(forces) * amounts - flows.a * axial - flows.b * moment
     if law:
-        slack += (
-            abs(flows.b) * law.gain(forces, flows.piece, flows.s, state.spots.rotation[flows.spot]).moment
-        )
+        slack += abs(flows.b) * law.gain(forces, flows.piece, flows.s, state.spots.rotation[flows.spot]).moment
     return np.concatenate([left, slack])
 
 
@@ -93,9 +87,7 @@ class Jacobian:
     With `frozen`, the axial forces that act on slopes are held, times that factor, and the matrix is symmetric.
     """
 
-    def __init__(
-        self, forces: Forces, amounts: Array, law: HardeningLaw | None, frozen: float | None = None
-    ) -> None:
+    def __init__(self, forces: Forces, amounts: Array, law: HardeningLaw | None, frozen: float | None = None) -> None:
         self.forces, self.elements = forces, forces.elements
         self._whole, self._axial_share = frozen is None, 1.0 if frozen is None else frozen
         flows = forces.state.flows
@@ -128,14 +120,10 @@ class Jacobian:
                 np.append(values, 1),
                 size + 1,
             )
-        return sparse.csc_array(
-            (values, (rows.astype(np.int32), columns.astype(np.int32))), shape=(size, size)
-        )
+        return sparse.csc_array((values, (rows.astype(np.int32), columns.astype(np.int32))), shape=(size, size))
 
     def _add(self, rows: Any, columns: Any, block: Array, mirrored: bool = False) -> None:
-        rows, columns = (
-            np.broadcast_to(x, block.shape).ravel() for x in (rows[:, :, None], columns[:, None, :])
-        )
+        rows, columns = (np.broadcast_to(x, block.shape).ravel() for x in (rows[:, :, None], columns[:, None, :]))
         self._blocks.append((rows, columns, block.ravel()))
         if mirrored:
             self._blocks.append((columns, rows, block.ravel()))
@@ -193,10 +181,7 @@ class Jacobian:
             self._add_column(c, column, on_slopes[:, 1:])
             self._add_column(u, column, turning * on_slopes[:, :1])
             felt = (bowing.smooth_with_kink(rate[piece], flows.s) * forces.amplitudes[piece]).sum(axis=1)
-            kinked = (
-                bowing.kink_with_kink(rate[piece[place]], flows.s[place], spots.s[spot])
-                * spots.rotation[spot]
-            )
+            kinked = bowing.kink_with_kink(rate[piece[place]], flows.s[place], spots.s[spot]) * spots.rotation[spot]
             self._add_column(flow, column[piece], (felt + summed(place, kinked, len(piece))) * weight)
 
     def _hinges(self, amounts: Array) -> None:
@@ -224,9 +209,7 @@ class Jacobian:
         elements, flows = self.elements, self.forces.state.flows
         gain = law.gain(self.forces, flows.piece, flows.s, self.forces.state.spots.rotation[flows.spot])
         one, other = np.nonzero(flows.spot[:, None] == flows.spot)
-        self._add_column(
-            self.flow[one], self.flow[other], abs(flows.b[one] * flows.b[other]) * gain.per_rotation[one]
-        )
+        self._add_column(self.flow[one], self.flow[other], abs(flows.b[one] * flows.b[other]) * gain.per_rotation[one])
         member = elements.pieces.member[flows.piece]
         for zero, rate in zip(gain.zeros, gain.per_zero * abs(flows.b)) if self._whole else ():
             shares = elements.pieces.shares(flows.piece, zero, 0 * rate, rate) * elements.carries[member]

@@ -73,14 +73,8 @@ def follett(frame: Frame, *, watch: str | None = None, combination: str | None =
             continue
         state = hinging.opened(*found)
         (hinge,) = hinges_of(Forces(elements, state), [int(state.spots.hinge[state.flows.spot[-1]])])
-        stages.append(
-            FollettStage(hinge, cycles[-1].load_factor, cycles[-1].displacement, True, tuple(cycles))
-        )
-    curve = [
-        CurvePoint(each.cycles[-1].load_factor, each.cycles[-1].displacement)
-        for each in stages
-        if each.converged
-    ]
+        stages.append(FollettStage(hinge, cycles[-1].load_factor, cycles[-1].displacement, True, tuple(cycles)))
+    curve = [CurvePoint(each.cycles[-1].load_factor, each.cycles[-1].displacement) for each in stages if each.converged]
     unstable = bool(stages) and not stages[-1].converged
     return FollettResult(
         combination=combination,
@@ -92,9 +86,7 @@ def follett(frame: Frame, *, watch: str | None = None, combination: str | None =
     )
 
 
-def _cycles(
-    start: Forces, hinging: Hinging, watched: Watch
-) -> tuple[list[Cycle], tuple[Forces, Facets] | None]:
+def _cycles(start: Forces, hinging: Hinging, watched: Watch) -> tuple[list[Cycle], tuple[Forces, Facets] | None]:
     elements, state, structure = start.elements, start.state, start.elements.structure
     tangent = tangent_at(start, None, -1)
     if tangent is None or tangent.rates[-1] < 1e-8 * abs(tangent.rates[elements.size : -1]).max(initial=0):
@@ -105,20 +97,14 @@ def _cycles(
     for _ in range(MOST_CYCLES):
         left = unbalanced.copy()
         left[: len(free)] -= sway[free]
-        by_sway = (
-            -tangent.factors.solve(np.append(left * tangent.unit[:-1] / elements.energy_unit, 0))
-            * tangent.unit
-        )
+        by_sway = -tangent.factors.solve(np.append(left * tangent.unit[:-1] / elements.energy_unit, 0)) * tangent.unit
         found = _at_first_yield(start, hinging, by_sway, per_load)
         if found is None:
             break
         forces = found[0]
-        cycles.append(
-            Cycle(forces.state.factor, watched.read(forces.shape()), float(sway[free][free % 3 == 0].sum()))
-        )
-        if forces.state.factor <= state.factor * (1 - 1e-9):
-            if len(cycles) > 50:
-                break
+        cycles.append(Cycle(forces.state.factor, watched.read(forces.shape()), float(sway[free][free % 3 == 0].sum())))
+        if forces.state.factor <= state.factor * (1 - 1e-9) and len(cycles) > 50:
+            break
         following = _sway_forces(forces)
         if abs(following - sway).max() <= 1e-7 * abs(following).max():
             return cycles, found if forces.state.factor >= state.factor * (1 - 1e-9) else None
@@ -132,9 +118,7 @@ def _sway_forces(forces: Forces) -> Array:
     return summed(structure.end_freedoms, on_ends, structure.held.size)
 
 
-def _at_first_yield(
-    start: Forces, hinging: Hinging, offset: Array, per_load: Array
-) -> tuple[Forces, Facets] | None:
+def _at_first_yield(start: Forces, hinging: Hinging, offset: Array, per_load: Array) -> tuple[Forces, Facets] | None:
     """The greatest load at which no section that the load is stressing has passed yield."""
     elements = start.elements
 

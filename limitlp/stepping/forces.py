@@ -87,8 +87,7 @@ class Forces:
         """In large geometry a hinge is a joint, so its kink draws the member's ends together."""
         spots = self.state.spots
         return (
-            summed(spots.piece, spots.rotation**2 * (1 - spots.s**2) / 8, len(self.q))
-            * self.elements.structure.length
+            summed(spots.piece, spots.rotation**2 * (1 - spots.s**2) / 8, len(self.q)) * self.elements.structure.length
         )
 
     def kinks_on(self, piece: Array) -> tuple[Array, Array]:
@@ -115,9 +114,7 @@ class Forces:
         bowed = smooth.moment[facets.piece, 2:].any(axis=1) | (smooth.axial[facets.piece, 2] != 0)
         if not bowed.any():
             return s
-        joint = self.elements.structure.joint_strength[
-            self.elements.pieces.member[facets.piece], (s > 0).astype(int)
-        ]
+        joint = self.elements.structure.joint_strength[self.elements.pieces.member[facets.piece], (s > 0).astype(int)]
         in_connection = (abs(s) == 1) & (facets.a == 0) & (abs(facets.b) == 1 / np.maximum(joint, 1e-300))
         moves = np.flatnonzero(bowed & ~in_connection & ~self.elements.anchored[facets.piece])
         if not len(moves):
@@ -128,12 +125,7 @@ class Forces:
             # N on a kink adds a tent to the diagram. In compression its point holds the hinge, up to a limit.
             (place, spot), spots = self.kinks_on(facets.piece), self.state.spots
             piece, apex = facets.piece[place], spots.s[spot]
-            tent = (
-                facets.b[place]
-                * smooth.at(piece, apex)[0]
-                * spots.rotation[spot]
-                * self.elements.pieces.half[piece]
-            )
+            tent = facets.b[place] * smooth.at(piece, apex)[0] * spots.rotation[spot] * self.elements.pieces.half[piece]
             own = abs(apex - facets.s[place]) < 0.5
             along[:, 1] += summed(
                 place, tent * (apex + np.where(own, 0, np.sign(facets.s[place] - apex))) / 2, len(moves)
@@ -157,6 +149,4 @@ class Forces:
         elements, drawn = self.elements, self.elements.drawn
         movement = elements.structure.everywhere(self.state.x[: len(elements.structure.free)])
         movement = movement[: len(drawn.structure.nodes)]
-        return Deformed(
-            drawn.structure, drawn.pieces, movement, self.state.spots, (self.diagrams, elements.drawn_EI)
-        )
+        return Deformed(drawn.structure, drawn.pieces, movement, self.state.spots, (self.diagrams, elements.drawn_EI))

@@ -29,7 +29,7 @@ class Hinging:
         self.strength = Strength(structure, pieces, sag, nil=3e-7)
         self.law = HardeningLaw(elements, self.strength) if elements.hardening else None
 
-        loads = np.stack([elements.constant, elements.variable])
+        loads = elements.constant, elements.variable
         member, count = pieces.member, len(pieces)
         self._steady = np.bincount(member, sum(abs(each.axial).sum(axis=1) for each in loads))[member] == 0
         # Each piece's two ends, in order, and the end that faces each across a joint or a load.
@@ -60,9 +60,7 @@ class Hinging:
     def beyond(self, forces: Forces, margin: float) -> tuple[Facets, Array]:
         """The facets that are not flowing and whose excess passes `margin`, with that excess."""
         peaks, usage = self.strength.peaks(forces.diagrams)
-        close = usage > (1 + margin) * (self.law.least_beta if self.law else 1) - 0.2 * bool(
-            len(forces.kinks)
-        )
+        close = usage > (1 + margin) * (self.law.least_beta if self.law else 1) - 0.2 * bool(len(forces.kinks))
         close[: len(self._watched)] &= self._watched
         peaks = peaks[close]
         if len(forces.kinks) or self.law:
@@ -82,18 +80,14 @@ class Hinging:
         s[place] = spots.front[spot]
         axial, moment = forces.at(peaks.piece, s)
         lowered = np.maximum(abs(moment) - self._gain(forces, Facets(peaks.piece, s, axial, moment)), 0)
-        return self.strength.facets(peaks.piece, s, axial, np.where(moment < 0, -1, 1) * (lowered + 1e-300))[
-            0
-        ]
+        return self.strength.facets(peaks.piece, s, axial, np.where(moment < 0, -1, 1) * (lowered + 1e-300))[0]
 
     def tracked(self, forces: Forces, facets: Facets) -> Facets:
         """The facets, with each that is inside a piece moved to its peak in this state, if that is inside too."""
         if (abs(facets.s) == 1).all():
             return dataclasses.replace(facets, s=facets.s.copy())
         fronts = forces.fronts(facets)
-        return dataclasses.replace(
-            facets, s=np.where((abs(facets.s) < 1) & (abs(fronts) < 1), fronts, facets.s)
-        )
+        return dataclasses.replace(facets, s=np.where((abs(facets.s) < 1) & (abs(fronts) < 1), fronts, facets.s))
 
     def excess(self, forces: Forces, facets: Facets) -> Array:
         """By how much each facet is past yield at its peak."""
@@ -136,9 +130,7 @@ class Hinging:
             there = np.flatnonzero(self._at_spot(forces, spots, one)[0])
             spot[i] = there[0] if len(there) else len(spots)
             if not len(there):
-                spots += Spots(
-                    one.piece, one.s, 0 * one.s, 0 * one.s, one.s, sense, self._hinge_of(forces, spots, one)
-                )
+                spots += Spots(one.piece, one.s, 0 * one.s, 0 * one.s, one.s, sense, self._hinge_of(forces, spots, one))
         flows = Flows(facets.piece, facets.s, facets.a, facets.b, self._usage(forces, facets), spot)
         return dataclasses.replace(state, spots=spots, flows=state.flows + flows)
 

@@ -84,6 +84,4 @@ def constant_stage(elements: Elements, hinging: Hinging | None) -> Iterator[Poin
 
 def after(elements: Elements, points: list[Point]) -> State:
     """The state from which the other loads start to grow."""
-    return (
-        dataclasses.replace(points[-1].forces.state, factor=0.0) if points else State.at_rest(elements.size)
-    )
+    return dataclasses.replace(points[-1].forces.state, factor=0.0) if points else State.at_rest(elements.size)

@@ -96,9 +96,7 @@ class Path:
         added = np.zeros(len(state.flows) - len(here.state.flows))
         return Forces(self.elements, state), np.concatenate([rates[:-1], added, rates[-1:]]), len(rates) - 1
 
-    def _settle(
-        self, here: Forces, rates: Array, lead: int, longest: float
-    ) -> tuple[Forces, Tangent, _Event] | None:
+    def _settle(self, here: Forces, rates: Array, lead: int, longest: float) -> tuple[Forces, Tangent, _Event] | None:
         """The complementarity problem: every hinge turns with its moment, and nothing else passes yield.
 
         `rates` are the last direction's. Unknown `lead` goes on as it was, or forwards if it is a new hinge.
@@ -118,7 +116,7 @@ class Path:
             else:
                 decided = abs(tangent.rates[lead]) > 1e-7
                 tangent = tangent.turned(
-                    tangent.rates[lead] * (rates[lead] or 1) if decided else tangent.rates @ rates
+                    tangent.rates[lead] * (rates[lead] or 1) if decided else float(tangent.rates @ rates)
                 )
             turning = tangent.rates[size:-1]
 
@@ -126,11 +124,7 @@ class Path:
             if len(backwards):
                 # Of the hinges that would reverse, the first to stop as the old direction becomes the new.
                 before = np.maximum(rates[size:-1][backwards], 0) + 1e-12
-                first = (
-                    self._rng.choice(backwards)
-                    if cycling
-                    else backwards[(before / -turning[backwards]).argmin()]
-                )
+                first = self._rng.choice(backwards) if cycling else backwards[(before / -turning[backwards]).argmin()]
                 kept = np.arange(len(flows)) != first
                 here = Forces(self.elements, dataclasses.replace(here.state, flows=flows[kept]))
                 rates = np.delete(rates, size + first)
@@ -144,9 +138,7 @@ class Path:
                 if not kept.any():
                     rates[-1] = 1.0
                 continue
-            event = self._first_event(
-                here, tangent.rates * tangent.unit, min(self._reach(here, tangent), longest)
-            )
+            event = self._first_event(here, tangent.rates * tangent.unit, min(self._reach(here, tangent), longest))
             if event.facet is None or event.distance > 0:
                 return here, tangent, event
             here, rates, lead = self._open(here, event.facet, tangent.rates)
@@ -157,19 +149,11 @@ class Path:
         elements, reach = self.elements, 2 * size_of(self.elements, here.state)
         nudged = Forces(elements, here.state.moved(1e-6 * reach * tangent.rates * tangent.unit))
         if elements.sways:
-            now, soon = (
-                np.append(each.amplitudes, each.state.spots.rotation[here.kinks]) for each in (here, nudged)
-            )
+            now, soon = (np.append(each.amplitudes, each.state.spots.rotation[here.kinks]) for each in (here, nudged))
             reach *= min(1, 1e-6 * max(0.004, 0.15 * abs(now).max()) / max(abs(soon - now).max(), 1e-300))
         flows, pieces = here.state.flows, elements.drawn.pieces
-        travel = (
-            abs(nudged.fronts(flows) - here.fronts(flows))
-            * pieces.half[flows.piece]
-            / pieces.span[flows.piece]
-        )
-        return min(
-            reach, 2e-6 * size_of(elements, here.state) * 0.7 * TRAVEL / max(travel.max(initial=0), 1e-300)
-        )
+        travel = abs(nudged.fronts(flows) - here.fronts(flows)) * pieces.half[flows.piece] / pieces.span[flows.piece]
+        return min(reach, 2e-6 * size_of(elements, here.state) * 0.7 * TRAVEL / max(travel.max(initial=0), 1e-300))
 
     def _first_event(self, here: Forces, direction: Array, distance: float) -> _Event:
         """The first place to yield, or stop to be met, on a straight line from `here`."""
@@ -235,9 +219,7 @@ class Path:
             if landed and abs(landed[1] - guess).max() <= 0.5 * event.distance + CREEP * size:
                 there, step = landed
                 distance = max(float(step @ tangent.rates / (tangent.rates @ tangent.rates)), 1e-300)
-                share, rising = (
-                    (1.0, False) if flat else self._share_to_keep(here, there, tangent, step, distance)
-                )
+                share, rising = (1.0, False) if flat else self._share_to_keep(here, there, tangent, step, distance)
                 sooner = self._crossing(here, there, distance) if share == 1 else None
                 if sooner and sooner.distance > distance * (1 - 1e-7):  # the same event, but for round-off
                     event, sooner = event if event.stop or event.facet is not None else sooner, None
@@ -261,9 +243,7 @@ class Path:
         """Where the path has a corner that no event describes, step just over it, if yield stays all but true."""
         self._creeps += 1
         distance = 20 * CREEP * size_of(self.elements, here.state)
-        landed = (
-            corrected(here, self.law, tangent, distance * tangent.rates, None) if self._creeps < 500 else None
-        )
+        landed = corrected(here, self.law, tangent, distance * tangent.rates, None) if self._creeps < 500 else None
         if landed is None or (self.hinging and len(self.hinging.beyond(landed[0], MOST_EXCESS)[1])):
             return "stalled"
         return *landed, _Event(10 * distance), True

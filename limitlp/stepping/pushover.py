@@ -128,19 +128,13 @@ def pushover(
         if highest is None or factor > highest[0].load_factor * (1 + 1e-9):
             highest = here, forces
         now = turning(forces)
-        changes = [("forms", n) for n in now if n not in before] + [
-            ("unloads", n) for n in before if n not in now
-        ]
+        changes = [("forms", n) for n in now if n not in before] + [("unloads", n) for n in before if n not in now]
         for (kind, _), h in zip(changes, hinges_of(forces, [n for _, n in changes]) if changes else ()):
-            events.append(
-                Event(kind, h.member, h.at, h.node, h.x, h.y, factor, here.displacement, h.moment, h.axial)
-            )
+            events.append(Event(kind, h.member, h.at, h.node, h.x, h.y, factor, here.displacement, h.moment, h.axial))
             states.append(forces)
         before = now
         if progress:
-            progress(
-                f"load factor {factor:.5g}, {len(before)} hinges, {watched.name} = {here.displacement:.4g}"
-            )
+            progress(f"load factor {factor:.5g}, {len(before)} hinges, {watched.name} = {here.displacement:.4g}")
     assert highest
     if not elements.sways and not hardening and point.end != "until":
         point = _held_to_the_proof(frame, combination, point, highest[0].load_factor)

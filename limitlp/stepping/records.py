@@ -31,9 +31,7 @@ def members_of(forces: Forces) -> Named[MemberForces]:
 def reactions_of(forces: Forces) -> Named[Triple]:
     elements, structure = forces.elements, forces.elements.structure
     carried = summed(structure.end_freedoms, joint_forces(forces), structure.held.size)
-    return structure.at_supports(
-        carried - elements.fixed.nodal - forces.state.factor * elements.growing.nodal
-    )
+    return structure.at_supports(carried - elements.fixed.nodal - forces.state.factor * elements.growing.nodal)
 
 
 def turning(forces: Forces) -> list[int]:
@@ -63,6 +61,4 @@ def hinges_of(forces: Forces, numbers: list[int]) -> tuple[Hinge, ...]:
     )
     middle = drawn.pieces.locate(member[main], drawn.structure.length[member[main]] / 2)
     piece, s = np.where(bar, middle[0], piece), np.where(bar, middle[1], s)
-    return hinge_records(
-        drawn.structure, drawn.pieces, Yielding(piece, s, extension, rotation), *forces.at(piece, s)
-    )
+    return hinge_records(drawn.structure, drawn.pieces, Yielding(piece, s, extension, rotation), *forces.at(piece, s))

@@ -33,9 +33,7 @@ def unstable_modes(elements: Elements, symmetric: Sparse) -> int:
     # Loose but harmless freedoms must not fail on round-off.
     stiffness = stiffness + sparse.diags_array(2e-15 * abs(stiffness.diagonal()) + 1e-12)
     try:
-        factors = splu(
-            stiffness.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
-        )
+        factors = splu(stiffness.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
     except RuntimeError:
         return 1
     return max(int((factors.U.diagonal() <= 0).sum()), int((factors.perm_r != factors.perm_c).any()))

@@ -71,8 +71,7 @@ def batch(
         raise InputError("give one job or more.", "jobs")
     label = f"{getattr(analysis, '__qualname__', analysis)} {sorted(options.items())} {limitlp.__version__}"
     work = [
-        _Job(name, source, _fingerprint(source, label) if output else "")
-        for name, source in _named(models).items()
+        _Job(name, source, _fingerprint(source, label) if output else "") for name, source in _named(models).items()
     ]
     with Ledger(output) as ledger:
         rows = {job.name: row for job in work if (row := ledger.finished(job.name, job.fingerprint))}
@@ -90,17 +89,12 @@ def _named(models: Iterable[Source] | Mapping[str, Source]) -> dict[str, Source]
     if isinstance(models, Mapping):
         return {str(name): source for name, source in models.items()}
     sources = [models] if isinstance(models, str | PathLike | Frame) else models
-    return {
-        f"frame {i}" if isinstance(source, Frame) else str(source): source
-        for i, source in enumerate(sources, 1)
-    }
+    return {f"frame {i}" if isinstance(source, Frame) else str(source): source for i, source in enumerate(sources, 1)}
 
 
 def _fingerprint(source: Source, label: str) -> str:
     content = json.dumps(source.to_dict()) if isinstance(source, Frame) else _with_text(source).text
-    return (
-        "h" + hashlib.sha256((label + content).encode()).hexdigest()[:15]
-    )  # a letter keeps it text in a spreadsheet
+    return "h" + hashlib.sha256((label + content).encode()).hexdigest()[:15]  # a letter keeps it text in a spreadsheet
 
 
 class _File(NamedTuple):
@@ -172,9 +166,7 @@ def _results(
                     yield outcome
                 elif isinstance(outcome, futures.BrokenExecutor) and not alone:
                     suspects.append(job)
-                    executor = (
-                        None  # the caller's pool cannot be restarted, so local processes finish the run
-                    )
+                    executor = None  # the caller's pool cannot be restarted, so local processes finish the run
                 else:
                     yield BatchRow(
                         job.name,

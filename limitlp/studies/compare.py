@@ -59,20 +59,21 @@ def compare(
         "stepping": 1e-6 if _hinges_stay_put(first) else 1e-4,
     }
     checks = [
-        _agreement(f"static and {m}", factors[m] / proved.load_factor - 1, within)
-        for m, within in tolerances.items()
+        _agreement(f"static and {m}", factors[m] / proved.load_factor - 1, within) for m, within in tolerances.items()
     ]
     # A last hinge that needs whole turns of rotation is beyond any theory of small displacements.
     if _is_holonomic(first, len(first.events)) and all(abs(hinge.rotation) < 10 for hinge in first.hinges):
         checks.append(_agreement("deflections and stepping", _deflection_error(frame, first), 1e-4))
 
     paths = [first]
-    for name, geometry in (("p-delta peak", "p-delta"), ("second-order peak", "stability")):
+    # Vogel's load lies far down the falling branch, which is worth following only where the two must agree.
+    falling = 0.9 if _hinges_stay_put(first) else 0.02
+    for name, geometry, drop in (("p-delta peak", "p-delta", falling), ("second-order peak", "stability", 0.005)):
         try:
             path = pushover(
                 frame,
                 geometry=geometry,
-                drop=0.9 if geometry == "p-delta" else 0.05,
+                drop=drop,
                 combination=combination,
                 progress=progress,
             )
@@ -84,9 +85,7 @@ def compare(
         factors[name] = path.peak_load_factor
         if not path.peak_reached:
             notes.append(f"{name}: the path ended ({path.stopped}) while the load was still rising.")
-    factors["merchant-rankine"] = proved.load_factor / (
-        1 + 1 / factor_at(frame, combination, proved.load_factor)
-    )
+    factors["merchant-rankine"] = proved.load_factor / (1 + 1 / factor_at(frame, combination, proved.load_factor))
     try:
         last_hinge = vogel(frame, combination=combination)
         factors["vogel"] = last_hinge.load_factor

@@ -52,9 +52,7 @@ class Ledger:
     def begin(self, redone: set[str]) -> None:
         """Keep every saved row but those about to be redone."""
         if self._path is not None:
-            write_csv(
-                self._path, HEADER, (astuple(row) for row in self._rows.values() if row.model not in redone)
-            )
+            write_csv(self._path, HEADER, (astuple(row) for row in self._rows.values() if row.model not in redone))
             self._stream = Path(self._path).open("a", encoding="utf-8", errors="backslashreplace", newline="")  # noqa: SIM115
 
     def add(self, row: BatchRow) -> None:
@@ -71,9 +69,7 @@ def _saved_rows(text: str, name: str) -> list[BatchRow]:
         header, *lines = csv.reader(io.StringIO(text), delimiter=delimiter)
         rows = []
         for cells in (line for line in lines if len(line) == len(HEADER) and len(line[-1]) == 16):
-            model, status, factor, combination, message, seconds, fingerprint = (
-                c.removeprefix("'") for c in cells
-            )
+            model, status, factor, combination, message, seconds, fingerprint = (c.removeprefix("'") for c in cells)
             figure, time = (float(cell.replace(",", ".")) if cell else None for cell in (factor, seconds))
             rows.append(BatchRow(model, status, figure, combination or None, message, time, fingerprint))
     except (csv.Error, ValueError):

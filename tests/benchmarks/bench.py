@@ -51,9 +51,7 @@ def peer():
     ):
         model, p_delta = frame(benchmark(*size)), geometry == "p-delta"
         if p_delta:
-            factor, seconds = timed(
-                lambda m=model: limitlp.pushover(m, geometry="p-delta", drop=0.02).peak_load_factor
-            )
+            factor, seconds = timed(lambda m=model: limitlp.pushover(m, geometry="p-delta", drop=0.02).peak_load_factor)
         else:
             factor, seconds = timed(lambda m=model: limitlp.collapse(m).load_factor)
         run = best(benchmark(*size), p_delta, factor, patience=15)
@@ -70,9 +68,7 @@ def peer():
 
     model = frame(benchmark(10, 3))
     last, seconds = timed(lambda: limitlp.vogel(model))
-    path, stepping = timed(
-        lambda: limitlp.pushover(model, geometry="p-delta", until=last.iterations[-1].displacement)
-    )
+    path, stepping = timed(lambda: limitlp.pushover(model, geometry="p-delta", until=last.iterations[-1].displacement))
     row(
         "vogel (10, 3) / stepping to its sway",
         seconds,
@@ -104,9 +100,7 @@ def large():
     row("collapse (100, 20) / plain linprog", seconds, theirs, 1)
     for name, keys, target in (("spread loads", {"spread": True}, 4), ("rolled shapes", {"rolled": True}, 8)):
         varied = frame(benchmark(100, 20, **keys))
-        row(
-            f"{name} (100, 20) / point loads", timed(lambda m=varied: limitlp.collapse(m))[1], seconds, target
-        )
+        row(f"{name} (100, 20) / point loads", timed(lambda m=varied: limitlp.collapse(m))[1], seconds, target)
     model = frame(benchmark(30, 6))
     row(
         "top ten mechanisms (30, 6) / collapse",
@@ -128,9 +122,7 @@ def restart():
             ("one more combination", model, "b"),
             ("new strengths", stronger, "a"),
         ):
-            warm, seconds = timed(
-                lambda m=changed, c=combination, s=first: limitlp.collapse(m, combination=c, start=s)
-            )
+            warm, seconds = timed(lambda m=changed, c=combination, s=first: limitlp.collapse(m, combination=c, start=s))
             cold, other = timed(lambda m=changed, c=combination: limitlp.collapse(m, combination=c))
             agree(warm.load_factor, cold.load_factor, 1e-6)
             row(f"{name} {size} / cold", seconds, other, 1 / 3)
@@ -138,9 +130,7 @@ def restart():
 
 def start_up():
     def process(*arguments):
-        return timed(
-            lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True), 5
-        )[1]
+        return timed(lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True), 5)[1]
 
     ours = process("-m", "limitlp", "collapse", str(EXAMPLES / "bare-portal.toml"))
     row(
@@ -175,8 +165,6 @@ def growth():
 
 
 if __name__ == "__main__":
-    parts = {
-        part.__name__.replace("_", "-"): part for part in (growth, start_up, large, restart, peer, design)
-    }
+    parts = {part.__name__.replace("_", "-"): part for part in (growth, start_up, large, restart, peer, design)}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -61,12 +61,11 @@ def main(count=200, multi=100):
                 if iterations:
                     solves.append(iterations)
                     ratios.append(factors["vogel"] / factors["p-delta peak"])
-            summary += [
-                f"{kind}: {between}: worst {worst[between]:.1e} of {counts[between]}" for between in counts
-            ]
+            summary += [f"{kind}: {between}: worst {worst[between]:.1e} of {counts[between]}" for between in counts]
             if solves:
                 summary.append(
-                    f"{kind}: vogel converged on {len(solves)} of {counts['static and stepping']}; LPs (median, 90%, most) "
+                    f"{kind}: vogel converged on {len(solves)} of {counts['static and stepping']}; "
+                    "LPs (median, 90%, most) "
                     f"{np.percentile(solves, [50, 90, 100])}; over the peak (least, 10%, median, most) "
                     f"{np.percentile(ratios, [0, 10, 50, 100]).round(3)}"
                 )

@@ -30,9 +30,7 @@ def meshed(model, factors=None):
     blocks = np.array([[-c, -s, o, c, s, o], shear - np.eye(6)[2][:, None], np.eye(6)[5][:, None] - shear])
     rows = np.broadcast_to((3 * ends[:, :, None] + np.arange(3)).reshape(-1, 6).T, blocks.shape)
     columns = np.broadcast_to(3 * np.arange(len(ends)) + np.arange(3)[:, None, None], blocks.shape)
-    matrix = sparse.csr_array(
-        (blocks.ravel(), (rows.ravel(), columns.ravel())), shape=(3 * len(points), 3 * len(ends))
-    )
+    matrix = sparse.csr_array((blocks.ravel(), (rows.ravel(), columns.ravel())), shape=(3 * len(points), 3 * len(ends)))
     free = ~np.isin(np.arange(3 * len(points)) // 3, [index[name] for name in model["supports"]])
     vector = np.bincount(*map(np.array, zip(*loads)), minlength=len(free))
     matrix.eliminate_zeros()
@@ -41,11 +39,7 @@ def meshed(model, factors=None):
 
 def plain_collapse(model):
     matrix, loads, sections, _ = meshed(model)
-    limits = np.append(
-        [[np.inf, Mp, Mp] for Mp in (model["sections"][name]["Mp"] for name in sections)], np.inf
-    )
+    limits = np.append([[np.inf, Mp, Mp] for Mp in (model["sections"][name]["Mp"] for name in sections)], np.inf)
     cost = np.append(np.zeros(matrix.shape[1]), -1)
     equations = sparse.hstack([matrix, sparse.csr_array(-loads[:, None])])
-    return linprog(
-        cost, A_eq=equations, b_eq=np.zeros(len(loads)), bounds=np.column_stack([-limits, limits])
-    ).x[-1]
+    return linprog(cost, A_eq=equations, b_eq=np.zeros(len(loads)), bounds=np.column_stack([-limits, limits])).x[-1]

@@ -32,9 +32,7 @@ def outcome(seed, stepped):
         if path.stopped != "mechanism":
             return f"proved; stepping says {path.stopped}"
         return (
-            "proved and stepped"
-            if abs(path.peak_load_factor / result.load_factor - 1) < 1e-4
-            else "STEPPING DISAGREES"
+            "proved and stepped" if abs(path.peak_load_factor / result.load_factor - 1) < 1e-4 else "STEPPING DISAGREES"
         )
     except limitlp.LimitLPError as error:
         return f"{'stepping ' * ('result' in locals())}refused: {type(error).__name__}"
@@ -46,18 +44,12 @@ def outcome(seed, stepped):
 
 def main(count=5000, stepped=300):
     with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
-        outcomes = list(
-            pool.map(outcome, range(count), (seed < stepped for seed in range(count)), chunksize=10)
-        )
+        outcomes = list(pool.map(outcome, range(count), (seed < stepped for seed in range(count)), chunksize=10))
     for (kind, what), times in sorted(
         Counter((KINDS[seed % len(KINDS)].__name__, o) for seed, o in enumerate(outcomes)).items()
     ):
-        seeds = [
-            seed for seed, o in enumerate(outcomes) if o == what and KINDS[seed % len(KINDS)].__name__ == kind
-        ]
-        print(
-            f"{kind:20} {what:45} {times:5}  {'' if what in ('proved', 'proved and stepped') else seeds[:6]}"
-        )
+        seeds = [seed for seed, o in enumerate(outcomes) if o == what and KINDS[seed % len(KINDS)].__name__ == kind]
+        print(f"{kind:20} {what:45} {times:5}  {'' if what in ('proved', 'proved and stepped') else seeds[:6]}")
     return any(what.split(":")[0].isupper() for what in outcomes)
 
 

@@ -32,19 +32,10 @@ def test_any_usual_encoding_reads_like_a_clean_file(encoding, newline, tmp_path)
 
 
 def test_loose_spelling_reads_like_strict():
-    loose = (
-        FOLLETT.replace('"fixed"', '"Fixed"')
-        .replace("Mp = 1000", 'mp = "1000"')
-        .replace("[nodes]", "[Nodes]")
-    )
+    loose = FOLLETT.replace('"fixed"', '"Fixed"').replace("Mp = 1000", 'mp = "1000"').replace("[nodes]", "[Nodes]")
     assert from_text(loose, "m.toml") == frame("follett")
     numbered = (
-        limitlp.FrameBuilder()
-        .node("1", 0, 0)
-        .node("節点", 1, 0)
-        .section("s", Mp=1)
-        .member("m", 1, "節点", "s")
-        .build()
+        limitlp.FrameBuilder().node("1", 0, 0).node("節点", 1, 0).section("s", Mp=1).member("m", 1, "節点", "s").build()
     )
     assert numbered.members["m"].start == "1"
 
@@ -105,7 +96,8 @@ def designed(content, tmp_path, encoding="utf-8"):
             "cp1252",
         ),
         (
-            'shape\tweight\tZ (cm3)\tfy (MPa)\n"léger"\t20.5\t400\t200\nmoyen\t30.5\t477.5\t200\nlourd\t50\t1 000\t200\n',
+            'shape\tweight\tZ (cm3)\tfy (MPa)\n"léger"\t20.5\t400\t200\n'
+            "moyen\t30.5\t477.5\t200\nlourd\t50\t1 000\t200\n",
             "utf-16",
         ),
     ],

@@ -17,23 +17,18 @@ def brute_force(model):
     forces, links = [(load["node"], load) for load in model["loads"] if "node" in load], []
     for name, member in model["members"].items():
         chord, chain = nodes[member["end"]] - nodes[member["start"]], [member["start"]]
-        for load in sorted(
-            (each for each in model["loads"] if each.get("member") == name), key=lambda e: e["at"]
-        ):
+        for load in sorted((each for each in model["loads"] if each.get("member") == name), key=lambda e: e["at"]):
             chain.append(f"{name}@{load['at']}")
             nodes[chain[-1]] = nodes[member["start"]] + chord * load["at"] / np.linalg.norm(chord)
             forces.append((chain[-1], load))
         links += [
-            (*ends, model["sections"][member["section"]]["Mp"])
-            for ends in itertools.pairwise([*chain, member["end"]])
+            (*ends, model["sections"][member["section"]]["Mp"]) for ends in itertools.pairwise([*chain, member["end"]])
         ]
 
     def unit(node, direction):
         return np.eye(3 * len(nodes))[3 * list(nodes).index(node) + direction]
 
-    fixed = [
-        unit(node, i) for node, held in model["supports"].items() for i in range(3 if held == "fixed" else 2)
-    ]
+    fixed = [unit(node, i) for node, held in model["supports"].items() for i in range(3 if held == "fixed" else 2)]
     ends = {node: [] for node in nodes}
     for start, end, Mp in links:
         (dx, dy), (ux, uy) = nodes[end] - nodes[start], (unit(end, i) - unit(start, i) for i in (0, 1))
@@ -48,10 +43,7 @@ def brute_force(model):
         hinges += meeting
     space = null_space(np.array(fixed))
     turns, strengths = np.array([row for _, row in hinges]) @ space, np.array([Mp for Mp, _ in hinges])
-    work = (
-        sum(load.get("fx", 0) * unit(node, 0) + load.get("fy", 0) * unit(node, 1) for node, load in forces)
-        @ space
-    )
+    work = sum(load.get("fx", 0) * unit(node, 0) + load.get("fy", 0) * unit(node, 1) for node, load in forces) @ space
     found = {}
     for locked in itertools.combinations(range(len(hinges)), space.shape[1] - 1):
         motions = null_space(turns[list(locked)], 1e-10) if locked else np.ones((1, 1))
@@ -67,9 +59,7 @@ def test_the_ranking_equals_a_brute_force_enumeration(seed):
     model = irregular(seed, spread=False, interaction=False, plain=True, storeys=storeys, bays=bays)
     factors, sections, independent = brute_force(model)
     result = limitlp.mechanisms(frame(model), top=12)
-    if (
-        "pinned" in model["supports"].values()
-    ):  # an elementary mechanism may then leave the frame free to sway
+    if "pinned" in model["supports"].values():  # an elementary mechanism may then leave the frame free to sway
         own = [each.load_factor for each in result.elementary if each.external_work]
         factors = sorted(factors + [factor for factor in own if not np.isclose(factor, factors).any()])
     assert [each.load_factor for each in result.ranked] == approx(factors[:12], rel=1e-6)
@@ -103,9 +93,7 @@ def test_under_point_loads_a_ranked_mechanism_is_the_stated_sum_of_elementary_on
     result = limitlp.mechanisms(model, top=3)
     work = {each.name: each.external_work for each in result.elementary}
     for each in result.ranked:
-        assert sum(amount * work[name] for name, amount in each.combines.items()) == approx(
-            each.external_work
-        )
+        assert sum(amount * work[name] for name, amount in each.combines.items()) == approx(each.external_work)
         assert limitlp.try_mechanism(model, combine=each.combines).upper_bound == approx(each.load_factor)
 
 
@@ -160,9 +148,7 @@ def test_a_hinge_slid_along_its_span_is_not_a_new_mechanism(describe):
     model = example("follett") | {"loads": [{"node": "B", "fx": 1}, {"member": "BD", "wy": -1 / 60}]}
     ranked = limitlp.mechanisms(frame(describe(model)), top=10).ranked
     assert len({frozenset((h.node, h.rotation > 0) for h in each.hinges) for each in ranked}) == len(ranked)
-    assert sorted(each.load_factor for each in ranked if each.kind != "combined") == approx(
-        [200 / 3, 200 / 3]
-    )
+    assert sorted(each.load_factor for each in ranked if each.kind != "combined") == approx([200 / 3, 200 / 3])
     split = transforms.split(single_span("fixed", "fixed", {"wy": -1}))
     assert [each.load_factor for each in limitlp.mechanisms(frame(split), top=5).ranked][:1] == approx([16])
 

@@ -95,18 +95,14 @@ def test_a_sloping_beam_takes_its_load_on_plan_or_along_itself(projected, factor
 
 def test_lean_gives_a_column_an_overturning_moment():
     model = single_span("fixed", None, {"node": "B", "fy": -1})
-    assert limitlp.collapse(frame(model, nodes={"A": [0, 0], "B": [0, 4]}, lean=0.01)).load_factor == approx(
-        2500
-    )
+    assert limitlp.collapse(frame(model, nodes={"A": [0, 0], "B": [0, 4]}, lean=0.01)).load_factor == approx(2500)
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_three_bars_all_yield_before_a_truss_falls(method):
     truss = limitlp.FrameBuilder().section("bar", Np=10).node("O", 0, 0).load(node="O", fy=-1)
     for name, x in zip("ABC", (-1, 0, 1)):
-        truss.node(name, x, 1).support(name, "pinned").member(
-            name + "O", name, "O", "bar", pinned=["start", "end"]
-        )
+        truss.node(name, x, 1).support(name, "pinned").member(name + "O", name, "O", "bar", pinned=["start", "end"])
     assert limitlp.collapse(truss.build(), method=method).load_factor == approx(10 * (1 + sqrt(2)))
 
 
@@ -125,9 +121,7 @@ def test_a_span_hinge_lies_at_the_peak_of_the_diagram():
 def test_forces_are_given_on_both_sides_of_a_point_load():
     result = limitlp.collapse(frame(single_span("pinned", "roller", CENTRAL)))
     before, after = result.forces("AB", 5, "before"), result.forces("AB", 5)
-    assert (before.shear, after.shear, after.moment, result.forces("AB", 2.5).moment) == approx(
-        (20, -20, 100, 50)
-    )
+    assert (before.shear, after.shear, after.moment, result.forces("AB", 2.5).moment) == approx((20, -20, 100, 50))
     assert result.reactions["A"] == approx((0, 20, 0))
 
 

@@ -23,9 +23,7 @@ def test_the_three_methods_agree_and_each_proof_holds(seed):
 def test_the_factor_does_not_depend_on_how_the_frame_is_described(seed, change):
     model = irregular(seed)
     changed = getattr(transforms, change)(model)
-    assert limitlp.collapse(frame(changed)).load_factor == approx(
-        limitlp.collapse(frame(model)).load_factor, rel=1e-7
-    )
+    assert limitlp.collapse(frame(changed)).load_factor == approx(limitlp.collapse(frame(model)).load_factor, rel=1e-7)
 
 
 @pytest.mark.parametrize("seed", range(20))

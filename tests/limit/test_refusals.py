@@ -44,9 +44,7 @@ def test_a_frame_that_never_collapses_says_so(model, method):
 
 def test_one_combination_that_never_collapses_leaves_the_others(method):
     model = single_span("fixed", None, {"wx": 1, "case": "along"}, {"wy": 1, "case": "across"})
-    result = limitlp.collapse(
-        frame(model, combinations={"a": {"along": 1}, "b": {"across": 1}}), method=method
-    )
+    result = limitlp.collapse(frame(model, combinations={"a": {"along": 1}, "b": {"across": 1}}), method=method)
     assert result.combinations == pytest.approx({"a": math.inf, "b": 2})
     assert result.to_dict()["combinations"]["a"] is None
 

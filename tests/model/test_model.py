@@ -162,7 +162,5 @@ def test_the_fillet_formulas_match_a_sum_of_thin_strips():
     fillet = 15 - np.sqrt(225 - np.clip(y - 124, 0, 15) ** 2)
     strips = 2e-3 * np.where(y > 139, 150, 7 + 2 * fillet)
     for reach in (50, 130, 145, 150):
-        assert core(plates, reach) == approx(
-            (strips[y < reach].sum(), (strips * y)[y < reach].sum()), rel=1e-6
-        )
+        assert core(plates, reach) == approx((strips[y < reach].sum(), (strips * y)[y < reach].sum()), rel=1e-6)
     assert second_moment(plates) == approx((strips * y * y).sum(), rel=1e-6)

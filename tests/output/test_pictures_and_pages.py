@@ -24,10 +24,7 @@ def nasty():
 @pytest.mark.parametrize(
     "line",
     [
-        *(
-            f"{command} follett"
-            for command in ("check", "collapse", "mechanisms", "elastic", "pushover", "buckling")
-        ),
+        *(f"{command} follett" for command in ("check", "collapse", "mechanisms", "elastic", "pushover", "buckling")),
         *(f"{command} follett" for command in ("deflections", "vogel", "compare")),
         "collapse fixed-uniform",
         "check pitched-portal",
@@ -87,9 +84,7 @@ def test_the_report_works_in_a_browser(tmp_path):
     assert path, "install Chromium or Chrome"
     flags = ["--disable-background-networking", "--disable-component-update", "--no-first-run"]
     with sync_playwright() as driver:
-        page = driver.chromium.launch(
-            executable_path=path, args=flags, chromium_sandbox=os.geteuid() != 0
-        ).new_page()
+        page = driver.chromium.launch(executable_path=path, args=flags, chromium_sandbox=os.geteuid() != 0).new_page()
         faults, requests = [], []
         page.on("pageerror", faults.append)
         page.on("request", lambda request: requests.append(request.url))
@@ -144,14 +139,10 @@ def test_every_commands_help_has_an_example(cli):
         if line[2:3].strip()
     ]
     assert {"collapse", "new", "batch"} < set(commands)
-    assert all(
-        f"limitlp {command}" in cli(command, "--help").out.split("Example:")[1] for command in commands
-    )
+    assert all(f"limitlp {command}" in cli(command, "--help").out.split("Example:")[1] for command in commands)
 
 
 def test_an_output_never_replaces_the_model(cli, saved):
     model = saved(example("portal-design"))
-    assert (
-        cli("design", model, "--output", model).status == cli("report", model, "--output", model).status == 2
-    )
+    assert cli("design", model, "--output", model).status == cli("report", model, "--output", model).status == 2
     assert json.loads(model.read_text()) == example("portal-design")

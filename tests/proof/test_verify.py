@@ -56,9 +56,7 @@ def test_a_field_scaled_up_with_its_factor_is_in_equilibrium_but_beyond_yield():
 def test_yield_is_checked_between_the_hinges_of_a_coarse_solution():
     """A hinge at midspan gives 12 for a propped beam, with a field that only fails off midspan."""
     model = frame(single_span("roller", "fixed", {"wy": -1}))
-    result = limitlp.collapse(model).to_dict() | dict.fromkeys(
-        ["load_factor", "lower_bound", "upper_bound"], 12.0
-    )
+    result = limitlp.collapse(model).to_dict() | dict.fromkeys(["load_factor", "lower_bound", "upper_bound"], 12.0)
     result["hinges"][0] |= {"at": 5.0, "x": 5.0, "rotation": 1.0}
     result["hinges"][1] |= {"rotation": -0.5}
     result["mechanism"]["A"], result["reactions"] = [0, 0, -0.5], {"A": [0, 50, 0], "B": [0, 70, -100]}
@@ -68,10 +66,7 @@ def test_yield_is_checked_between_the_hinges_of_a_coarse_solution():
 def test_a_result_for_another_model_is_rejected_even_where_its_proof_would_hold():
     model = example("follett") | {"loads": [{"member": "BD", "wy": -1}]}
     result = limitlp.collapse(frame(model))
-    assert (
-        "another model"
-        in limitlp.verify(frame(model).with_sections({"column": {"Mp": 2000}}), result).problems[0]
-    )
+    assert "another model" in limitlp.verify(frame(model).with_sections({"column": {"Mp": 2000}}), result).problems[0]
     assert not limitlp.verify(frame("follett"), result).valid
     assert not limitlp.verify(frame("six-storey"), result).valid
     assert limitlp.verify(frame(model, title="Renamed"), result).valid
@@ -110,8 +105,6 @@ def test_files_saved_in_format_1_still_open_and_verify():
 
 def test_collapse_does_not_import_the_slow_libraries():
     code = "import sys, limitlp.cli; limitlp.collapse(limitlp.load('examples/follett.toml')); print(*sys.modules)"
-    loaded = subprocess.run(
-        [sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True
-    ).stdout.split()
+    loaded = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True).stdout.split()
     assert "highspy" in loaded
     assert not {"cvxpy", "matplotlib", "pint", "networkx", "jinja2", "scipy.linalg"} & set(loaded)

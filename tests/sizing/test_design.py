@@ -48,10 +48,7 @@ def test_no_group_of_a_continuous_design_can_be_weakened(seed):
     assert result.load_factor == approx(1.5, rel=1e-6)
     for name, section in result.sections.items():
         if section.Mp > 1e-6:
-            assert (
-                limitlp.collapse(result.frame.with_sections({name: {"Mp": 0.999 * section.Mp}})).load_factor
-                < 1.5
-            )
+            assert limitlp.collapse(result.frame.with_sections({name: {"Mp": 0.999 * section.Mp}})).load_factor < 1.5
 
 
 @pytest.mark.parametrize(
@@ -85,9 +82,7 @@ def test_only_shapes_that_can_hinge_are_offered():
     # HEA 260 is the lightest with the strength, but in S355 it and the next three are not class 1.
     model = single_span("fixed", None, {"node": "B", "fy": -30}) | {"sections": {"s": {"fy": "355 MPa"}}}
     assert (
-        limitlp.design(frame(model, units={"force": "kN", "length": "m"}), catalogue="HEA")
-        .sections["s"]
-        .shape
+        limitlp.design(frame(model, units={"force": "kN", "length": "m"}), catalogue="HEA").sections["s"].shape
         == "HEA 340"
     )
 
@@ -153,8 +148,6 @@ def test_a_time_limit_or_ctrl_c_returns_a_safe_design(by_key):
 
 
 def test_the_sized_model_is_read_by_the_other_commands(cli, saved, tmp_path):
-    run = cli(
-        "design", saved(example("portal-design")), "--catalogue", "W", "--output", tmp_path / "sized.toml"
-    )
+    run = cli("design", saved(example("portal-design")), "--catalogue", "W", "--output", tmp_path / "sized.toml")
     assert "lateral-torsional buckling" in run.out
     assert cli("collapse", tmp_path / "sized.toml", "--require", 1).status == 0

@@ -69,9 +69,7 @@ def test_one_member_buckles_at_eulers_load(left, right, multiple):
 
 
 def test_a_column_buckles_under_its_own_weight_at_greenhills_load():
-    assert limitlp.buckling(frame(single_span("fixed", None, {"wx": -1}))).buckling_factor == approx(
-        78.37347, rel=1e-6
-    )
+    assert limitlp.buckling(frame(single_span("fixed", None, {"wx": -1}))).buckling_factor == approx(78.37347, rel=1e-6)
 
 
 def test_a_cantilevers_mode_is_a_quarter_wave():
@@ -85,51 +83,35 @@ def test_a_frame_in_tension_never_buckles_and_one_past_buckling_has_no_elastic_s
     with pytest.raises(limitlp.NoCollapseError, match="never buckles"):
         limitlp.buckling(frame(single_span("fixed", None, {"node": "B", "fx": 1})))
     with pytest.raises(limitlp.NoAnswerError, match=r"buckles elastically at a load factor of 246\.7"):
-        limitlp.elastic(
-            frame(single_span("fixed", None, {"node": "B", "fx": -1})), geometry="stability", factor=300
-        )
+        limitlp.elastic(frame(single_span("fixed", None, {"node": "B", "fx": -1})), geometry="stability", factor=300)
     with pytest.raises(limitlp.ConstantLoadError, match=r"buckles at 49\.3"):
         limitlp.pushover(frame(single_span("fixed", None, thrust(500), {"wy": 1})), geometry="stability")
 
 
 @pytest.mark.parametrize("copies", [1, 2])
-@pytest.mark.parametrize(
-    ("geometry", "load"), [("stability", EULER / 4), ("large", EULER / 4), ("p-delta", 300)]
-)
-def test_a_straight_column_stops_at_its_buckling_load_though_the_path_gives_no_warning(
-    geometry, load, copies
-):
+@pytest.mark.parametrize(("geometry", "load"), [("stability", EULER / 4), ("large", EULER / 4), ("p-delta", 300)])
+def test_a_straight_column_stops_at_its_buckling_load_though_the_path_gives_no_warning(geometry, load, copies):
     columns = limitlp.FrameBuilder().section("s", Mp=100, EI=1e4)
     for i in range(copies):  # two modes at once leave the determinant's sign alone
-        columns.node(f"A{i}", i, 0).node(f"B{i}", i, 10).support(f"A{i}").member(
-            f"M{i}", f"A{i}", f"B{i}", "s"
-        )
+        columns.node(f"A{i}", i, 0).node(f"B{i}", i, 10).support(f"A{i}").member(f"M{i}", f"A{i}", f"B{i}", "s")
         columns.load(node=f"B{i}", fy=-1)
     result = limitlp.pushover(columns.build(), geometry=geometry)
     assert (result.stopped, result.peak_load_factor) == ("buckling", approx(load, rel=1e-5))
 
 
 def test_a_shallow_truss_snaps_through_in_large_geometry():
-    truss = (
-        limitlp.FrameBuilder().section("s", Mp="inf", EI=1e6, EA=1e4).node("C", 0, 0.5).load(node="C", fy=-1)
-    )
+    truss = limitlp.FrameBuilder().section("s", Mp="inf", EI=1e6, EA=1e4).node("C", 0, 0.5).load(node="C", fy=-1)
     for name, x in (("A", -10), ("B", 10)):
-        truss.node(name, x, 0).support(name, "pinned").member(
-            name + "C", name, "C", "s", pinned=["start", "end"]
-        )
+        truss.node(name, x, 0).support(name, "pinned").member(name + "C", name, "C", "s", pinned=["start", "end"])
     length = sqrt(100.25)
-    peak = max(
-        2e4 * (1 - sqrt(100 + y * y) / length) * y / sqrt(100 + y * y)
-        for y in (i / 2e4 for i in range(10_000))
-    )
+    peak = max(2e4 * (1 - sqrt(100 + y * y) / length) * y / sqrt(100 + y * y) for y in (i / 2e4 for i in range(10_000)))
     result = limitlp.pushover(truss.build(), geometry="large")
     assert (result.stopped, result.peak_load_factor) == ("drop", approx(peak, rel=1e-6))
 
 
 def test_armoutis_stages_show_failure_as_failure():
     light, heavy = (
-        limitlp.buckling(frame(name), stages=True, constant=True).stages
-        for name in ("armouti-20", "armouti-60")
+        limitlp.buckling(frame(name), stages=True, constant=True).stages for name in ("armouti-20", "armouti-60")
     )
     assert [stage.B2 for stage in light] == approx(
         [1 / (1 - 214.48 / P) for P in (2694.6, 1627.2, 1143.6, 240.8)], rel=1e-3

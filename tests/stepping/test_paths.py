@@ -27,9 +27,9 @@ def test_the_thirty_storey_frame_reaches_collapse_through_hinges_that_unload():
 
 @pytest.mark.parametrize(("size", "peak"), [((3, 2), 5.93), ((10, 3), 4.11), ((30, 6), 2.37)])
 def test_p_delta_peaks_are_within_a_per_cent_of_openseespys(size, peak):
-    assert limitlp.pushover(
-        frame(benchmark(*size)), geometry="p-delta", drop=0.02
-    ).peak_load_factor == approx(peak, rel=0.01)
+    assert limitlp.pushover(frame(benchmark(*size)), geometry="p-delta", drop=0.02).peak_load_factor == approx(
+        peak, rel=0.01
+    )
 
 
 @pytest.mark.parametrize("geometry", ["p-delta", "stability", "large"])
@@ -42,9 +42,7 @@ def test_the_six_storey_frame_runs_past_its_peak(geometry):
 
 def test_hinges_that_reach_yield_together_form_together():
     path = limitlp.pushover(frame(single_span("fixed", "fixed", {"wy": -1})))
-    assert [(event.x, event.load_factor) for event in path.events] == [
-        approx(e) for e in ((0, 12), (10, 12), (5, 16))
-    ]
+    assert [(event.x, event.load_factor) for event in path.events] == [approx(e) for e in ((0, 12), (10, 12), (5, 16))]
     assert path.curve[-1].displacement == approx(-100 * 100 / 12e4)
 
 
@@ -66,9 +64,7 @@ def test_an_inextensible_bar_shares_its_load_as_one_of_uniform_stiffness_would()
 
 
 def test_a_brace_yields_once_and_is_shown_at_its_middle():
-    model = single_span(
-        "pinned", "roller", {"node": "B", "fx": 1}, member={"pinned": ["start", "end"]}, Np=70, EA=1e4
-    )
+    model = single_span("pinned", "roller", {"node": "B", "fx": 1}, member={"pinned": ["start", "end"]}, Np=70, EA=1e4)
     (event,) = limitlp.pushover(frame(model)).events
     assert (event.at, event.load_factor, event.displacement) == approx((5, 70, 0.07))
 
@@ -91,9 +87,7 @@ def test_a_hardening_cantilever_follows_sawko_and_wildes_law(law, k, beta, geome
 @pytest.mark.parametrize("geometry", ["p-delta", "stability", "large"])
 def test_hardening_never_lowers_the_peak(geometry):
     model = frame("follett").with_sections({name: {"hardening": "BS968"} for name in ("beam", "column")})
-    plain, hardened = (
-        limitlp.pushover(model, geometry=geometry, hardening=flag, until=8) for flag in (False, True)
-    )
+    plain, hardened = (limitlp.pushover(model, geometry=geometry, hardening=flag, until=8) for flag in (False, True))
     assert plain.peak_load_factor < hardened.peak_load_factor < limitlp.buckling(model).buckling_factor
 
 
@@ -108,9 +102,7 @@ def test_until_follows_the_plateau():
 
 def test_folletts_cycles_converge_on_the_p_delta_events_and_then_report_the_unstable_range():
     result = limitlp.follett(frame("follett"))
-    assert [stage.load_factor for stage in result.stages[:3]] == approx(
-        [31.39546, 34.12698, 34.56453], rel=1e-6
-    )
+    assert [stage.load_factor for stage in result.stages[:3]] == approx([31.39546, 34.12698, 34.56453], rel=1e-6)
     assert result.stages[0].cycles[0].load_factor == approx(40.40404)
     assert (result.unstable, result.stages[3].load_factor) == (True, None)
     light = limitlp.follett(frame("follett-light"))

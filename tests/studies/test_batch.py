@@ -12,9 +12,7 @@ from tests.frames import frame, single_span
 @pytest.fixture
 def beams(saved):
     """Simple beams that collapse at factors 1, 2, 3 and 4."""
-    return [
-        saved(single_span("pinned", "roller", {"wy": -8}, Mp=100 * n), f"beam{n}.json") for n in (1, 2, 3, 4)
-    ]
+    return [saved(single_span("pinned", "roller", {"wy": -8}, Mp=100 * n), f"beam{n}.json") for n in (1, 2, 3, 4)]
 
 
 def rows_in(path):
@@ -83,8 +81,6 @@ def test_a_name_never_becomes_a_formula_and_another_file_is_never_overwritten(tm
 def test_a_real_dask_cluster_gives_the_same_rows(beams, cli):
     from distributed import LocalCluster
 
-    with LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
-    ) as cluster:
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
         run = cli("batch", *beams, "--scheduler", cluster.scheduler_address, "--json")
     assert [row["load_factor"] for row in run.json["rows"]] == approx([1, 2, 3, 4])
