@@ -21,7 +21,9 @@ def blocks(page, language):
 
 
 def pages_with(language):
-    return pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, language)], ids=lambda page: page.name)
+    return pytest.mark.parametrize(
+        "page", [page for page in PAGES if blocks(page, language)], ids=lambda page: page.name
+    )
 
 
 def script(name, *arguments):
@@ -63,7 +65,9 @@ def test_model_snippets_read(page):
 
 def test_links_lead_somewhere_and_every_public_name_is_in_the_manual():
     for page in PAGES:
-        assert all((page.parent / link).exists() for link in re.findall(r"\]\(([^)]+)\)", page.read_text("utf-8"))), page
+        assert all((page.parent / link).exists() for link in re.findall(r"\]\(([^)]+)\)", page.read_text("utf-8"))), (
+            page
+        )
     api = (ROOT / "docs" / "api.md").read_text("utf-8")
     assert [name for name in limitlp.__all__ if name not in api or not getattr(limitlp, name)] == []
 
@@ -77,7 +81,9 @@ def test_the_validation_page_is_what_its_script_prints():
     figure = r"\d+\.?\d*"
     printed, page = script("validation.py"), (ROOT / "docs" / "validation.md").read_text("utf-8")
     assert re.sub(figure, "", printed) == re.sub(figure, "", page)
-    assert [*map(float, re.findall(figure, printed))] == pytest.approx([*map(float, re.findall(figure, page))], rel=1e-4)
+    assert [*map(float, re.findall(figure, printed))] == pytest.approx(
+        [*map(float, re.findall(figure, page))], rel=1e-4
+    )
 
 
 def test_armoutis_capacities_are_near_his_own():

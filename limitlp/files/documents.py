@@ -25,6 +25,8 @@ def parse_document(text: str, path: str | PathLike[str]) -> dict[str, Any]:
         if not text.strip():
             raise InputError("the file is empty. `limitlp new portal` prints a model to start from.")
         _refuse_deep_nesting(text)
+        if "\u00a0" in text:  # pasted from a page or a word processor
+            text = re.sub(f"({_NOT_STRUCTURE.pattern})|\u00a0", lambda found: found[1] or " ", text)
         is_json = text.lstrip().startswith("{") or (Path(path).suffix.lower() == ".json" and "=" not in text)
         data = _from_json(text) if is_json else _from_toml(text)
         if not isinstance(data, dict):

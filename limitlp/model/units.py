@@ -40,7 +40,7 @@ _SPELLINGS = {
     "knm": "kN*m", "knmm": "kN*mm", "kncm": "kN*cm", "nmm": "N*mm", "kn": "kN", "gpa": "GPa",
     "kpa": "kPa", "k": "kip", "kips": "kip", "kipft": "kip*ft", "kft": "kip*ft", "lb": "lbf",
     "lbs": "lbf", "klf": "kip/ft", "plf": "lbf/ft", "ksf": "kip/ft**2", "psf": "lbf/ft**2",
-    "ksi": "ksi", "psi": "psi",
+    "ksi": "ksi", "psi": "psi", "kip": "kip", "ft": "ft", "in": "in", "mm": "mm", "cm": "cm", "m": "m",
 }  # fmt: skip
 _CASED_SPELLINGS = {"Nm": "N*m", "MNm": "MN*m", "Mpa": "MPa", "mpa": "MPa", "MPA": "MPa", "mPa": "MPa"}
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.ASCII | re.DOTALL)

@@ -48,6 +48,7 @@ class Path:
         """Each stop is a function that passes upwards through zero. With no `hinging` the frame stays elastic."""
         self.elements, self.hinging, self.stops = elements, hinging, stops
         self.law = hinging.law if hinging else None
+        self._branched = 0.0
         self._rng, self._creeps, self._highest, self._room = np.random.default_rng(0), 0, 0.0, 0.0
 
     def follow(self, state: State, plateau_to: str | None = None) -> Iterator[Point]:
@@ -72,6 +73,10 @@ class Path:
 
             self._highest = max(self._highest, here.state.factor)
             taken = self._step(here, tangent, event, flat)
+            if taken == "buckling" and (branch := self._stable_branch(here)):
+                here, lead, longest = branch, -1, np.inf
+                rates = np.append(np.zeros(len(state.x) + len(here.state.flows)), 1.0)
+                continue
             if isinstance(taken, str):
                 yield Point(here, rising, taken)
                 return
@@ -89,6 +94,19 @@ class Path:
                 there, rates, lead = self._open(there, event.facet + others, rates)
             here = there
         yield Point(here, False, "stalled")
+
+    def _stable_branch(self, here: Forces) -> Forces | None:
+        """A symmetric frame that buckles with all its hinges turning may sway on, stably, as one of them unloads."""
+        flows, hinge = here.state.flows, here.state.spots.hinge[here.state.flows.spot]
+        for number in list(dict.fromkeys(hinge.tolist()))[:-9:-1] if here.state.factor > self._branched else ():
+            fewer = Forces(self.elements, dataclasses.replace(here.state, flows=flows[hinge != number]))
+            settled = self._settle(
+                fewer, np.append(np.zeros(self.elements.size + len(fewer.state.flows)), 1.0), -1, np.inf
+            )
+            if settled and settled[1].rates[-1] > 0 and not has_buckled(settled[0], self.law):
+                self._branched = here.state.factor * (1 + 1e-6)
+                return settled[0]
+        return None
 
     def _open(self, here: Forces, facets: Facets, rates: Array) -> tuple[Forces, Array, int]:
         assert self.hinging

@@ -33,7 +33,7 @@ def test_any_usual_encoding_reads_like_a_clean_file(encoding, newline, tmp_path)
 
 def test_loose_spelling_reads_like_strict():
     loose = FOLLETT.replace('"fixed"', '"Fixed"').replace("Mp = 1000", 'mp = "1000"').replace("[nodes]", "[Nodes]")
-    assert from_text(loose, "m.toml") == frame("follett")
+    assert from_text(loose.replace("at = ", "at\u00a0= "), "m.toml") == frame("follett")
     numbered = (
         limitlp.FrameBuilder().node("1", 0, 0).node("節点", 1, 0).section("s", Mp=1).member("m", 1, "節点", "s").build()
     )

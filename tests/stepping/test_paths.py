@@ -143,3 +143,9 @@ def test_the_csv_holds_the_curve_and_no_formula(tmp_path):
 def test_a_wrong_option_is_an_input_error(given):
     with pytest.raises(limitlp.InputError):
         limitlp.pushover(frame("follett"), **given)
+
+
+def test_a_symmetric_frame_sways_on_as_one_hinge_unloads_just_as_a_slightly_leaning_one_does():
+    true, leaning = (limitlp.pushover(frame("pitched-portal", lean=lean), geometry="p-delta") for lean in (0, 1e-7))
+    assert true.peak_load_factor == approx(leaning.peak_load_factor, rel=1e-5)
+    assert [event.kind for event in true.events[:3]] == ["forms", "forms", "unloads"]
