@@ -12,6 +12,7 @@ from limitlp.limit.bounds import find_bounds
 from limitlp.limit.collapse import collapse, governing_combination
 from limitlp.limit.static import StaticProgram
 from limitlp.mechanics.statics import Field, Statics
+from limitlp.mechanics.strength import Strength
 from limitlp.mechanics.watch import Deformed
 from limitlp.mechanics.yielding import hinge_records
 from limitlp.model.frame import Frame
@@ -64,7 +65,7 @@ def deflections(frame: Frame, *, prescribed: bool = False, combination: str | No
         load_factor=factor,
         combination=combination,
         prescribed=prescribed,
-        usage=float(statics.peaks(forces)[1].max()),
+        usage=float(Strength(structure, pieces, nil=1e-6).peaks(diagrams)[1].max()),
         last_hinge=last,
         hinges=hinges,
         displacements=tidy(structure, movement),

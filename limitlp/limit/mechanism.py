@@ -72,6 +72,8 @@ def merged(hinges: Yielding) -> Yielding:
     order = np.lexsort((hinges.s, kind, hinges.piece))
     hinges, kind, at_end = hinges[order], kind[order], at_end[order]
     apart = (np.diff(hinges.piece) != 0) | (np.diff(kind) != 0) | (np.diff(hinges.s) > 0.1)
+    # Where the axial force changes sign, a sharp corner in the yield surface gives a peak on each side.
+    apart |= (hinges.extension[:-1] * hinges.extension[1:] < 0) & (np.diff(hinges.s) > 1e-4)
     group = np.append(0, np.cumsum(apart))
     first, count = np.flatnonzero(np.append(True, apart)), group[-1] + 1
     weight = np.where(hinges.rotation != 0, abs(hinges.rotation), abs(hinges.extension)) + 1e-300

@@ -92,7 +92,7 @@ def _option(section: Section, row: Row, units: Units | None, place: str) -> Opti
         if math.isnan(found.mass):
             raise InputError("the section has no mass. Add a mass column, in kg/m.")
     except InputError as error:
-        error.place = place or error.place
+        error.file, _, error.place = place.rpartition(": ") if place else ("", "", error.place)
         raise
     return Option(row["name"], sized, found, depth)
 

@@ -12,7 +12,7 @@ from scipy.sparse.linalg import splu
 
 from limitlp.mechanics.arrays import Array
 from limitlp.stepping.elements import Elements
-from limitlp.stepping.equations import Jacobian, residual, trace_stiffness
+from limitlp.stepping.equations import Jacobian, residual
 from limitlp.stepping.forces import Forces
 from limitlp.stepping.hardening import HardeningLaw
 from limitlp.stepping.state import State
@@ -68,7 +68,7 @@ def corrected(
     errors, refreshed, per_step = [np.inf], 0, 0.0
     for _ in range(40):
         forces, amounts = reached(step), (step * unit)[flow]
-        left = residual(forces, amounts, law) * unit[:-1] / elements.energy_unit
+        left = residual(forces, law) * unit[:-1] / elements.energy_unit
         missed = condition(forces) if condition else (step[fastest] - aim) / size
         error = max(float(abs(left).max()) / size, abs(missed) * 1e-2)
         if not error < 1e3:
@@ -79,9 +79,6 @@ def corrected(
             or (error < 1e-12 and len(errors) > 1)
             or (error < 1e-9 and error > 0.5 * errors[-1] and refreshed)
         ):
-            level = flows.level + trace_stiffness(forces) * amounts
-            state = dataclasses.replace(forces.state, flows=dataclasses.replace(forces.state.flows, level=level))
-            forces.state = state
             return forces, step
         if error > 0.1 * errors[-1]:  # the factors from the start of the step have stopped serving
             fresh = tangent_at(forces, law, fastest, amounts) if refreshed < 8 else None

@@ -21,12 +21,12 @@ from limitlp.stepping import bowing
 from limitlp.stepping.forces import Forces
 from limitlp.stepping.hardening import HardeningLaw
 
-# A trace of hardening, in the frame's own units, shares the flow evenly between hinges that tie.
-TRACE = 1e-10
+# A trace of hardening, in the derivatives alone, shares the flow evenly between hinges that tie.
+TRACE = 1e-11
 
 
-def residual(forces: Forces, amounts: Array, law: HardeningLaw | None = None) -> Array:
-    """What is left of each equation, when each flow has gone `amounts` since the step began."""
+def residual(forces: Forces, law: HardeningLaw | None = None) -> Array:
+    """What is left of each equation."""
     elements, state, q = forces.elements, forces.state, forces.q
     left = -(elements.fixed_terms + state.factor * elements.growing_terms)
     deformed = forces.chords[4] - state.spots.deformations(elements.pieces)
@@ -42,7 +42,7 @@ def residual(forces: Forces, amounts: Array, law: HardeningLaw | None = None) ->
 
     flows = state.flows
     axial, moment = forces.at(flows.piece, flows.s)
-    slack = flows.level + trace_stiffness(forces) * amounts - flows.a * axial - flows.b * moment
+    slack = flows.level - flows.a * axial - flows.b * moment
     if law:
         slack += abs(flows.b) * law.gain(forces, flows.piece, flows.s, state.spots.rotation[flows.spot]).moment
     return np.concatenate([left, slack])
@@ -57,11 +57,6 @@ def joint_forces(forces: Forces) -> Array:
     if elements.bows and forces.smooth.axial[:, 1:].any():
         on_ends += turning * _on_slopes(forces, forces.smooth.axial)[:, :1]
     return on_ends
-
-
-def trace_stiffness(forces: Forces) -> Array:
-    flows = forces.state.flows
-    return TRACE * forces.elements.energy_unit / forces.elements.flow_units(flows.a, flows.b) ** 2
 
 
 def _slope_matrix(forces: Forces, axial: Array) -> Array:
@@ -189,7 +184,7 @@ class Jacobian:
         member = pieces.member[flows.piece]
         shares = pieces.shares(flows.piece, flows.s, flows.a, flows.b) * elements.carries[member]
         self._add(self.flow, elements.q[member], -shares[:, None, :], mirrored=True)
-        self._add_column(self.flow, self.flow, trace_stiffness(self.forces))
+        self._add_column(self.flow, self.flow, TRACE * elements.energy_unit / self.unit[self.flow] ** 2)
         self._add_column(self.flow, self.factor, -flows.on(elements.growing))
 
         # A travelling hinge moves to keep the slope of its diagram zero, and half the step's flow goes with it.

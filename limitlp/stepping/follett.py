@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from limitlp.errors import NoAnswerError
 from limitlp.mechanics.arrays import Array, summed
 from limitlp.mechanics.strength import Facets
 from limitlp.mechanics.watch import Watch
@@ -74,8 +75,10 @@ def follett(frame: Frame, *, watch: str | None = None, combination: str | None =
         state = hinging.opened(*found)
         (hinge,) = hinges_of(Forces(elements, state), [int(state.spots.hinge[state.flows.spot[-1]])])
         stages.append(FollettStage(hinge, cycles[-1].load_factor, cycles[-1].displacement, True, tuple(cycles)))
+    if not stages:
+        raise NoAnswerError("no hinge forms under the rising loads, or one forms before they start. Use `pushover`.")
     curve = [CurvePoint(each.cycles[-1].load_factor, each.cycles[-1].displacement) for each in stages if each.converged]
-    unstable = bool(stages) and not stages[-1].converged
+    unstable = not stages[-1].converged
     return FollettResult(
         combination=combination,
         watch=watched.name,
@@ -92,7 +95,7 @@ def _cycles(start: Forces, hinging: Hinging, watched: Watch) -> tuple[list[Cycle
     if tangent is None or tangent.rates[-1] < 1e-8 * abs(tangent.rates[elements.size : -1]).max(initial=0):
         return [], None
     per_load, free = tangent.rates * tangent.unit / (tangent.rates[-1] * tangent.unit[-1]), structure.free
-    unbalanced = residual(start, np.zeros(len(state.flows)))
+    unbalanced = residual(start)
     sway, cycles = _sway_forces(start), list[Cycle]()
     for _ in range(MOST_CYCLES):
         left = unbalanced.copy()

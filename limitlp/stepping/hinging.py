@@ -123,7 +123,12 @@ class Hinging:
     def opened(self, forces: Forces, facets: Facets) -> State:
         """The state with these facets flowing too, in their order, less any that repeat."""
         state, facets = forces.state, self.tracked(forces, facets)
-        facets = facets[~np.tril(self._same(facets, facets), -1).any(axis=1)]
+        repeats = self._same(facets, facets)
+        if not self.law:  # the two sides of one section would hold each other back when the peak moves off it
+            end = np.where(abs(facets.s) == 1, 2 * facets.piece + (facets.s > 0), -2)
+            alike = (facets.a[:, None] == facets.a) & (facets.b[:, None] == facets.b)
+            repeats |= alike & (end >= 0) & (end[:, None] == self._facing[np.maximum(end, 0)])
+        facets = facets[~np.tril(repeats, -1).any(axis=1)]
         spots, spot = state.spots, np.zeros(len(facets), int)
         for i in range(len(facets)):
             one, sense = facets[i : i + 1], np.sign(facets.b[i : i + 1]).astype(int)

@@ -12,6 +12,7 @@ from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.strength import Facets
 from limitlp.stepping.corrector import Condition, Tangent, corrected, size_of, tangent_at
 from limitlp.stepping.elements import Elements
+from limitlp.stepping.equations import TRACE
 from limitlp.stepping.forces import Forces
 from limitlp.stepping.hinging import Hinging
 from limitlp.stepping.stability import has_buckled
@@ -302,7 +303,10 @@ class Path:
         turning = tangent.rates[self.elements.size : -1].max(initial=0)
         load = max(abs(here.state.factor) / self.elements.factor_unit, 1e-3)
         forces = abs(tangent.rates[self.elements.q[:, 1:]]).max()
-        return bool(abs(tangent.rates[-1]) < 3e-9 * turning * max(load, 1) and forces < 1e-3 * turning)
+        # A travelling hinge only approaches its mechanism. Otherwise nothing is left but the trace of hardening.
+        travels = self.elements.sways or (abs(here.state.flows.s) < 1).any()
+        flat = (3e-9 if travels else 20 * TRACE) * turning * max(load, 1)
+        return bool(abs(tangent.rates[-1]) < flat and forces < 1e-3 * turning)
 
     def _moves(self, stop: Condition, here: Forces, tangent: Tangent) -> bool:
         nudged = Forces(self.elements, here.state.moved(tangent.rates * tangent.unit))

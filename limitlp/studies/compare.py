@@ -124,8 +124,8 @@ def _is_holonomic(path: PushoverResult, events: int) -> bool:
 def _deflection_error(frame: Frame, path: PushoverResult) -> float:
     direct = deflections(frame, combination=path.combination).displacements
     pairs = [(a, b) for node in direct for a, b in zip(direct[node][:2], path.displacements[node][:2])]
-    largest = max(abs(stepped) for _, stepped in pairs)
-    return max(abs(a - b) for a, b in pairs) / largest if largest else 0.0
+    largest = max(1e-5 * max(frame._lengths.values()), *(abs(stepped) for _, stepped in pairs))
+    return max(abs(a - b) for a, b in pairs) / largest
 
 
 def mechanism_event(path: PushoverResult, linear: PushoverResult) -> int | None:

@@ -9,7 +9,8 @@ from tests.hard_frames import hard
 
 
 # 63, 108, 141, 154 and 378 have a hinge in a weak connection beside a peak that is about to yield.
-@pytest.mark.parametrize("seed", [*range(30), 63, 108, 141, 154, 378])
+# In 1456 a hinge forms just where a partial load starts, and then travels.
+@pytest.mark.parametrize("seed", [*range(30), 63, 108, 141, 154, 378, 1456])
 def test_first_order_stepping_ends_at_the_collapse_load(seed):
     model = frame(irregular(seed))
     path = limitlp.pushover(model)
@@ -17,6 +18,11 @@ def test_first_order_stepping_ends_at_the_collapse_load(seed):
         "mechanism",
         approx(limitlp.collapse(model).load_factor, rel=3e-5),
     )
+
+
+def test_a_last_hinge_that_needs_enormous_rotations_still_gives_the_collapse_load():
+    model = frame(irregular(77, spread=False, interaction=False, storeys=4))
+    assert limitlp.pushover(model).peak_load_factor == approx(limitlp.collapse(model).load_factor, rel=1e-6)
 
 
 def test_the_thirty_storey_frame_reaches_collapse_through_hinges_that_unload():
@@ -109,14 +115,10 @@ def test_folletts_cycles_converge_on_the_p_delta_events_and_then_report_the_unst
     assert (light.unstable, light.stages[-1].load_factor) == (False, approx(49.19969, rel=1e-6))
 
 
-@pytest.mark.parametrize("seed", [8, 29, 62])
+@pytest.mark.parametrize("seed", [62, 122])
 def test_a_path_that_round_off_spoils_never_passes_for_the_collapse_load(seed):
-    try:
-        path = limitlp.pushover(frame(hard(seed)))
-    except limitlp.NoAnswerError as error:
-        assert "above the proved collapse load" in str(error)
-    else:
-        assert (path.stopped, path.peak_reached) == ("stalled", False)
+    path = limitlp.pushover(frame(hard(seed)))  # an arch too flat to gain its thrust within any real deflection
+    assert (path.stopped, path.peak_reached) == ("stalled", False)
 
 
 def test_the_csv_holds_the_curve_and_no_formula(tmp_path):
