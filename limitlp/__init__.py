@@ -17,24 +17,24 @@ from limitlp.errors import (
     NoDesignError,
     UnstableFrameError,
 )
-from limitlp.files.models import load
-from limitlp.limit.collapse import CollapseResult, collapse
-from limitlp.model.builder import FrameBuilder
-from limitlp.model.frame import Frame
-from limitlp.model.shapes import shapes
-from limitlp.proof.verify import Verdict, verify
-from limitlp.results import Hinge
 
 if TYPE_CHECKING:
     from limitlp.deformed.deflections import DeflectionsResult, deflections
     from limitlp.deformed.shakedown import ShakedownResult, shakedown
     from limitlp.deformed.vogel import VogelResult, vogel
+    from limitlp.files.models import load
     from limitlp.kinematics.mechanisms import MechanismsResult, mechanisms
     from limitlp.kinematics.trial import TrialResult, try_mechanism
     from limitlp.kinematics.working import Mechanism
+    from limitlp.limit.collapse import CollapseResult, collapse
+    from limitlp.model.builder import FrameBuilder
     from limitlp.model.check import ModelCheck, check
+    from limitlp.model.frame import Frame
+    from limitlp.model.shapes import shapes
     from limitlp.model.templates import beam, portal, tower
     from limitlp.output.report import Report, report
+    from limitlp.proof.verify import Verdict, verify
+    from limitlp.results import Hinge
     from limitlp.sizing.design import DesignResult, design
     from limitlp.stepping.buckling import BucklingResult, buckling
     from limitlp.stepping.elastic import ElasticResult, elastic
@@ -99,8 +99,15 @@ __all__ = [
     "vogel",
 ]
 
-# Imported on first use, so that `collapse` does not wait for libraries that it does not need.
+# Imported on first use, so that no analysis waits for libraries that it does not need.
 _ON_FIRST_USE: dict[str, tuple[str, ...]] = {
+    "results": ("Hinge",),
+    "proof.verify": ("Verdict", "verify"),
+    "model.shapes": ("shapes",),
+    "model.frame": ("Frame",),
+    "model.builder": ("FrameBuilder",),
+    "limit.collapse": ("CollapseResult", "collapse"),
+    "files.models": ("load",),
     "kinematics.mechanisms": ("MechanismsResult", "mechanisms"),
     "kinematics.trial": ("TrialResult", "try_mechanism"),
     "kinematics.working": ("Mechanism",),

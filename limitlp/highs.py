@@ -19,12 +19,14 @@ _LP_OPTIONS = {
     "dual_feasibility_tolerance": 1e-10,
     "small_matrix_value": 1e-12,
     "simplex_dual_edge_weight_strategy": 1,  # devex: steepest edge costs more than it saves here
-    "presolve": "off",  # it finds little in a frame, and has wrongly reported infeasibility
+    "presolve": "off",
 }
 _MIXED_OPTIONS: dict[str, Any] = {"mip_abs_gap": 0.0}
-# Tried in turn, from scratch, when a solve ends without an optimum.
+# Presolve halves the first solve of a larger problem, and only slows a smaller one.
+_WORTH_PRESOLVING = 2000
+# Tried in turn, from scratch, when a solve ends without an optimum. Presolve has wrongly reported infeasibility.
 _SECOND_OPINIONS: tuple[dict[str, Any], ...] = (
-    {"simplex_strategy": 4},
+    {"simplex_strategy": 4, "presolve": "off"},
     {"simplex_strategy": 1, "primal_feasibility_tolerance": 1e-8, "dual_feasibility_tolerance": 1e-8},
 )
 
@@ -48,6 +50,9 @@ class LinearProgram:
         self._highs = _loaded(cost, columns, matrix, rows, np.zeros(len(cost), np.int32))
         # Enough for any frame, and an end to cycling.
         _set(self._highs, _LP_OPTIONS | {"simplex_iteration_limit": 20_000 + 50 * sum(matrix.shape)})
+
+        if len(cost) > _WORTH_PRESOLVING:
+            _set(self._highs, {"presolve": "on"})
 
     def add_rows(self, matrix: Sparse, limits: Limits) -> None:
         self._highs.addRows(matrix.shape[0], *limits, matrix.nnz, *_packed(matrix.tocsr()))

@@ -1,6 +1,6 @@
 """Time limitlp beside its peers in one run, from a model in memory to a proved result.
 
-python -m tests.benchmarks.bench [peer] [large] [restart] [start-up] [design] [growth]
+python -m tests.benchmarks.bench [peer] [large] [restart] [start-up] [design] [growth] [rolled]
 """
 
 import subprocess
@@ -98,9 +98,8 @@ def large():
     other, theirs = timed(lambda: plain_collapse(plain))
     agree(factor, other, 1e-6)
     row("collapse (100, 20) / plain linprog", seconds, theirs, 1)
-    for name, keys, target in (("spread loads", {"spread": True}, 4), ("rolled shapes", {"rolled": True}, 8)):
-        varied = frame(benchmark(100, 20, **keys))
-        row(f"{name} (100, 20) / point loads", timed(lambda m=varied: limitlp.collapse(m))[1], seconds, target)
+    spread = frame(benchmark(100, 20, spread=True))
+    row("spread loads (100, 20) / point loads", timed(lambda: limitlp.collapse(spread))[1], seconds, 4)
     model = frame(benchmark(30, 6))
     row(
         "top ten mechanisms (30, 6) / collapse",
@@ -108,6 +107,15 @@ def large():
         timed(lambda: limitlp.collapse(model))[1],
         100,
     )
+
+
+def rolled():
+    """Once only: the larger takes minutes."""
+    for size in ((30, 6), (100, 20)):
+        plain, shaped = frame(benchmark(*size)), frame(benchmark(*size, rolled=True))
+        seconds, started = timed(lambda m=plain: limitlp.collapse(m))[1], time.perf_counter()
+        limitlp.collapse(shaped)
+        row(f"rolled shapes with interaction {size} / point loads", time.perf_counter() - started, seconds, 8)
 
 
 def restart():
@@ -165,6 +173,6 @@ def growth():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__.replace("_", "-"): part for part in (growth, start_up, large, restart, peer, design)}
+    parts = {part.__name__.replace("_", "-"): part for part in (growth, start_up, large, restart, peer, design, rolled)}
     for name in sys.argv[1:] or parts:
         parts[name]()
