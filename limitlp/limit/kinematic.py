@@ -8,6 +8,7 @@ The joints move freely, or as a combination of given motions whose amplitudes ar
 
 from __future__ import annotations
 
+import dataclasses
 from typing import Any
 
 import numpy as np
@@ -47,6 +48,9 @@ class KinematicProgram:
     def add(self, checks: Checks) -> None:
         self.checks += checks
         self._add_hinges(*self.statics.rows(checks))
+
+    def move(self, rows: Array, s: Array) -> None:
+        self.add(dataclasses.replace(self.checks[rows], s=s))
 
     def _add_hinges(self, rows: Sparse, lower: Array, upper: Array) -> None:
         """Two unknowns for each hinge, side by side: its flow forwards, and its flow backwards."""

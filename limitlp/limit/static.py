@@ -5,6 +5,7 @@ maximise λ   subject to   Aᵀq = λf + f₀   and   every check within its lim
 
 from __future__ import annotations
 
+import dataclasses
 from typing import Any
 
 import numpy as np
@@ -25,8 +26,11 @@ class StaticProgram:
         factor_within: tuple[float, float] = (0.0, np.inf),
     ) -> None:
         """With the `checks` and `basis` of an earlier solve, start where that one finished."""
-        self.statics = statics
-        self.checks = statics.first_checks() if checks is None else checks
+        self.statics, self._factor_within = statics, factor_within
+        self._load(statics.first_checks() if checks is None else checks, basis)
+
+    def _load(self, checks: Checks, basis: Any) -> None:
+        statics, factor_within, self.checks = self.statics, self._factor_within, checks
         (constant, variable), (lower, upper) = statics.joint_loads(), statics.force_limits()
         least, most = np.array(factor_within) / statics.factor_unit
         # The rows of A are the columns of equilibrium; the load factor's column goes after them.
@@ -48,6 +52,11 @@ class StaticProgram:
     def add(self, checks: Checks) -> None:
         self.checks += checks
         self._add_rows(checks)
+
+    def move(self, rows: Array, s: Array) -> None:
+        moved = self.checks.s.copy()
+        moved[rows] = s
+        self._load(dataclasses.replace(self.checks, s=moved), self.basis())
 
     def _add_rows(self, checks: Checks) -> None:
         matrix, *limits = self.statics.rows(checks)
