@@ -110,8 +110,8 @@ def large():
 
 
 def rolled():
-    """Once only: the larger takes minutes."""
-    for size in ((30, 6), (100, 20)):
+    """Once each, and short of 100 x 20, which takes many minutes."""
+    for size in ((10, 3), (30, 6), (60, 8)):
         plain, shaped = frame(benchmark(*size)), frame(benchmark(*size, rolled=True))
         seconds, started = timed(lambda m=plain: limitlp.collapse(m))[1], time.perf_counter()
         limitlp.collapse(shaped)
