@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import difflib
 import os
 import secrets
 import shutil
@@ -10,7 +11,7 @@ import warnings
 from os import PathLike
 from pathlib import Path
 
-from limitlp.errors import InputError, ModelWarning, suggestion
+from limitlp.errors import InputError, ModelWarning
 
 MOST_BYTES = 64 * 2**20
 
@@ -30,7 +31,8 @@ def read_text(path: str | PathLike[str]) -> str:
             raw = stream.read(MOST_BYTES + 1)
     except FileNotFoundError:
         beside = [other.name for other in file.parent.glob(f"*{file.suffix}")] if file.parent.is_dir() else []
-        cure = suggestion(file.name, beside) if beside else "Check its name and folder."
+        near = difflib.get_close_matches(file.name, beside, n=1, cutoff=0.8)
+        cure = f'Did you mean "{near[0]}"?' if near else "Check its name and folder."
         raise InputError(f"there is no such file. {cure}", file=str(path)) from None
     except OSError as error:
         raise InputError(f"it cannot be read ({error.strerror}). Name a readable file.", file=str(path)) from None

@@ -128,15 +128,10 @@ def shape_panel(shape: Deformed, title: str, ax: Axes, true_size: bool = True, *
 
 
 def moment_panel(structure: Structure, pieces: Pieces, diagrams: Any, title: str, ax: Axes, hinges: Any = ()) -> None:
-    sketch = Sketch(ax, structure, f"{title}{unit(structure.frame, 'moment')}\ntension side; grey is the capacity")
-    if not sketch.small:
-        ax.set_title(
-            ax.get_title() + "\n(beams and columns to their own scales)",
-            fontsize=9,
-            color=INK,
-            parse_math=False,
-        )
-    sketch.moments(pieces, diagrams)
+    sketch = Sketch(ax, structure)
+    notes = "tension side" + "; grey is the capacity" * sketch.moments(pieces, diagrams)
+    notes += "\n(beams and columns to their own scales)" * (not sketch.small)
+    ax.set_title(f"{title}{unit(structure.frame, 'moment')}\n{notes}", fontsize=10, color=INK, parse_math=False)
     sketch.hinges(pieces, hinges)
 
 

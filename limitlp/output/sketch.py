@@ -193,8 +193,8 @@ class Sketch:
         for point, name, index in zip(points, names if self.small else (), member):
             self.label(point, name, (0, 1.2) if abs(structure.axis[index, 0]) > 0.5 else (1.2, 0), RED, 7.5)
 
-    def moments(self, pieces: Pieces, diagrams: Diagrams) -> None:
-        """On the tension side, over a band as wide as the plastic moment that the axial force leaves."""
+    def moments(self, pieces: Pieces, diagrams: Diagrams) -> bool:
+        """On the tension side, over a band as wide as the Mp that the axial force leaves. True if any band shows."""
         structure, steps = self.structure, 25 if self.small else 9
         piece, s = np.repeat(np.arange(len(pieces)), steps), np.tile(np.linspace(-1, 1, steps), len(pieces))
         member, (axial, moment), base = (
@@ -212,15 +212,15 @@ class Sketch:
         kind, largest = (abs(structure.axis[member, 1]) > STEEP) & (not self.small), np.zeros(len(s))
         for here in (kind, ~kind):
             most = abs(moment[here]).max(initial=1e-300)
-            largest[here] = max(most, min(abs(limits[:, here]).max(initial=0), 2 * most))
+            largest[here] = max(most, min(abs(limits[:, here]).max(initial=0), 3 * most))
+        # A band too wide for the picture is left out, as one cut short would understate the capacity.
+        limits[:, np.isin(member, member[abs(limits).max(axis=0) > largest])] = 0
         outwards = -structure.normal[member] * (0.27 * self.bay / largest)[:, None]
         outwards *= min(1, 0.11 * self.extent / (0.27 * self.bay))
         cuts = np.flatnonzero(np.diff(member)) + 1
 
         def between(first: Array, second: Array, **style: Any) -> None:
-            sides = (
-                np.split(base + outwards * np.clip(each, -largest, largest)[:, None], cuts) for each in (first, second)
-            )
+            sides = (np.split(base + outwards * each[:, None], cuts) for each in (first, second))
             self.ax.add_collection(PolyCollection([np.vstack([a, b[::-1]]) for a, b in zip(*sides)], **style))
 
         if limits.any():
@@ -251,3 +251,4 @@ class Sketch:
                     BLUE,
                     7.5,
                 )
+        return bool(limits.any())
