@@ -86,8 +86,8 @@ class LinearProgram:
             verdicts.append(self._run())
         if len(verdicts) > 1:
             _set(self._highs, _LP_OPTIONS | {"simplex_strategy": 1})
-        verdict = next(filter(None, reversed(verdicts)), None)
-        if verdict is None:
+        verdict = verdicts[-1]
+        if verdict is None or (verdict != "optimal" and verdict not in verdicts[:-1]):
             raise NoAnswerError(
                 "the solver could not settle this frame. Look for lengths, strengths or loads "
                 "that differ by many orders of magnitude."

@@ -109,7 +109,7 @@ def collapse(
     results: dict[Any, CollapseResult] = {}
     for name in names:
         try:
-            results[name] = _proved(frame, loading, name, method, restart)
+            results[name] = _by_either_theorem(frame, loading, name, method, restart)
             restart = results[name]._restart
         except NoAnswerError as error:
             if name is not None:
@@ -154,6 +154,19 @@ def _same_layout(loading: Loading, other: Loading) -> bool:
     return np.array_equal(loading.pieces.member, other.pieces.member) and np.array_equal(
         loading.structure.free, other.structure.free
     )
+
+
+def _by_either_theorem(
+    frame: Frame, loading: Loading, name: str | None, method: str, restart: _Restart
+) -> CollapseResult:
+    """A nearly straight arch needs a thrust so large that the static LP looks unbounded, so the other has a say."""
+    try:
+        return _proved(frame, loading, name, method, restart)
+    except NoAnswerError as error:
+        if method == "static" and type(error) in (NoAnswerError, NoCollapseError):
+            with contextlib.suppress(NoAnswerError):
+                return _proved(frame, loading, name, "kinematic", restart)
+        raise
 
 
 def _proved(frame: Frame, loading: Loading, name: str | None, method: str, restart: _Restart) -> CollapseResult:

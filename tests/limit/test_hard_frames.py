@@ -6,8 +6,9 @@ from tests.hard_frames import hard
 
 
 # In 90 the axial force changes sign at a hinge.
+# 230 and 602 are arches so flat that the static LP passes for unbounded.
 # 169, 721 and 949 have members so short that the simplex method's round-off unbalances their joints.
-@pytest.mark.parametrize("seed", [*range(60), 90, 169, 721, 949])
+@pytest.mark.parametrize("seed", [*range(60), 90, 169, 230, 602, 721, 949])
 def test_a_hard_frame_is_proved(seed):
     model = frame(hard(seed))
     assert limitlp.verify(model, limitlp.collapse(model).to_dict()).valid
