@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from limitlp.model.check import ModelCheck, check
     from limitlp.model.frame import Frame
     from limitlp.model.shapes import shapes
-    from limitlp.model.templates import beam, portal, tower
+    from limitlp.model.templates import beam, new, portal, tower
     from limitlp.output.report import Report, report
     from limitlp.proof.verify import Verdict, verify
     from limitlp.results import Hinge
@@ -88,6 +88,7 @@ __all__ = [
     "follett",
     "load",
     "mechanisms",
+    "new",
     "portal",
     "pushover",
     "report",
@@ -122,7 +123,7 @@ _ON_FIRST_USE: dict[str, tuple[str, ...]] = {
     "deformed.shakedown": ("ShakedownResult", "shakedown"),
     "output.report": ("Report", "report"),
     "model.check": ("ModelCheck", "check"),
-    "model.templates": ("beam", "portal", "tower"),
+    "model.templates": ("beam", "new", "portal", "tower"),
     "studies.batch": ("batch",),
     "studies.ledger": ("BatchRow",),
 }

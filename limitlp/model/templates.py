@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from limitlp.errors import InputError
+from limitlp.errors import InputError, chosen
 from limitlp.model.builder import FrameBuilder
 from limitlp.model.frame import Frame
 
 MOST_MEMBERS = 100_000
 Strength = str | float
+
+
+def new(kind: str, **dimensions: Any) -> Frame:
+    """A "portal", "beam" or "tower", from the keywords of the function of that name."""
+    builders: dict[str, Callable[..., Frame]] = {"portal": portal, "beam": beam, "tower": tower}
+    return builders[chosen(kind, builders, "kind")](**dimensions)
 
 
 def portal(

@@ -164,3 +164,8 @@ def test_the_fillet_formulas_match_a_sum_of_thin_strips():
     for reach in (50, 130, 145, 150):
         assert core(plates, reach) == approx((strips[y < reach].sum(), (strips * y)[y < reach].sum()), rel=1e-6)
     assert second_moment(plates) == approx((strips * y * y).sum(), rel=1e-6)
+
+
+def test_a_new_beam_has_the_dimensions_asked_for():
+    model = limitlp.new("Beam", spans=[10], ends="fixed", beam=100, gravity=2)
+    assert limitlp.collapse(model).load_factor == approx(16 * 100 / (2 * 10**2))
