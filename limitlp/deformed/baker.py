@@ -36,7 +36,7 @@ def prescribed_state(influence: Influence, loads: LoadSet) -> tuple[Array, Yield
 
     facets = Facets(piece, s, 0 * s, 1 + 0 * s)
     rows, elastic = influence.rows(facets), influence.to_loads(loads)
-    relief = influence.relief(rows, rows)
+    relief = influence.relief(rows)
     own = np.sqrt(structure.length / influence.elements.EI)[member]
     stiffnesses, modes = np.linalg.eigh((relief + relief.T) / 2 * own[:, None] * own)
     if stiffnesses[0] < 1e-9:

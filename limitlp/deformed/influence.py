@@ -38,9 +38,9 @@ class Influence:
         shares = elements.pieces.shares(facets.piece, facets.s, facets.a, facets.b) * elements.carries[member]
         return sparse_rows(elements.q[member], shares, elements.size)
 
-    def relief(self, rows: Sparse, flowing: Sparse) -> Array:
-        """How far a unit flow on each of `flowing` lowers each of `rows`."""
-        blocks = (flowing[first : first + 200].toarray().T for first in range(0, flowing.shape[0], 200))
+    def relief(self, rows: Sparse) -> Array:
+        """How far a unit flow on each of `rows` lowers each of them."""
+        blocks = (rows[first : first + 200].toarray().T for first in range(0, rows.shape[0], 200))
         return np.hstack([np.zeros((rows.shape[0], 0)), *(-(rows @ self.response(block)) for block in blocks)])
 
     def parts(self, response: Array) -> tuple[Array, Array]:

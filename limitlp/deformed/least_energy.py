@@ -48,7 +48,7 @@ def collapse_state(
 ) -> CollapseState:
     """`misfit` adds to the equations' right-hand side. With `only_at`, nothing else may yield."""
     elements, factor = influence.elements, collapse.load_factor
-    facets, levels, frozen = _mechanism_facets(statics, collapse, mechanism.hinges)
+    facets, frozen = _mechanism_facets(statics, collapse, mechanism.hinges)
     own = len(facets)
     step = HAIR * max(abs(factor), 1e-3 * statics.factor_unit)
     loads, per_factor = statics.loads(factor - step), influence.to_loads(statics.variable)
@@ -60,12 +60,12 @@ def collapse_state(
 
     new = facets[:0] if start is None else start[unfrozen(start)]
     for _ in range(MOST_ROUNDS):
-        facets, levels = facets + new, np.append(levels, np.ones(len(new)))
+        facets = facets + new
         rows, unit = influence.rows(facets), elements.flow_units(facets.a, facets.b)
-        relief = influence.relief(rows, rows) * unit[:, None] * unit / elements.energy_unit
+        relief = influence.relief(rows) * unit[:, None] * unit / elements.energy_unit
         relief += np.diag(1e-12 + 1e-13 * (abs(relief).sum(axis=1)))  # shares the flow between hinges that tie
         scale = unit / elements.energy_unit
-        flows = _complementary(relief, (rows @ elastic + facets.on(loads) - levels) * scale)
+        flows = _complementary(relief, (rows @ elastic + facets.on(loads) - 1) * scale)
         response = elastic + influence.response(rows.T @ (flows * unit))
 
         field = Field(factor - step, influence.parts(response)[1])
@@ -82,7 +82,7 @@ def collapse_state(
             break
         # Facets that are idle and clear of yield only slow the next round.
         kept = (flows > 0) | (np.arange(len(flows)) < own) | (facets.on(statics.diagrams(field)) > 1 - 1e-3)
-        facets, levels = facets[kept], levels[kept]
+        facets = facets[kept]
     else:
         raise ConvergenceError("the deflections at collapse did not settle. Use `limitlp pushover`.")
 
@@ -110,8 +110,8 @@ def _complementary(relief: Array, excess: Array) -> Array:
         raise ConvergenceError("the deflections at collapse are lost in round-off. Use `limitlp pushover`.") from None
 
 
-def _mechanism_facets(statics: Statics, collapse: Field, hinges: Yielding) -> tuple[Facets, Array, Facets]:
-    """A facet and a level for each hinge, and those that are frozen.
+def _mechanism_facets(statics: Statics, collapse: Field, hinges: Yielding) -> tuple[Facets, Facets]:
+    """A facet for each hinge, and those that are frozen.
 
     A hinge on a smooth curve, along its span or round its yield surface, is frozen to its tangent.
     Otherwise the hair would let it slide by the square root of a hair.
@@ -124,7 +124,7 @@ def _mechanism_facets(statics: Statics, collapse: Field, hinges: Yielding) -> tu
     per_work = 1 / np.where(frozen, work, 1)
     a, b = np.where(frozen, [hinges.extension * per_work, hinges.rotation * per_work], [nearest.a, nearest.b])
     facets = Facets(hinges.piece, hinges.s, a, b)
-    return facets[(a != 0) | (b != 0)], np.ones(np.count_nonzero((a != 0) | (b != 0))), facets[frozen]
+    return facets[(a != 0) | (b != 0)], facets[frozen]
 
 
 def _with_last_hinge(statics: Statics, turned: Yielding, mechanism: Yielding) -> tuple[Yielding, int]:

@@ -19,7 +19,7 @@ from limitlp.limit.bounds import constant_load_field, find_bounds
 from limitlp.limit.collapse import governing_combination
 from limitlp.limit.program import Solution, refine
 from limitlp.limit.static import StaticProgram
-from limitlp.mechanics.arrays import Array, Sparse, sparse_rows
+from limitlp.mechanics.arrays import Array, Sparse
 from limitlp.mechanics.loading import Diagrams, loading_of
 from limitlp.mechanics.polynomials import value
 from limitlp.mechanics.statics import Checks, Field, Statics
@@ -131,16 +131,10 @@ class Envelope(Statics):
         return self.checks(facets[(facets.a != 0) | (facets.b != 0)])
 
     def rows(self, checks: Checks) -> tuple[Sparse, Array, Array]:
-        member, width, effects = self.pieces.member[checks.piece], self.force_unit.size, self.effects(checks)
+        effects = self.effects(checks)
         worst = effects * self.worst(effects)
-        shares = self.pieces.shares(checks.piece, checks.s, checks.a, checks.b) * self.force_unit[member]
-        columns = np.column_stack([3 * member[:, None] + np.arange(3), np.full(len(member), width)])
-        values = np.column_stack([shares, worst @ ~self.constant_sources * self.factor_unit])
-        return (
-            sparse_rows(columns, values, width + 1),
-            checks.lower,
-            checks.upper - worst @ self.constant_sources,
-        )
+        matrix = self._matrix(checks, worst @ ~self.constant_sources)
+        return matrix, checks.lower, checks.upper - worst @ self.constant_sources
 
     def peaks(self, field: Field) -> tuple[Facets, Array]:
         residual = self.pieces.diagrams(field.forces, self.constant.times(0))

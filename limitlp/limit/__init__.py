@@ -1,1 +1,1 @@
-"""The bound theorems as linear programs, and the proof of their answer."""
+"""The bound theorems as linear programs."""

@@ -80,6 +80,6 @@ def _does_plastic_work(statics: Statics, motion: Motion) -> bool:
 
 def _tolerance(statics: Statics) -> float:
     """Small frames are solved to round-off. In large ones the last digits cost many rounds."""
-    if len(statics.structure.members) <= 200:
+    if statics.structure.small:
         return EXACT
     return 3e-5 if statics.strength.curved.any() else 3e-7

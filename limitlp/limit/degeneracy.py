@@ -92,7 +92,7 @@ def _moments_are_left_open(statics: Statics, hinges: Yielding) -> bool:
         return True
 
     # A column for each joint equation and each force that a hinge fixes; a row for each basic force.
-    carries = np.column_stack([np.ones(len(structure.members), bool), ~structure.pinned]).ravel()
+    carries = structure.carries.ravel()
     bending = np.arange(len(known)) < len(turns)
     at_hinges = pieces.shares(known.piece, known.s, 1.0 * ~bending, 1.0 * bending)
     balance = structure.compatibility

@@ -1,7 +1,7 @@
 """A loaded frame as the bound theorems see it: dimensionless matrices, limits and facets.
 
 HiGHS's tolerances are absolute, so each force is measured against its own member's strength, and each
-equation against its largest term.
+equation against a typical member's.
 """
 
 from __future__ import annotations
@@ -35,11 +35,11 @@ class Checks(Facets):
 
 
 class Statics:
-    def __init__(self, loading: Loading, factors: Array, strength: Strength | None = None) -> None:
+    def __init__(self, loading: Loading, factors: Array) -> None:
         self.loading, self.factors = loading, factors
         self.structure = structure = loading.structure
         self.pieces = loading.pieces
-        self.strength = strength = strength or Strength(structure, self.pieces)
+        self.strength = strength = Strength(structure, self.pieces)
 
         joint = structure.joint_strength
         self.upper = np.column_stack([strength.Np, np.minimum(strength.sagging[:, None], joint)])
@@ -92,12 +92,15 @@ class Statics:
 
     def rows(self, checks: Checks) -> tuple[Sparse, Array, Array]:
         """The checks over the dimensionless forces and then the load factor, with their two limits."""
+        used = checks.on(self.constant)
+        return self._matrix(checks, checks.on(self.variable)), checks.lower - used, checks.upper - used
+
+    def _matrix(self, checks: Checks, per_factor: Array) -> Sparse:
+        """`per_factor` is what a unit load factor adds to each check."""
         member, width = self.pieces.member[checks.piece], self.force_unit.size
         shares = self.pieces.shares(checks.piece, checks.s, checks.a, checks.b) * self.force_unit[member]
         columns = np.column_stack([3 * member[:, None] + np.arange(3), np.full(len(member), width)])
-        values = np.column_stack([shares, checks.on(self.variable) * self.factor_unit])
-        used = checks.on(self.constant)
-        return sparse_rows(columns, values, width + 1), checks.lower - used, checks.upper - used
+        return sparse_rows(columns, np.column_stack([shares, per_factor * self.factor_unit]), width + 1)
 
     def field(self, load_factor: float, forces: Array) -> Field:
         """A field from dimensionless values."""

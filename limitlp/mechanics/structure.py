@@ -40,6 +40,8 @@ class Structure:
                 given = [0 if end in member.pinned else getattr(member.joint_Mp, end, None) for end in ENDS]
                 self.joint_strength[i] = [np.inf if strength is None else strength for strength in given]
         self.pinned = self.joint_strength == 0
+        self.carries = np.column_stack([np.ones(len(self.members), bool), ~self.pinned])  # for each basic force
+        self.small = len(self.members) <= 200  # cheap enough to solve to round-off
 
         self.held = np.zeros((len(self.nodes), 3), bool)
         for name, directions in frame.supports.items():

@@ -62,7 +62,7 @@ def _verdict(frame: Frame, data: Mapping[str, Any]) -> Verdict:
     check_format(data.get("format", 1), "result")
     claim = read_claim(data)
     upper, problems = _checked(frame, claim)
-    if data.get("model", fingerprint(frame)) != fingerprint(frame):
+    if "model" in data and data["model"] != fingerprint(frame):
         problems.insert(0, "the result belongs to another model, or the model has changed since")
     if not problems:
         problems += _combination_faults(frame, claim, data)

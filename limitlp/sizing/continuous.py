@@ -90,7 +90,7 @@ class ContinuousDesign:
             squash = np.where(facets.a > 0, section.Np or 0, (section.Np or 0) if section.Nc is None else section.Nc)
             return section.phi * (abs(facets.b) * unit * Mp[group] + abs(facets.a) * squash)
 
-        margin = 1.0 if len(problem.group) <= 200 else 1 + 1.2e-4
+        margin = 1.0 if problem.statics.structure.small else 1 + 1.2e-4
         states = [problem.constraints(dataclasses.replace(s, boost=s.boost * margin), capacity) for s in problem.states]
         limits = [
             Mp >= self.least / unit,

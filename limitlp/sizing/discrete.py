@@ -37,7 +37,7 @@ class CatalogueDesign:
         return float(self.problem.costs @ [option.found.mass for option in choice])
 
     def obeys_rules(self, choice: Choice) -> bool:
-        return self.problem.rules.hold(np.array([option.Mp for option in choice]))
+        return not self.problem.rules.broken(np.array([option.Mp for option in choice])).any()
 
     def is_safe(self, choice: Choice) -> bool:
         return self.obeys_rules(choice) and not self._failures(choice, first_only=True)
@@ -140,7 +140,7 @@ class CatalogueDesign:
         problem, choice = self.problem, list(choice)
         for _ in range(60):
             moments, rules = np.array([option.Mp for option in choice]), problem.rules
-            broken = rules.matrix @ moments < rules.least - 1e-9 * abs(rules.matrix) @ moments
+            broken = rules.broken(moments)
             wanted = dict.fromkeys(np.flatnonzero((rules.matrix[broken] > 0).any(axis=0)).tolist(), 1.0)
             failures = self._failures(choice)
             if not failures and not broken.any():

@@ -177,7 +177,7 @@ class Problem:
     def failures(self, sections: Sequence[Section], first_only: bool = False) -> list[Failure]:
         """The states that the sized frame cannot carry. Their mechanisms are checked from now on."""
         # `collapse` stops a little short of the exact factor on large frames.
-        needed, found = 1 - 5e-10 if len(self.group) <= 200 else 1 + 1e-4, []
+        needed, found = 1 - 5e-10 if self.statics.structure.small else 1 + 1e-4, []
         for state, statics in zip(self.states, self.loaded(sections)):
             program = StaticProgram(statics, factor_within=(0, 1.5))
             try:
@@ -208,15 +208,11 @@ class Problem:
         distinct = np.unique(np.round(list(vars(facets).values()), 9), axis=1, return_index=True)[1]
         state.facets = facets[np.sort(distinct)]
 
-    def check_peaks(self, sections: Sequence[Section], fields: Sequence[Array], beyond: float) -> bool:
-        """Check from now on wherever these fields pass yield by more than `beyond`; true if any does."""
-        added = False
+    def check_peaks(self, sections: Sequence[Section], fields: Sequence[Array], beyond: float) -> None:
+        """Check from now on wherever these fields pass yield by more than `beyond`."""
         for state, statics, forces in zip(self.states, self.loaded(sections), fields):
             peaks, usage = statics.peaks(Field(1.0, forces.reshape(-1, 3) * self.statics.force_unit))
-            before = len(state.facets)
             self.check_also(state, peaks[usage > 1 + beyond])
-            added |= len(state.facets) > before
-        return added
 
     def sections_of(self, hinges: Yielding) -> Mapping[str, None]:
         members = (self.statics.structure.members[i] for i in self.loading.pieces.member[hinges.piece])

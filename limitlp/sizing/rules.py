@@ -21,8 +21,9 @@ class Rules:
     matrix: Array
     least: Array
 
-    def hold(self, moments: Array) -> bool:
-        return bool((self.matrix @ moments >= self.least - 1e-9 * abs(self.matrix) @ moments).all())
+    def broken(self, moments: Array) -> Array:
+        """For each rule, whether these Mp fail it."""
+        return ~(self.matrix @ moments >= self.least - 1e-9 * abs(self.matrix) @ moments)
 
     def without(self, row: int) -> Rules:
         return Rules(

@@ -57,7 +57,7 @@ class Elements:
         self.u = structure.freedom[structure.end_freedoms]
         self.q = free + np.arange(3 * count).reshape(count, 3)
         self.c = free + 3 * count + np.arange(self.terms * count).reshape(count, self.terms)
-        self.carries = np.column_stack([np.ones(count, bool), ~structure.pinned])
+        self.carries = structure.carries
 
         self.reach = reach = loading.structure.length.sum() / len(self.drawn_EI)
         stiffness = _typical(self.drawn_EI / self.drawn.structure.length, _typical(EA * reach, 1.0))
