@@ -33,6 +33,14 @@ RUNS = (
     "shapes W18x55",
     "batch follett.toml --jobs 1",
     "report follett.toml --output {folder}/report.html",
+    "collapse table.toml",
+    "collapse rolling-load.toml",
+    "collapse heavy-post.toml",
+    "elastic table.toml",
+    "pushover table.toml",
+    "pushover spread-strut.toml --spread --drop 0.02",
+    "vogel follett.toml --peak",
+    "convert follett.toml {folder}/follett.xlsx",
 )
 
 

@@ -27,3 +27,10 @@ def test_a_result_saved_by_a_release_still_verifies_against_its_model(saved):
     assert verdict.valid, verdict.problems
     today = limitlp.collapse(model).load_factor
     assert today == pytest.approx(json.loads(saved.read_text("utf-8"))["load_factor"], rel=1e-4)
+
+
+@pytest.mark.parametrize("workbook", sorted(HERE.glob("workbook-*/*.xlsx")), ids=lambda path: path.name)
+def test_a_workbook_saved_by_a_release_opens_as_the_model_that_it_was_saved_from(workbook):
+    frame = limitlp.load(workbook)
+    assert frame == limitlp.load(workbook.with_suffix(".toml"))
+    assert frame.idealised == ()
