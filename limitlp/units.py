@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -26,7 +27,12 @@ MOMENT = Dimension(1, 1, "moment", "200 kN*m")
 LINE_LOAD = Dimension(1, -1, "force per length", "12 kN/m")
 STRESS = Dimension(1, -2, "stress", "355 MPa")
 BENDING_STIFFNESS = Dimension(1, 2, "force times length squared", "20000 kN*m^2")
-PER_LENGTH = Dimension(0, -1, "number per length", "100")
+MASS_PER_LENGTH = Dimension(0, 0, "mass per length", "42 kg/m")
+DEGREES = Dimension(0, 0, "angle", "30 deg")
+RADIANS = Dimension(0, 0, "rotation", "0.02 rad")
+TEMPERATURE = Dimension(0, 0, "change of temperature", "30 K")
+EXPANSION = Dimension(0, 0, "strain per degree", "12e-6 1/K")
+GRADIENT = Dimension(0, -1, "change of temperature per length", "100 K/m")
 
 GRAVITY = 9.80665
 POUND = 0.45359237
@@ -37,6 +43,24 @@ USUAL = {
     LENGTH: {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": 0.0254, "ft": 0.3048},
     STRESS: {"MPa": 1e6, "GPa": 1e9, "ksi": 1e3 * POUND * GRAVITY / 0.0254**2},
 }
+_RADIANS = {"rad": 1.0, "radian": 1.0, "radians": 1.0, "mrad": 1e-3}
+_RADIANS |= dict.fromkeys(("deg", "degree", "degrees", "°"), math.pi / 180)
+_KELVINS = dict.fromkeys(("k", "c", "°c", "degc"), 1.0) | dict.fromkeys(("f", "°f", "degf"), 5 / 9)
+# Quantities whose bare numbers are not in the model's units: each spelling, in lower case, and its size in theirs.
+OWN_UNITS: dict[Dimension, dict[str, float]] = {
+    RATIO: {"-": 1.0, "%": 0.01, "percent": 0.01, "‰": 1e-3, "rad": 1.0, "mrad": 1e-3, "deg": math.pi / 180},
+    MASS_PER_LENGTH: {"kg/m": 1.0, "t/m": 1e3, **dict.fromkeys(("lb/ft", "lbs/ft", "plf"), POUND / 0.3048)},
+    DEGREES: {name: math.degrees(size) for name, size in _RADIANS.items()},
+    RADIANS: _RADIANS,
+    TEMPERATURE: _KELVINS,
+    EXPANSION: {f"{one}/{name}": 1 / size for name, size in _KELVINS.items() for one in ("", "1")},
+    GRADIENT: {
+        f"{degree}/{length}": size / metres
+        for degree, size in (_KELVINS | {"1": 1.0}).items()
+        for length, metres in USUAL[LENGTH].items()
+    },
+}
+
 # Engineers' spellings that pint lacks, or reads as something else (a mass, a yarn count, kelvin).
 _SPELLINGS = {
     "knm": "kN*m", "knmm": "kN*mm", "kncm": "kN*cm", "nmm": "N*mm", "kn": "kN", "gpa": "GPa",
@@ -74,13 +98,13 @@ def read_quantity(text: str, dimension: Dimension, units: Units | None) -> float
     if clean.lower().lstrip("+") in ("inf", "infinity"):
         return float("inf")
     found = _NUMBER.fullmatch(clean) if len(clean) < 80 else None
-    if not found or re.match(r"[,\d]", found[2]):
+    if not found or re.match(r"(?!1/)[,\d]", found[2]):
         raise InputError(
             f'"{text[:40]}" is not a number. Use a decimal point and no separators, as in 2.5 or "{dimension.example}".'
         )
     if not found[2]:
         return float(found[1])
-    if units is None and dimension != RATIO:
+    if units is None and (dimension.force or dimension.length):
         raise InputError(
             f'"{text}" has a unit, but the model declares none. '
             'Add units = { force = "kN", length = "m" } at the top, or give a bare number.'
@@ -97,9 +121,13 @@ def unit_size(unit: str, dimension: Dimension) -> float:
     """The size of `unit` in newtons and metres; it must measure `dimension`."""
     if unit in USUAL.get(dimension, ()):
         return USUAL[dimension][unit]
+    if size := OWN_UNITS.get(dimension, {}).get("".join(unit.split()).lower()):
+        return size
+    cure = f'Give a {dimension.name}, such as "{dimension.example}".'
+    if dimension in (MASS_PER_LENGTH, DEGREES, RADIANS, TEMPERATURE, EXPANSION):
+        raise InputError(f'"{unit}" does not measure a {dimension.name}. {cure}')
     import pint
 
-    cure = f'Give a {dimension.name}, such as "{dimension.example}".'
     try:
         one = _registry().Quantity(1.0, _as_pint_spells(unit))
         return float(one.to(f"N**{dimension.force} * m**{dimension.length}").magnitude)

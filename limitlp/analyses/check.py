@@ -9,11 +9,13 @@ from limitlp.drawing.blocks import Block, Headline
 from limitlp.errors import listed
 from limitlp.model.frame import Frame
 from limitlp.results.base import Result
-from limitlp.results.description import overview, section_table
+from limitlp.results.description import is_to_be_sized, overview, section_table
 
 
 @dataclass(frozen=True, kw_only=True)
 class ModelCheck(Result):
+    _covers_ranges = True
+
     title: str
     nodes: int
     members: int
@@ -39,7 +41,7 @@ def check(frame: Frame) -> ModelCheck:
         members=len(frame.members),
         loads=len(frame.loads),
         combinations=tuple(frame.combinations),
-        unsized=tuple(name for name, section in frame.sections.items() if section.unsized),
+        unsized=tuple(name for name in frame.sections if is_to_be_sized(frame, name)),
         warnings=frame.warnings,
         _frame=frame,
     )

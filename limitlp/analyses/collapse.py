@@ -4,21 +4,22 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
-import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property, partial
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 from limitlp.analyses.combinations import worst_of
-from limitlp.checks.members import NEAR_MP, Loaded
+from limitlp.analyses.proved_forces import ProvedForces, relaxed
+from limitlp.checks.members import Loaded
 from limitlp.drawing.blocks import Block, Headline, down, number, up
 from limitlp.errors import InputError, NoAnswerError, NoCollapseError, chosen, listed
 from limitlp.limit.bounds import Bounds, Restart, attempts
-from limitlp.limit.quickest import needs_cones, quickest_method
+from limitlp.limit.quickest import carried, needs_cones, quickest_method
+from limitlp.limit.resting import under_constant_loads
 from limitlp.limit.rolling import standing, worst_stands
 from limitlp.mechanics.loading import Diagrams, share_layout
-from limitlp.mechanics.statics import Statics, statics_of
+from limitlp.mechanics.statics import Field, Statics, statics_of
 from limitlp.mechanics.yielding import Yielding
 from limitlp.model.description import remembered, require_plane
 from limitlp.model.frame import Frame
@@ -27,9 +28,9 @@ from limitlp.model.trains import acting_trains, axle_loads
 from limitlp.proof.claim import RESULT_FORMAT, ROUND_OFF
 from limitlp.proof.verify import fingerprint, prove
 from limitlp.results.base import WorstOfAll
-from limitlp.results.cautions import member_cautions, sway_caution
-from limitlp.results.naming import at_supports, by_node, hinge_records, member_forces, section_forces
-from limitlp.results.records import Caution, Hinge, MemberForces, SectionForces, TrainPosition, Triple
+from limitlp.results.cautions import first_order_cautions
+from limitlp.results.naming import section_forces
+from limitlp.results.records import Caution, Hinge, MemberForces, SectionForces, TrainPosition, Triple, plain
 from limitlp.results.tables import hinge_table, under
 
 if TYPE_CHECKING:
@@ -38,7 +39,7 @@ if TYPE_CHECKING:
 
 KINDS = {
     "complete": "The collapse is complete: one mechanism, and statics fixes every moment.",
-    "partial": "The collapse is partial: part of the frame stays rigid, and its moments are one safe choice.",
+    "partial": "The collapse is partial: part of the frame stays rigid, and has the safe forces of least energy.",
     "overcomplete": "The collapse is overcomplete: several mechanisms tie, and this is one of them.",
 }
 
@@ -50,6 +51,9 @@ FIRST_ORDER = (
 
 
 WARPING = " Torsion is uniform: warping and lateral-torsional buckling are left out."
+# Shares of a combination's collapse load. Within the first of it, its forces are those at collapse. From the second,
+# most of its hinges have formed.
+AT_COLLAPSE, NEAR_COLLAPSE = 1e-4, 0.9
 METHODS = ("static", "kinematic", "mechanisms", "conic")
 
 
@@ -62,24 +66,39 @@ class CollapseResult(WorstOfAll):
     upper_bound: float
     kind: str
     method: str
-    hinges: tuple[Hinge, ...] = field(repr=False)
     mechanism: Named[Triple] = field(repr=False)
-    members: Named[MemberForces] = field(repr=False)
-    reactions: Named[Triple] = field(repr=False)
     other_combinations: Named[CollapseResult] = field(repr=False, default_factory=Named)
     trains: tuple[TrainPosition, ...] = field(repr=False, default=())
     model: str = field(repr=False)
     format: int = field(repr=False, default=RESULT_FORMAT)
     _statics: Statics = field(repr=False, compare=False)
     _bounds: Bounds = field(repr=False, compare=False)
+    _forces: ProvedForces = field(repr=False, compare=False)
+
+    @property
+    def hinges(self) -> tuple[Hinge, ...]:
+        """The mechanism's hinges, with their forces and their relative rotations."""
+        return self._forces.shown.hinges
+
+    @property
+    def members(self) -> Named[MemberForces]:
+        """Safe forces at collapse, with no needless self-stress."""
+        return self._forces.shown.members
+
+    @property
+    def reactions(self) -> Named[Triple]:
+        return self._forces.shown.reactions
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {key: plain(getattr(self, key)) for key in ("hinges", "members", "reactions")}
 
     def forces(self, member: str, at: float, side: str = "after") -> SectionForces:
         """The forces at any section: just "after" or just "before" a point load that acts there."""
         return section_forces(self._statics.structure, self._statics.pieces, self._diagrams, member, at, side)
 
-    @cached_property
+    @property
     def _diagrams(self) -> Diagrams:
-        return self._statics.diagrams(self._bounds.safe)
+        return self._forces.shown.diagrams
 
     def reaches(self, factor: float) -> bool:
         """Whether the proved load factor is at least `factor`, round-off aside."""
@@ -205,44 +224,68 @@ def _first_proved(frame: Frame, statics: Statics, name: str | None, method: str,
 
         motions = joint_motions(statics)
     for bounds in attempts(statics, method, restart, motions):
-        result = _result(frame, statics, bounds, name)
-        upper, problems = prove(frame, result, name)
+        forces = ProvedForces(frame, name, statics, bounds)
+        upper, problems = prove(frame, forces.as_solved, name)
         if not problems:
-            return dataclasses.replace(result, upper_bound=upper)
+            return _result(frame, statics, bounds, name, forces, upper)
     raise NoAnswerError(
         f"no collapse load could be proved ({problems[0]}). Look for lengths, strengths or loads that "
         "differ by many orders of magnitude, or constant loads within a hair of collapse."
     )
 
 
-def _result(frame: Frame, statics: Statics, bounds: Bounds, combination: str | None) -> CollapseResult:
-    structure, pieces, safe, hinges = statics.structure, statics.pieces, bounds.safe, bounds.motion.hinges
-    loads, diagrams = statics.loads(safe.load_factor), statics.diagrams(safe)
+def _result(
+    frame: Frame, statics: Statics, bounds: Bounds, combination: str | None, forces: ProvedForces, upper: float
+) -> CollapseResult:
+    factor = bounds.safe.load_factor
     return CollapseResult(
-        load_factor=safe.load_factor,
-        lower_bound=safe.load_factor,
-        upper_bound=math.inf,
+        load_factor=factor,
+        lower_bound=factor,
+        upper_bound=upper,
         kind=bounds.kind,
         method=bounds.method,
         combination=combination,
-        combinations=Named({} if combination is None else {combination: safe.load_factor}),
-        hinges=hinge_records(structure, pieces, hinges, *diagrams.at(hinges.piece, hinges.s)),
-        mechanism=by_node(structure, bounds.motion.movement),
-        members=member_forces(structure, pieces, safe.forces, diagrams, exact=True),
-        reactions=at_supports(structure, structure.joint_forces(safe.forces) - loads.nodal),
+        combinations=Named({} if combination is None else {combination: factor}),
+        mechanism=forces.as_solved.mechanism,
         model=fingerprint(frame),
         _frame=frame,
         _statics=statics,
         _bounds=bounds,
+        _forces=forces,
     )
 
 
-def cautions_at(result: CollapseResult, load_factor: float) -> Iterator[Caution]:
-    """Of every combination, with its forces brought down to this load. Only those at collapse there have hinges."""
+def cautions_at(result: CollapseResult, load_factor: float, but: Collection[str | None] = ()) -> Iterator[Caution]:
+    """Of every combination at this load factor. Only those that are at or near collapse there have hinges."""
     for each in (result, *result._others):
-        statics, safe, share = each._statics, each._bounds.safe, min(load_factor / each.load_factor, 1)
-        forces = safe if share == 1 else each._bounds.resting.blended(safe, share)
-        hinges = each._bounds.motion.hinges if share > NEAR_MP else Yielding.none()
-        state = Loaded(statics.structure, statics.pieces, statics.diagrams(forces), hinges)
-        yield from member_cautions(state, each.combination)
-        yield from sway_caution(state, each.combination)
+        if each.combination in but:
+            continue
+        statics, share = each._statics, load_factor / each.load_factor
+        if share > 1 - AT_COLLAPSE:
+            diagrams = each._diagrams
+        else:
+            scaled = each._bounds.resting.blended(each._bounds.safe, share)
+            diagrams = statics.diagrams(relaxed(statics, scaled, Yielding.none()))
+        hinges = each._bounds.motion.hinges if share > NEAR_COLLAPSE else Yielding.none()
+        state = Loaded(statics.structure, statics.pieces, diagrams, hinges)
+        yield from first_order_cautions(state, each.combination, min(load_factor, each.load_factor))
+    for name in result._never_failing():
+        yield from cautions_without_collapse(result._frame, name, load_factor)
+
+
+def cautions_without_collapse(frame: Frame, combination: str | None, load_factor: float) -> Iterator[Caution]:
+    """Of a combination that first-order theory never brings down, since its loads are constant or bend nothing."""
+    statics = statics_of(standing(frame, combination), combination, idle=True)
+    resting = under_constant_loads(statics)
+    safe = Field(load_factor, resting.field.forces)
+    if statics.variable.acts() and load_factor > 0:
+        far = carried(statics, needed=load_factor, greatest_factor=2 * load_factor).field
+        safe = resting.blended(far, load_factor / far.load_factor)
+    diagrams = statics.diagrams(relaxed(statics, safe, Yielding.none()))
+    state = Loaded(statics.structure, statics.pieces, diagrams, Yielding.none())
+    yield from first_order_cautions(state, combination, load_factor)
+
+
+def cautions_of_others(frame: Frame, shown: str | None, load_factor: float) -> Iterator[Caution]:
+    """Of every combination but the one that an analysis has `shown`."""
+    return cautions_at(collapse(frame), load_factor, but=[shown])

@@ -41,4 +41,5 @@ def worst_of(
         worst,
         combinations=Named((name, figure(results[name]) if name in results else math.inf) for name in names),
         _others=tuple(result for result in results.values() if result is not worst),
+        _whole=frame,
     )

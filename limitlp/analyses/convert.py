@@ -15,7 +15,9 @@ from limitlp.files.text import read_bytes, write_atomically
 from limitlp.files.writing import as_toml
 from limitlp.results.base import Result
 from limitlp.results.description import overview
+from limitlp.results.records import Caution
 
+_TO_CHECK = "Every result has these as a caution. Check or mend each one, and then remove its line."
 _TO_DO = """
 # Still to do: give each section its shape or Mp, and say where the frame is held and loaded.
 # Remove the # from the lines below, and put in your own nodes and figures.
@@ -33,17 +35,24 @@ _TO_DO = """
 class Conversion(Result):
     """`left_out` is all that was not carried over. `serious` is the part of it that could change an answer."""
 
+    _covers_ranges = True
+
     output: str
     nodes: int
     members: int
     left_out: tuple[str, ...]
     serious: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+
+    def _cautions_in_text(self) -> tuple[Caution, ...]:
+        return tuple(caution for caution in self.cautions if caution.kind != "idealised")  # listed line by line
 
     def _summary(self) -> Iterator[Block]:
         yield Headline(f"Written to {self.output}")
         yield overview(self._frame)
         for line in self.left_out:
             yield f"{'May change the answer' if line in self.serious else 'Note'}: {line}."
+        yield from (f"Check the model: {slip}" for slip in self.warnings)
         if not self._frame.supports:
             yield "The model has no supports yet. Add them, and its loads."
 
@@ -65,9 +74,9 @@ def convert(source: str | PathLike[str], output: str | PathLike[str], *, to: str
 
         write_sheets(output, SafWriter(frame, omitted).sheets())
     elif to == "toml":
-        lines = ("".join(filter(str.isprintable, line)) for line in omitted.lines("grave", "idealised", "slight"))
+        lines = ("".join(filter(str.isprintable, line)) for line in omitted.lines("slight"))
         notes = "\n".join(f"Not carried over: {line}." for line in lines)
-        text = as_toml(frame.to_dict(), {"format": notes})
+        text = as_toml(frame.to_dict(), {"format": notes, "idealised": _TO_CHECK})
         if is_drawing(raw, source):
             text += _TO_DO.format(lowest=next(iter(frame.nodes)), member=next(reversed(frame.members)), up=frame.up)
         write_atomically(output, text)
@@ -75,4 +84,11 @@ def convert(source: str | PathLike[str], output: str | PathLike[str], *, to: str
         frame.save(output)
     serious, slight = omitted.lines("grave", "idealised"), omitted.lines("slight")
     counts = {"nodes": len(frame.nodes), "members": len(frame.members)}
-    return Conversion(output=str(output), **counts, left_out=(*serious, *slight), serious=tuple(serious), _frame=frame)
+    return Conversion(
+        output=str(output),
+        **counts,
+        left_out=(*serious, *slight),
+        serious=tuple(serious),
+        warnings=frame.warnings,
+        _frame=frame,
+    )

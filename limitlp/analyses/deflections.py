@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from limitlp.analyses.collapse import governing_combination, solved
+from limitlp.analyses.collapse import cautions_of_others, governing_combination, solved
 from limitlp.analyses.preparing import never_yielding_if_unsized, refuse_rods
 from limitlp.deformed.baker import PrescribedState, prescribed_state
 from limitlp.deformed.least_energy import collapse_state
@@ -22,7 +22,7 @@ from limitlp.model.description import require_plane
 from limitlp.model.frame import Frame
 from limitlp.model.parts import Named
 from limitlp.results.base import Result
-from limitlp.results.cautions import deflected_cautions
+from limitlp.results.cautions import deflected_cautions, rotation_caution
 from limitlp.results.naming import along_members, hinge_records
 from limitlp.results.records import Caution, Triple
 from limitlp.results.rotations import CheckedHinge, checked, checked_hinges, rotation_capacity, rotation_checks
@@ -47,9 +47,13 @@ class DeflectionsResult(Result):
     members: Named[ElasticMember] = field(repr=False)
     shape: Named[tuple[Triple, ...]] = field(repr=False)
     _shape: Deformed = field(repr=False, compare=False)
+    _unnamed: Frame | None = field(repr=False, compare=False)  # the whole model, if no combination was named
 
     def _cautions(self) -> Iterator[Caution]:
-        return deflected_cautions(self._shape, "first-order", self.combination)
+        yield from deflected_cautions(self._shape, "first-order", self.combination, self.load_factor)
+        yield from rotation_caution(self._shape, self._shape.hinges, self.combination)
+        if self._unnamed is not None:
+            yield from cautions_of_others(self._unnamed, self.combination, self.load_factor)
 
     def _summary(self) -> Iterator[Block]:
         if self.last_hinge:
@@ -76,6 +80,7 @@ def deflections(frame: Frame, *, prescribed: bool = False, combination: str | No
     """Find the deflections as the last hinge forms, or at load factor 1 with the model's prescribed hinges."""
     require_plane(frame, "`deflections`", "Use `limitlp pushover`.")
     sized = never_yielding_if_unsized(frame) if prescribed else frame
+    unnamed = sized if combination is None and len(frame.combinations) > 1 else None
     combination = governing_combination(sized, combination)
     frame, sized = (standing(frame, combination),) * 2 if frame.trains else (frame, sized)
     if prescribed:
@@ -106,6 +111,7 @@ def deflections(frame: Frame, *, prescribed: bool = False, combination: str | No
         shape=along_members(shape),
         _frame=frame,
         _shape=shape,
+        _unnamed=unnamed,
     )
 
 

@@ -14,8 +14,8 @@ import numpy as np
 
 from limitlp.analyses.collapse import CollapseResult, cautions_at, collapse
 from limitlp.analyses.pushover import pushover
-from limitlp.checks.codes import CLAUSES, code_of
-from limitlp.drawing.blocks import Block, Headline, Table, down, number, up
+from limitlp.checks.codes import clause
+from limitlp.drawing.blocks import Block, Formatted, Headline, Table, down, number, up
 from limitlp.errors import InputError, NoAnswerError, NoCollapseError, NoDesignError, listed
 from limitlp.mechanics.structure import structure_of
 from limitlp.model.description import properties, require_plane
@@ -31,10 +31,10 @@ from limitlp.sizing.continuous import ContinuousDesign
 from limitlp.sizing.discrete import CatalogueDesign, sections_of
 from limitlp.sizing.obstacles import refuse_if_fixed_parts_fail
 from limitlp.sizing.options import options_for
-from limitlp.sizing.patience import Patience
 from limitlp.sizing.problem import Problem
 from limitlp.sizing.rounds import Rounds
 from limitlp.sizing.second_order import Refinement, boosted
+from limitlp.sizing.time_limit import OutOfTimeError, TimeLimit
 from limitlp.units import LENGTH
 
 if TYPE_CHECKING:
@@ -43,6 +43,8 @@ if TYPE_CHECKING:
 
 # With more groups than this, the last one per cent of proof can take hours.
 FEW_GROUPS = 8
+# The share of the time limit that a second-order search leaves for following its answer to the peaks.
+FOR_THE_PEAKS = 0.25
 NOT_CHECKED = ("lateral-torsional buckling", "buckling out of the frame's plane", "shear", "connections")
 
 
@@ -89,6 +91,7 @@ class DesignResult(Result):
     second_order: bool
     peak_load_factor: float | None
     peaks: Named[float]
+    peaks_reached: bool = False  # if not, there was no time, and a peak that equals `target` is only a lower bound
     drift: float | None
     governing: tuple[Governing, ...] = field(repr=False)
     limits: tuple[LimitCost, ...] = field(repr=False)
@@ -102,9 +105,10 @@ class DesignResult(Result):
 
     def _cautions(self) -> Iterator[Caution]:
         """At the load that was asked for. A second-order design has met the members' rules there already."""
-        if not self.second_order:
-            with contextlib.suppress(NoCollapseError):
-                yield from cautions_at(collapse(self.frame), self.target)
+        with contextlib.suppress(NoCollapseError):
+            for caution in cautions_at(collapse(self.frame), self.target):
+                if not self.second_order or caution.kind in ("not-checked", "hinge"):
+                    yield caution
 
     def _summary(self) -> Iterator[Block]:
         frame, order = self.frame, "second-order" if self.second_order else "first-order"
@@ -121,14 +125,7 @@ class DesignResult(Result):
         rows = [(name, section.shape, up(section.Mp)) for name, section in self.sections.items()]
         yield Table("Sections", ("group", "shape", "Mp" + unit(frame, "moment")), rows)
         factors = self.combinations or {"all loads": self.load_factor}
-        checked = [
-            (
-                name,
-                down(f),
-                down(self.peaks.get(name, None if self.combinations else self.peak_load_factor)),
-            )
-            for name, f in factors.items()
-        ]
+        checked = [(name, down(factor), self._peak_in_words(name)) for name, factor in factors.items()]
         columns = 2 + self.second_order
         yield Table(
             "Rechecked",
@@ -153,6 +150,10 @@ class DesignResult(Result):
             else ["sway and buckling" + " in its plane (use --second-order)" * (not frame.in_space)]
         )
         yield f"Not checked: {listed([*self.not_checked, *in_plane])}."
+
+    def _peak_in_words(self, name: str) -> str:
+        peak = self.peaks.get(name, None if self.combinations else self.peak_load_factor)
+        return Formatted("at least " * (peak == self.target and not self.peaks_reached) + down(peak))
 
     def _panels(self) -> Iterator[Panel]:
 
@@ -189,26 +190,52 @@ def design(
         raise InputError(
             "a design for second order or drift cannot take loads that roll. Put them at one place.", "trains"
         )
-    with Patience(time_limit, progress) as patience:
-        for problem in (rounds := Rounds(frame, factor)):
-            refuse_if_fixed_parts_fail(problem)
-            notes = list[str]()
-            if catalogue or any(frame.sections[name].family for name in problem.groups):
-                found = _from_catalogue(problem, catalogue, second_order, spread, drift, gap, patience, notes)
-            else:
-                found = _continuous(problem, second_order, drift, patience, notes)
-            found["frame"], found["gap"] = rounds.judge(found["frame"], found["objective"], found["gap"])
-        if hurried := patience.has_run_out():
+    reserve = FOR_THE_PEAKS * time_limit if second_order and time_limit < math.inf else 0.0
+    # Ctrl-C is held off until the result is whole, so that it cannot lose the design.
+    with TimeLimit(time_limit, progress, reserve) as clock:
+        try:
+            for problem in (rounds := Rounds(frame, factor, clock)):
+                refuse_if_fixed_parts_fail(problem)
+                notes = list[str]()
+                if catalogue or any(frame.sections[name].family for name in problem.groups):
+                    found = _from_catalogue(problem, catalogue, second_order, spread, drift, gap, clock, notes)
+                else:
+                    found = _continuous(problem, second_order, drift, clock, notes)
+                found["frame"], found["gap"] = rounds.judge(found["frame"], found["objective"], found["gap"])
+        except OutOfTimeError:
+            raise NoAnswerError("no safe design was found in the time allowed. Raise --time-limit.") from None
+        if clock.has_run_out():
             notes.append("The search was cut short. This is the best safe design that it had found.")
-    sized, choice = found.pop("frame"), found.pop("choice", None)
+        result = _checked(problem, found, factor, second_order, spread, drift, clock, notes)
+        result.cautions  # noqa: B018
+    return result
 
+
+def _checked(
+    problem: Problem,
+    found: dict[str, Any],
+    factor: float,
+    second_order: bool,
+    spread: bool,
+    drift: float | None,
+    clock: TimeLimit,
+    notes: list[str],
+) -> DesignResult:
+    """The search's answer, with the figures of a fresh analysis."""
+    sized, choice = found.pop("frame"), found.pop("choice", None)
     proofs = _rechecked(sized, factor)
-    peaks = {name: factor if hurried else _peak(sized, name, factor, spread) for name in proofs if second_order}
-    if second_order and hurried:
-        notes.append("There was no time to follow the paths to their peaks, which are at least as high as shown.")
+    peaks, reached = dict.fromkeys(proofs if second_order else (), factor), second_order
+    try:
+        for name in peaks:
+            peaks[name] = _peak(sized, name, factor, spread, clock)
+    except OutOfTimeError:
+        reached = False
+        notes.append(
+            "There was no time to follow every path to its peak. Each was followed as far as the load asked for."
+        )
     if second_order and (tilt := imperfection_of(sized)):
-        clause = CLAUSES[code_of(sized)]["imperfection"]
-        notes.append(f"The peaks are with a sway imperfection of 1/{1 / tilt:.0f}, each way ({clause}).")
+        cited = clause(sized, "imperfection")
+        notes.append(f"The peaks are with a sway imperfection of 1/{1 / tilt:.0f}, each way ({cited}).")
     if spread:
         notes.append(
             f"They allow for spread of yield, residual stress and a bow of L/{1 / (sized.bow or USUAL_BOW):.0f}."
@@ -222,11 +249,12 @@ def design(
         load_factor=min((proof.load_factor for proof in proofs.values()), default=math.inf),
         sections=Named(zip(problem.groups, map(SizedSection, moments, names))),
         combinations=Named(
-            (name, proofs[name].load_factor if name in proofs else math.inf) for name in frame.combinations
+            (name, proofs[name].load_factor if name in proofs else math.inf) for name in sized.combinations
         ),
         second_order=second_order,
         peak_load_factor=min(peaks.values(), default=None),
         peaks=Named((name, peak) for name, peak in peaks.items() if name is not None),
+        peaks_reached=reached,
         drift=drift_of(sized, GEOMETRY if second_order else "first-order") if drift else None,
         notes=tuple(notes),
         not_checked=tuple(each for each in NOT_CHECKED if each != "shear" or not (second_order and choice)),
@@ -235,7 +263,7 @@ def design(
 
 
 def _continuous(
-    problem: Problem, second_order: bool, drift: float | None, patience: Patience, notes: list[str]
+    problem: Problem, second_order: bool, drift: float | None, clock: TimeLimit, notes: list[str]
 ) -> dict[str, Any]:
     search = ContinuousDesign(problem)
     sections = search.solve()
@@ -245,7 +273,7 @@ def _continuous(
 
     bound = objective()
     if second_order:
-        sections = boosted(search, sections, patience)
+        sections = boosted(search, sections, clock)
     if drift and (found := drift_of(problem.sized(sections), GEOMETRY if second_order else "first-order")) > drift:
         raise NoDesignError(
             f"the drift is {found:.4g}, and Mp does not change it. Raise EI, or use a --catalogue.", "drift"
@@ -274,14 +302,14 @@ def _from_catalogue(
     spread: bool,
     drift: float | None,
     gap: float | None,
-    patience: Patience,
+    clock: TimeLimit,
     notes: list[str],
 ) -> dict[str, Any]:
     if gap is None:
         gap = (
             1e-6 if len(problem.groups) <= FEW_GROUPS and not second_order else 0.03 if second_order or drift else 0.01
         )
-    search = CatalogueDesign(problem, options_for(problem.frame, problem.groups, catalogue, notes), gap, patience)
+    search = CatalogueDesign(problem, options_for(problem.frame, problem.groups, catalogue, notes), gap, clock)
     choice = Refinement(search, drift, second_order, spread).solve() if second_order or drift else search.solve()
     units = problem.frame.units
     return {
@@ -306,9 +334,11 @@ def _rechecked(sized: Frame, factor: float) -> dict[Any, CollapseResult]:
     return {result.combination: result, **result.other_combinations}
 
 
-def _peak(sized: Frame, combination: str | None, factor: float, spread: bool) -> float:
+def _peak(sized: Frame, combination: str | None, factor: float, spread: bool, clock: TimeLimit) -> float:
     paths = (
-        pushover(each, geometry=GEOMETRY, spread=spread, drop=0.005, combination=combination)
+        pushover(
+            each, geometry=GEOMETRY, spread=spread, drop=0.005, combination=combination, progress=clock.stop_if_over
+        )
         for each in out_of_plumb(sized, spread)
     )
     peak = min(path.peak_load_factor for path in paths)

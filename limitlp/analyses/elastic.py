@@ -12,13 +12,13 @@ from limitlp.analyses.collapse import governing_combination
 from limitlp.analyses.preparing import beams_of, never_yielding_if_unsized, watch_of
 from limitlp.drawing.blocks import Block, Headline, Table, down, number
 from limitlp.elasticity.beams import Beams
-from limitlp.errors import ConstantLoadError, InputError, NoCollapseError
+from limitlp.errors import ConstantLoadError, InputError, NoAnswerError, NoCollapseError
 from limitlp.limit.rolling import standing
 from limitlp.mechanics.watch import Deformed
 from limitlp.model.frame import Frame
 from limitlp.model.parts import Named
 from limitlp.results.base import Result
-from limitlp.results.cautions import deflected_cautions
+from limitlp.results.cautions import deflected_cautions, not_checked
 from limitlp.results.naming import section_forces
 from limitlp.results.records import Caution, Hinge, SectionForces, Triple
 from limitlp.results.states import ElasticMember, displacements_of, elastic_members, hinges_of, reactions_of
@@ -43,6 +43,7 @@ class ElasticResult(Result):
     members: Named[ElasticMember] = field(repr=False)
     reactions: Named[Triple] = field(repr=False)
     _shape: Deformed = field(repr=False, compare=False)
+    _unnamed: Frame | None = field(repr=False, compare=False)  # the whole model, if no combination was named
 
     def forces(self, member: str, at: float, side: str = "after") -> SectionForces:
         """The forces at any section: just "after" or just "before" a point load that acts there."""
@@ -51,7 +52,10 @@ class ElasticResult(Result):
         return section_forces(shape.structure, shape.pieces, shape.bending.diagrams, member, at, side)
 
     def _cautions(self) -> Iterator[Caution]:
-        return deflected_cautions(self._shape, self.geometry, self.combination)
+        yield from deflected_cautions(self._shape, self.geometry, self.combination, self.load_factor)
+        for name in self._unnamed.combinations if self._unnamed else ():
+            if self._unnamed and name != self.combination:
+                yield from elastic_cautions(self._unnamed, name, self.geometry, self.load_factor)
 
     def _summary(self) -> Iterator[Block]:
         frame, first = self._frame, self.first_hinge_load_factor
@@ -92,6 +96,7 @@ def elastic(
     if not 0 <= factor < math.inf:
         raise InputError("give a load factor of zero or more.", "factor")
     sized = never_yielding_if_unsized(frame)
+    unnamed = sized if combination is None else None
     combination = governing_combination(sized, combination)
     frame, sized = (standing(frame, combination),) * 2 if frame.trains else (frame, sized)
     beams = beams_of(sized, combination, geometry)
@@ -108,7 +113,21 @@ def elastic(
         reactions=reactions_of(state),
         _frame=frame,
         _shape=shape,
+        _unnamed=unnamed,
     )
+
+
+def elastic_cautions(frame: Frame, combination: str | None, geometry: str, load_factor: float) -> Iterator[Caution]:
+    """Of a combination that is not the one shown. If it has no stable state at this load, that is the caution."""
+    try:
+        state = elastic_state(beams_of(standing(frame, combination), combination, geometry), load_factor)
+    except NoAnswerError as error:
+        problem = f"In {geometry} geometry{under(combination)}, {error.problem}"
+        yield Caution("sway", (), problem, "sway", math.inf)
+    except InputError as error:
+        yield not_checked(f'The combination "{combination}"', f"{error.place}: {error.problem}")
+    else:
+        yield from deflected_cautions(state.shape(), geometry, combination, load_factor)
 
 
 def _first_hinge(beams: Beams) -> tuple[float | None, Hinge | None]:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from limitlp.analyses.collapse import collapse
+from limitlp.analyses.collapse import CollapseResult, collapse
 from limitlp.drawing.blocks import Block, Headline, Table, down
 from limitlp.errors import InputError, NoAnswerError
 from limitlp.kinematics.elementary import Basis
@@ -25,6 +25,9 @@ from limitlp.results.working import Mechanism, combined, worked, working
 if TYPE_CHECKING:
     from limitlp.drawing.figures import Panel
 
+# Each further one takes several LPs, and nobody reads more.
+MOST_RANKED = 100
+
 
 @dataclass(frozen=True, kw_only=True)
 class MechanismsResult(Result):
@@ -39,9 +42,10 @@ class MechanismsResult(Result):
     elementary: tuple[Mechanism, ...] = field(repr=False)
     axial: tuple[Mechanism, ...] = field(repr=False)
     ranked: tuple[Mechanism, ...] = field(repr=False)
+    _proved: CollapseResult = field(repr=False, compare=False)
 
     def _cautions(self) -> Iterator[Caution]:
-        yield from collapse(self._frame, combination=self.combination).cautions
+        return self._proved._cautions()
 
     def _summary(self) -> Iterator[Block]:
         lowest = self.ranked[0]
@@ -69,8 +73,10 @@ class MechanismsResult(Result):
 def mechanisms(frame: Frame, *, top: int = 3, combination: str | None = None) -> MechanismsResult:
     """Build the m = N − R independent mechanisms, and rank the `top` lowest with one degree of freedom."""
     require_plane(frame, "`mechanisms`", "Use `limitlp collapse`.")
-    if top < 1:
-        raise InputError(f"{top} is not allowed. Ask for one mechanism or more.", "top")
+    if not 1 <= top <= MOST_RANKED:
+        raise InputError(
+            f"{top} is not allowed. Ask for one mechanism or more, up to the limit of {MOST_RANKED}.", "top"
+        )
     proved = collapse(frame, combination=combination)
     frame = standing(frame, proved.combination)
     statics = statics_of(frame, proved.combination)
@@ -105,6 +111,7 @@ def mechanisms(frame: Frame, *, top: int = 3, combination: str | None = None) ->
         axial=tuple(mechanism for each, mechanism in described if each.axial),
         ranked=tuple(ranked),
         _frame=frame,
+        _proved=proved,
     )
 
 

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 from limitlp.analyses.collapse import collapse
 from limitlp.analyses.combinations import worst_of
 from limitlp.analyses.preparing import beams_of, watch_of
+from limitlp.analyses.unfailing import unfailing_cautions
 from limitlp.analyses.vogel import vogel
 from limitlp.deformed.vogel import FEW_MEMBERS
 from limitlp.drawing.blocks import Block, Headline, Table, down, number
@@ -26,12 +27,12 @@ from limitlp.model.frame import Frame
 from limitlp.model.parts import Named
 from limitlp.proof.verify import CURVED_GAP
 from limitlp.results.base import WorstOfAll
-from limitlp.results.cautions import deflected_cautions, second_order, spread_caution
+from limitlp.results.cautions import deflected_cautions, not_checked, rotation_caution, second_order, spread_caution
 from limitlp.results.records import Caution, CurvePoint, Hinge, Plain, SpaceHinge, Triple
 from limitlp.results.states import ElasticMember, displacements_of, elastic_members, hinges_of, yielded_zones
 from limitlp.results.tables import place, under
 from limitlp.stepping.loading_path import ROTATION_LIMIT, LoadingPath, bow_ways
-from limitlp.stepping.tracing import Happening, Trace
+from limitlp.stepping.tracing import Happening, Moment, Trace
 
 if TYPE_CHECKING:
     from limitlp.drawing.figures import Panel
@@ -102,12 +103,23 @@ class PushoverResult(WorstOfAll):
         )
 
     def _cautions(self) -> Iterator[Caution]:
-        yield from deflected_cautions(shape := self._trace.peak.frame.shape(), self.geometry, self.combination)
+        yield from self._cautions_at(self._trace.peak)
         if self.geometry != "first-order" and not isinstance(self, SpreadResult):
-            yield from spread_caution(shape, self.combination)
+            yield from spread_caution(self._trace.peak.frame.shape(), self.combination)
+        if self.stopped == "until":  # the user asked about the frame there
+            yield from rotation_caution(self._trace.last.frame.shape(), self._trace.last.hinges(), self.combination)
+        if self.stopped == "stalled" and not self.peak_reached:
+            yield not_checked(f"The path{under(self.combination)} beyond this load", "no further state was found")
         for other in self._others:  # as each passes this load
-            passing = other._trace.nearest_on_the_way_up(self.peak_load_factor)
-            yield from deflected_cautions(passing.frame.shape(), self.geometry, other.combination)
+            yield from other._cautions_at(other._trace.nearest_on_the_way_up(self.peak_load_factor))
+        for name in self._never_failing():
+            yield from unfailing_cautions(self._whole or self._frame, name, self.geometry, self.peak_load_factor)
+
+    def _cautions_at(self, moment: Moment) -> Iterator[Caution]:
+        shape = moment.frame.shape()
+        yield from deflected_cautions(shape, self.geometry, self.combination, moment.point.load_factor)
+        for hinges in (moment.hinges(), shape.hinges):  # those that are turning, and all that have ever turned
+            yield from rotation_caution(shape, hinges, self.combination)
 
     def _summary(self) -> Iterator[Block]:
         what = "Peak load factor" if self.peak_reached else "No peak yet. Highest load factor"

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Iterator
+import dataclasses
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING
@@ -16,9 +16,11 @@ from limitlp.deformed.shakedown import shakedown_limit
 from limitlp.drawing.blocks import Block, Headline, Table, down
 from limitlp.errors import NoAnswerError
 from limitlp.mechanics.loading import Diagrams
+from limitlp.model.description import load_sources
 from limitlp.model.frame import Frame
 from limitlp.model.parts import Named
 from limitlp.results.base import WorstOfAll
+from limitlp.results.cautions import not_checked
 from limitlp.results.naming import member_forces
 from limitlp.results.records import Caution, MemberForces
 from limitlp.results.tables import under
@@ -38,6 +40,8 @@ MODES = {
 class ShakedownResult(WorstOfAll):
     """First-order. `mode` is what ends shakedown: "incremental", "alternating" or "collapse"."""
 
+    _covers_ranges = True
+
     load_factor: float
     mode: str
     alternating_load_factor: float
@@ -46,9 +50,15 @@ class ShakedownResult(WorstOfAll):
     _statics: Envelope = field(repr=False, compare=False)
 
     def _cautions(self) -> Iterator[Caution]:
-        """With every case at its full value. The frame yields on its way to shakedown, so hinges count."""
-        with contextlib.suppress(NoAnswerError):
-            at_collapse = collapse(self._frame, combination=self.combination)
+        """With all cases at each end of their ranges. The frame yields on its way to shakedown, so hinges count."""
+        frame = self._frame
+        names: list[str | None] = [*self.combinations] or [self.combination]
+        named = names[0] if len(names) == 1 else None
+        try:
+            at_collapse = collapse(_at_the_limits(frame, names)) if frame.ranges else collapse(frame, combination=named)
+        except NoAnswerError as error:
+            yield not_checked("What plastic theory assumes", error.problem)
+        else:
             yield from cautions_at(at_collapse, at_collapse.load_factor)
 
     def _summary(self) -> Iterator[Block]:
@@ -71,6 +81,18 @@ def shakedown(frame: Frame, *, combination: str | None = None) -> ShakedownResul
     """Find the greatest factor at which trains, and cases that vary within `[ranges]`, stop causing plastic flow."""
     refuse_rods(frame, "shakedown")
     return worst_of(frame, combination, partial(_under_one, frame), lambda result: result.load_factor)
+
+
+def _at_the_limits(frame: Frame, names: Sequence[str | None]) -> Frame:
+    """The frame with two combinations for each of these: every varying case at its least, and at its greatest."""
+    every_case = {source.case: 1.0 for source in load_sources(frame) if source.case}
+    combinations = {}
+    for name in names:
+        factors = every_case if name is None else frame.combinations[name]
+        for end, word in enumerate(("least", "greatest")):
+            limits = {case: factor * frame.ranges.get(case, (1, 1))[end] for case, factor in factors.items()}
+            combinations[f"{name or 'all loads'}, at their {word}"] = Named(limits)
+    return dataclasses.replace(frame, combinations=Named(combinations))
 
 
 def _under_one(frame: Frame, combination: str | None) -> ShakedownResult:

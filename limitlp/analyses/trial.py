@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from limitlp.analyses.collapse import collapse
+from limitlp.analyses.collapse import CollapseResult, collapse
 from limitlp.drawing.blocks import Block, Headline, Table, down, up
 from limitlp.errors import InputError, NoCollapseError, suggestion
 from limitlp.kinematics.elementary import Basis
@@ -51,9 +52,10 @@ class TrialResult(Result):
     collapse_load_factor: float
     mechanism: Mechanism
     overstressed: tuple[Overstress, ...]
+    _proved: CollapseResult = dataclasses.field(repr=False, compare=False)
 
     def _cautions(self) -> Iterator[Caution]:
-        yield from collapse(self._frame, combination=self.combination).cautions
+        return self._proved._cautions()
 
     def _summary(self) -> Iterator[Block]:
         yield Headline(f"Upper bound {up(self.upper_bound)}; the frame collapses at {down(self.collapse_load_factor)}")
@@ -107,6 +109,7 @@ def try_mechanism(
         mechanism=mechanism,
         overstressed=_overstressed(statics, given.least_overstressed(solution.field)),
         _frame=frame,
+        _proved=proved,
     )
 
 

@@ -20,7 +20,7 @@ from limitlp.model.frame import Frame
 from limitlp.proof.claim import ROUND_OFF
 from limitlp.proof.verify import CURVED_GAP, recheck
 from limitlp.results.base import Result
-from limitlp.results.records import Plain
+from limitlp.results.records import Caution, Plain
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +31,11 @@ class Verdict(Result):
     lower_bound: float | None
     upper_bound: float | None
     problems: tuple[str, ...]
+
+    def _cautions(self) -> Iterator[Caution]:
+        """Worked out afresh, since those in the file prove nothing."""
+        if self.valid:
+            yield from collapse(self._frame)._cautions()
 
     def _summary(self) -> Iterator[Block]:
         if self.valid:

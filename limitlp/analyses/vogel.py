@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from limitlp.analyses.collapse import collapse
 from limitlp.analyses.combinations import worst_of
 from limitlp.analyses.preparing import beams_of, watch_of
+from limitlp.analyses.unfailing import unfailing_cautions
 from limitlp.deformed.vogel import FEW_MEMBERS, DeformedFrame, LastHinge, vogel_iterates
 from limitlp.deformed.vogel_peak import YIELD, PeakSearch, search_for_peak
 from limitlp.drawing.blocks import Block, Headline, Table, down
@@ -26,7 +27,7 @@ from limitlp.model.frame import Frame
 from limitlp.model.parts import Named
 from limitlp.proof.verify import CURVED_GAP
 from limitlp.results.base import WorstOfAll
-from limitlp.results.cautions import deflected_cautions
+from limitlp.results.cautions import deflected_cautions, rotation_caution
 from limitlp.results.naming import HingePosition, hinge_places, hinge_records
 from limitlp.results.records import Caution, CurvePoint, Triple
 from limitlp.results.rotations import CheckedHinge, checked, rotation_checks
@@ -69,7 +70,12 @@ class VogelResult(WorstOfAll):
 
     def _cautions(self) -> Iterator[Caution]:
         yield from (Caution("method", (), note) for note in self.notes)
-        yield from deflected_cautions(self._shape, self.geometry, self.combination)
+        figure = self.peak_load_factor or self.load_factor or 0.0
+        for each in (self, *self._others):
+            yield from deflected_cautions(each._shape, self.geometry, each.combination, figure)
+            yield from rotation_caution(each._shape, each._shape.hinges, each.combination)
+        for name in self._never_failing():
+            yield from unfailing_cautions(self._whole or self._frame, name, self.geometry, figure)
 
     def _summary(self) -> Iterator[Block]:
         theory = f"{under(self.combination)} ({self.geometry})"

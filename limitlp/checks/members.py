@@ -12,8 +12,6 @@ from limitlp.checks.codes import CodeRules, code_of
 from limitlp.mechanics.arrays import Array, parts_of
 from limitlp.mechanics.loading import Diagrams, Pieces
 from limitlp.mechanics.polynomials import crest, slope, value
-from limitlp.mechanics.space_strength import strength_of
-from limitlp.mechanics.strength import Facets
 from limitlp.mechanics.structure import Structure
 from limitlp.mechanics.varying import Varying
 from limitlp.mechanics.yielding import Yielding
@@ -21,8 +19,6 @@ from limitlp.model.description import properties
 from limitlp.model.profiles import tapered_section
 from limitlp.model.properties import Properties, about_weak_axis
 
-# Above this share of its yield surface an I-section has begun to yield, so it must be able to reach Mp.
-NEAR_MP = 0.9
 # Beside a mechanism's largest hinge, one that turns less than this needs no rotation capacity to speak of.
 SLIGHT = 1e-3
 
@@ -39,89 +35,127 @@ class Loaded:
 
 @dataclass(frozen=True)
 class Demands:
-    """For each member. A ratio above 1 breaks its rule."""
+    """An array with a value for each member. A ratio above 1 breaks its rule."""
 
     compression: Array
     shear: Array
-    too_slender: Array
+    cannot_hinge: Array  # a hinge turns in a section that is not of class 1
+    stress_ratio: Array  # in a section of class 3 or 4, against first yield or local buckling
     unchecked: Array  # the rules for class and shear do not cover it
     shear_ratio: Array
+    shear_buckling_ratio: Array
     hinge_shear_ratio: Array
+    unsymmetric_hinge: Array
+    hinge_compression_ratio: Array
     buckling_ratio: Array
+
+    @property
+    def too_slender(self) -> Array:
+        return self.cannot_hinge | (self.stress_ratio > 1)
 
 
 def demands_of(state: Loaded) -> Demands:
     """In space, the worse of the two axes."""
-    peaks = None
-    if any(section.steel for section in properties(state.structure.frame).values()):
-        found, usage = strength_of(state.structure, state.pieces).peaks(state.diagrams)
-        peaks = found[usage > NEAR_MP]
-    strong = _about_one_axis(state, peaks, weak=False)
+    strong = _about_one_axis(state, weak=False)
     if not state.structure.frame.in_space:
         return strong
-    weak = _about_one_axis(state, peaks, weak=True)
+    weak = _about_one_axis(state, weak=True)
     # A section that is not bent sideways needs no class that way.
-    sideways = _greatest(state.pieces, state.diagrams.moment.imag) + _greatest(
-        state.pieces, -state.diagrams.moment.imag
-    )
+    sideways = _largest(state.pieces, state.diagrams.moment.imag)
     bent = sideways > SLIGHT * state.structure.per_member("Mp_weak")
-    weak = dataclasses.replace(weak, too_slender=weak.too_slender & bent, unchecked=weak.unchecked & bent)
+    weak = dataclasses.replace(
+        weak,
+        cannot_hinge=weak.cannot_hinge & bent,
+        stress_ratio=weak.stress_ratio * bent,
+        unchecked=weak.unchecked & bent,
+    )
     return Demands(*map(np.maximum, vars(strong).values(), vars(weak).values()))
 
 
-def _about_one_axis(state: Loaded, near: Facets | None, weak: bool) -> Demands:
-    """`near` are the places that are near yield."""
-    structure, pieces = state.structure, state.pieces
-    diagrams = Diagrams(state.diagrams.axial.real, parts_of(state.diagrams.moment)[weak])
-    sizes = state.hinges.sizes(structure)
-    hinges = state.hinges[(sizes >= SLIGHT * sizes.max(initial=0))]
-    compression = _greatest(pieces, -diagrams.axial)
+def _about_one_axis(state: Loaded, weak: bool) -> Demands:
+    structure, pieces, count = state.structure, state.pieces, len(state.structure.members)
+    code, varying = code_of(structure.frame), Varying(structure, pieces)
+    moments = parts_of(state.diagrams.moment)
+    diagrams = Diagrams(state.diagrams.axial.real, moments[weak])
+    other_moment = moments[not weak] if len(moments) > 1 else 0 * diagrams.moment
     shears = slope(diagrams.moment) / pieces.half[:, None]
-    shear = np.maximum(_greatest(pieces, shears), _greatest(pieces, -shears))
 
-    # Each place that yields, with the worst class that will do there.
-    piece, s, worst_class = hinges.piece, hinges.s, np.ones(len(hinges))
-    sections = list(properties(structure.frame).values())
-    if near is not None:
-        piece, s, worst_class = (
-            np.append(piece, near.piece),
-            np.append(s, near.s),
-            np.append(worst_class, [2] * len(near)),
-        )
-    member, squeezed = pieces.member[piece], np.maximum(-diagrams.at(piece, s)[0], 0)
-    stretched = (
-        (diagrams.at(piece, s)[0] > 0) & structure.pinned.all(axis=1)[member] & ~diagrams.moment[piece, 2:].any(axis=1)
-    )
+    # The places to check: the hinges first, and then wherever the stress may be greatest.
+    sizes = state.hinges.sizes(structure)
+    hinges = state.hinges[sizes >= SLIGHT * sizes.max(initial=0)]
+    piece, s = map(np.concatenate, zip((hinges.piece, hinges.s), _most_stressed(pieces, moments, varying.rigid)))
+    member, (axial, moment) = pieces.member[piece], diagrams.at(piece, s)
+    is_hinge = np.arange(len(piece)) < len(hinges)
+    # A straight bar that yields in tension cannot buckle locally.
+    is_hinge &= ~((axial > 0) & structure.pinned.all(axis=1)[member] & ~diagrams.moment[piece, 2:].any(axis=1))
+    turns = np.zeros(len(piece), bool)
+    turns[: len(hinges)] = abs(hinges.rotation.imag if weak else hinges.rotation.real) > SLIGHT * sizes.max(initial=0)
 
-    turns, varying = hinges[hinges.rotation != 0], Varying(structure, pieces)
-    too_slender, unchecked = np.zeros((2, len(compression)), bool)
-    shear_resistance, buckling_resistance = np.full(len(pieces), np.inf), np.full(len(compression), np.inf)
-    for section, own in _sections_on_pieces(structure, pieces, sections):
-        section = about_weak_axis(section) if weak else section
-        rules, members = CodeRules(code_of(structure.frame), section), np.unique(pieces.member[own])
-        shear_resistance[own] = np.minimum(shear_resistance[own], rules.shear_resistance())
-        buckling = rules.buckling_resistance(structure.length[members])
-        buckling_resistance[members] = np.minimum(buckling_resistance[members], buckling)
-        here = own[piece] & ~stretched
-        too_slender[member[here][rules.class_under(squeezed[here]) > worst_class[here]]] = True
+    cannot_hinge, unchecked, unsymmetric = np.zeros((3, count), bool)
+    stress_ratio, hinge_compression, hinge_shear = np.zeros((3, count))
+    plastic_shear, buckling_shear = np.full((2, len(pieces)), np.inf)
+    buckling_resistance = np.full(count, np.inf)
+    for section, own in _sections_on_pieces(structure, pieces, list(properties(structure.frame).values())):
+        axes = [section, about_weak_axis(section)] if len(moments) > 1 else [section, section]
+        rules, across = CodeRules(code, axes[weak]), CodeRules(code, axes[not weak])
+        members, here = np.unique(pieces.member[own]), own[piece]
+        plastic_shear[own] = np.minimum(plastic_shear[own], rules.shear_resistance())
+        buckling_shear[own] = np.minimum(buckling_shear[own], rules.shear_buckling_resistance())
+        resistance = rules.buckling_resistance(structure.length[members])
+        buckling_resistance[members] = np.minimum(buckling_resistance[members], resistance)
         unchecked[members] |= not rules.covers
+
+        sideways = across.bending_stress(value(other_moment[piece[here]], s[here]))
+        relief = _haunch_relief(varying, piece[here], s[here], section)
+        classes, ratios = rules.local_buckling(-axial[here], moment[here] * (1 if weak else relief), sideways)
+        cannot_hinge[member[here][is_hinge[here] & (classes > 1)]] = True
+        np.maximum.at(stress_ratio, member[here], ratios)
+        if (turning := here & turns).any():
+            unsymmetric[member[turning]] |= not rules.may_hinge()
+            np.maximum.at(hinge_compression, member[turning], -axial[turning] / rules.most_compression_at_a_hinge())
+
     # A haunch is checked as the section that it stiffens, which says nothing of the cutting's own web.
-    haunched = np.array([bool(each.haunch) for each in structure.frame.members.values()]) if varying.anywhere else False
-    inside = hinges[varying.tapers[hinges.piece] & (abs(hinges.s) < 1)]
-    unchecked |= haunched & np.isin(np.arange(len(compression)), pieces.member[inside.piece])
-    shear_resistance[varying.rigid], at_hinges = np.inf, np.zeros(len(compression))
-    at_turns = abs(value(shears[turns.piece], turns.s)) / (shear_resistance[turns.piece] / 2)
-    np.maximum.at(at_hinges, pieces.member[turns.piece], at_turns)
-    shares = shears / shear_resistance[:, None]
+    for index in pieces.member[hinges.piece[varying.tapers[hinges.piece] & (abs(hinges.s) < 1)]]:
+        unchecked[index] |= bool(structure.frame.members[structure.members[index]].haunch)
+    plastic_shear[varying.rigid] = buckling_shear[varying.rigid] = np.inf
+    np.maximum.at(hinge_shear, member[turns], abs(value(shears[piece], s) / (plastic_shear[piece] / 2))[turns])
+    compression = _greatest(pieces, -diagrams.axial)
     return Demands(
         compression=compression,
-        shear=shear,
-        too_slender=too_slender,
+        shear=_largest(pieces, shears),
+        cannot_hinge=cannot_hinge,
+        stress_ratio=stress_ratio,
         unchecked=unchecked & ~structure.tension_only,
-        shear_ratio=np.maximum(_greatest(pieces, shares), _greatest(pieces, -shares)),
-        hinge_shear_ratio=at_hinges,
+        shear_ratio=_largest(pieces, shears / plastic_shear[:, None]),
+        shear_buckling_ratio=_largest(pieces, shears / buckling_shear[:, None]),
+        hinge_shear_ratio=hinge_shear,
+        unsymmetric_hinge=unsymmetric,
+        hinge_compression_ratio=hinge_compression,
         buckling_ratio=compression / buckling_resistance * ~structure.tension_only,
     )
+
+
+def _most_stressed(pieces: Pieces, moments: tuple[Array, ...], rigid: Array) -> tuple[Array, Array]:
+    """(piece, s) at both ends of each piece that can yield, and wherever a moment has a crest or a trough."""
+    every = np.arange(len(pieces))
+    places = [np.full(len(pieces), end) for end in (-1.0, 1.0)]
+    places += [crest(sense * moment) for moment in moments for sense in (1, -1)]
+    piece, s = np.tile(every, len(places)), np.concatenate(places)
+    kept = (abs(s) <= 1) & ~rigid[piece]
+    return piece[kept], s[kept]
+
+
+def _haunch_relief(varying: Varying, piece: Array, s: Array, section: Properties) -> Array:
+    """The section's own elastic moment over that at each place: less than 1 where it is deeper."""
+    relief, deeper = np.ones(len(piece)), varying.tapers[piece]
+    if deeper.any():
+        relief[deeper] = np.nan_to_num(section.My / varying.cuts(piece[deeper], s[deeper]).My, nan=1.0)
+    return relief
+
+
+def _largest(pieces: Pieces, polynomials: Array) -> Array:
+    """In size, along each member."""
+    return np.maximum(_greatest(pieces, polynomials), _greatest(pieces, -polynomials))
 
 
 def _sections_on_pieces(

@@ -1,68 +1,56 @@
-"""The critical factor for sway alone, by P-Δ on the members' chords, as EN 1993-1-1 5.2.1(4) estimates it.
-
-That leaves out each member's own buckling, which is checked apart, and is far cheaper than `buckling`.
-"""
+"""The elastic critical factor that says whether first-order analysis will do. It is the one that `buckling` finds."""
 
 from __future__ import annotations
 
+import dataclasses
 import math
-from collections.abc import Callable
 
 import numpy as np
 
-from limitlp.elasticity.beams import times
-from limitlp.elasticity.stiffness import Assembly
-from limitlp.mechanics.arrays import Array
-from limitlp.mechanics.flexibility import flexibility_of
-from limitlp.mechanics.loading import Pieces
-from limitlp.mechanics.structure import Structure
-from limitlp.model.description import remembered
+from limitlp.elasticity.beams import Beams
+from limitlp.elasticity.buckling import Buckler
+from limitlp.elasticity.influence import Influence
+from limitlp.mechanics.loading import loading_of
+from limitlp.mechanics.structure import structure_of
+from limitlp.model.description import Description, once_per_frame, properties, remembered
+from limitlp.model.parts import Named
+from limitlp.stepping.loading_path import elastic_state
 
-# Sways of a frame are well separated, so a few Lanczos vectors give the lowest to two figures.
-VECTORS = 8
-# Beside a typical member's bending: the stiffness of one with no EA, and of what holds a loose freedom.
-RIGID, GROUNDING = 1e7, 1e-9
-
-
-def sway_factor(structure: Structure, pieces: Pieces, axial: Array) -> float:
-    """The factor on these axial forces at which the frame sways over. Infinite if it cannot, or if EI is missing."""
-    solver = remembered(structure.frame, sway_factor, lambda: _factored(structure.on_springs(), pieces))
-    if solver is None or not (axial < 0).any():
-        return math.inf
-    assembly, solve = solver
-
-    def turns(movement: Array) -> Array:
-        return times(structure.turning, np.append(movement, 0)[assembly.at_ends]).ravel()
-
-    # Vectors of loads, kept orthonormal in the work that each does on the others' movements.
-    couples = np.repeat(-axial * structure.length, structure.turning.shape[1])
-    loads, moves = np.zeros((2, 0, assembly.size))
-    turned = 1 + np.sin(np.arange(len(couples)) ** 2.0)
-    for _ in range(min(VECTORS, assembly.size)):
-        load = assembly.added(times(structure.turning.mT, (couples * turned).reshape(len(axial), -1)))
-        whole = load @ (move := solve(load[:, None])[:, 0])
-        load, move = load - (moves @ load) @ loads, move - (moves @ load) @ moves
-        if not (energy := load @ move) > GROUNDING * whole:
-            break
-        loads, moves = np.vstack([loads, load / math.sqrt(energy)]), np.vstack([moves, move / math.sqrt(energy)])
-        turned = turns(moves[-1])
-    chords = np.array([turns(move) for move in moves]).reshape(len(moves), len(couples))
-    softest = np.linalg.eigvalsh(chords * couples @ chords.T).max(initial=0)
-    return 1 / softest if softest > 0 else math.inf
+# EN 1993-1-1 5.2.1(3): the least critical factor for first-order plastic analysis.
+LEAST_CRITICAL_FACTOR = 15
+# A bar that gives no EI is made so many times as stiff as any other member, so that it stays straight.
+STRAIGHT = 1e4
 
 
-def _factored(structure: Structure, pieces: Pieces) -> tuple[Assembly, Callable[[Array], Array]] | None:
-    EI, EA, bars = structure.per_member("EI"), structure.per_member("EA"), structure.pinned.all(axis=1)
-    if np.isnan(EI[~bars]).any() or not len(structure.free):
-        return None
-    reach, known = structure.typical_length, ~np.isnan(EI)
-    usual = np.median(EI[known] / structure.length[known]) if known.any() else np.median(EA) * reach
-    if np.isinf(usual):
-        return None
-    carried = structure.carries[:, :, None] * structure.carries[:, None, :]
-    blocks = flexibility_of(structure, pieces, np.where(known, EI, 1)).blocks(RIGID * usual / reach)
-    blocks[structure.tension_only] *= 2  # one of each crossed pair is slack
-    stiffness = np.linalg.inv(np.where(carried, blocks, np.eye(blocks.shape[1]))) * carried
-    assembly = Assembly(structure)
-    springs = GROUNDING * usual / structure.lever**2 + structure.springs.ravel()[structure.free]
-    return assembly, assembly.factored(structure.blocks.mT @ stiffness @ structure.blocks, springs)
+def low_critical_factor(frame: Description, combination: str | None, load_factor: float) -> float:
+    """The critical factor on the elastic axial forces at this load, with slack rods slack; infinite from 15 up.
+
+    Raises InputError if the model lacks a stiffness that is needed, and NoAnswerError if it has no elastic state.
+    """
+    frame = _with_straight_bars(frame)
+    loading, factors = loading_of(frame, combination, idle=True)
+    if loading.structure.tension_only.any():
+        forces = elastic_state(Beams(loading, factors, "first-order"), load_factor).diagrams
+    else:
+        influence = remembered(frame, (Influence, id(loading)), lambda: Influence(loading, factors))
+        loads = loading.combined(factors * np.where(loading.constant, 1.0, load_factor))
+        forces = loading.pieces.diagrams(influence.parts(influence.to_loads(loads))[1], loads)
+    buckler = remembered(frame, (Buckler, id(loading)), lambda: Buckler(Beams(loading, factors, "stability")))
+    return buckler.factor_if_below(forces, LEAST_CRITICAL_FACTOR)
+
+
+@once_per_frame
+def _with_straight_bars(frame: Description) -> Description:
+    structure, found = structure_of(frame), properties(frame)
+    is_bar = structure.pinned.all(axis=1)
+    of_bars = {member.section for member, bar in zip(frame.members.values(), is_bar) if bar}
+    of_bars -= {member.section for member, bar in zip(frame.members.values(), is_bar) if not bar}
+    stiffnesses = np.append(
+        structure.per_member("EI"), (structure.per_member("EA") * structure.length**2)[is_bar] / 100
+    )
+    stiff = STRAIGHT * np.max(stiffnesses[np.isfinite(stiffnesses)], initial=1e-300)
+    sections = dict(frame.sections)
+    for name in of_bars:
+        lacking = [key for key in ("EI", "EI_weak")[: 1 + frame.in_space] if math.isnan(getattr(found[name], key))]
+        sections[name] = dataclasses.replace(sections[name], **dict.fromkeys(lacking, stiff))
+    return frame if sections == frame.sections else dataclasses.replace(frame, sections=Named(sections))

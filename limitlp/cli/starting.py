@@ -1,6 +1,7 @@
 """The commands for looking at a model, converting it and writing it up."""
 
 import json
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -42,7 +43,10 @@ def convert(
     as_json: Json = False,
 ) -> None:
     """Turn a model into another kind of file, and list what is not carried over."""
-    show(limitlp.convert(model, output, to=to), as_json)
+    conversion = limitlp.convert(model, output, to=to)
+    for slip in conversion.warnings if as_json else ():
+        print(f"warning: {model}: {slip}", file=sys.stderr)
+    show(conversion, as_json)
 
 
 @command("shapes W18x55\n  limitlp shapes HEB")
@@ -88,4 +92,7 @@ def report(
     show(result, as_json)
     if not as_json:
         print(f"\nWritten to {output}")
+    if strict and not result.carries:
+        print("--strict: the frame does not carry its loads.", file=sys.stderr)
+        raise typer.Exit(1)
     hold_to(strict, result)

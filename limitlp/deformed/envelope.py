@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from typing import Any
 
@@ -19,6 +20,8 @@ from limitlp.mechanics.strength import Facets
 from limitlp.model.acting import combination_factors
 from limitlp.model.description import Description
 from limitlp.model.trains import Stand, axle_loads, parked
+
+Forces = tuple[Array, Array]  # N and M
 
 MOST_CORNERS = 1024
 # Between samples a height may be greater by this share, times the square of their reach: eight times a parabola's.
@@ -42,16 +45,13 @@ class Envelope(Statics):
             for i, load in enumerate(loading.loads)
         ]
         sources = list(dict.fromkeys(keys))
-        self._stands = [stand for *_, stand in sources]
-        train = np.array([-1 if stand is None else stand.train for stand in self._stands])
-        own = [np.flatnonzero(train == each) for each in np.unique(train[train >= 0])]
-        self.still, self._trains = train < 0, [slice(each[0], each[-1] + 1) for each in own]  # they come in order
+        self._sort_into_trains([stand for *_, stand in sources])
         if all(constant for _, constant, _ in sources):
             raise NoCollapseError("no load grows with the load factor. Add a load that is not constant.")
         self.constant_sources = np.array([constant for _, constant, _ in sources])
         self._limits = np.array([(1.0, 1.0) if case is None else ranges[case] for case, *_ in sources])
         self._sets = [loading.combined(plain.factors * [key == source for key in keys]) for source in sources]
-        influence = Influence(loading, plain.factors)
+        self.influence = influence = Influence(loading, plain.factors)
         elastic = [self.pieces.diagrams(influence.parts(influence.to_loads(each))[1], each) for each in self._sets]
         self._axial, self._moment = (
             np.stack([d.axial for d in elastic], 1),
@@ -75,22 +75,6 @@ class Envelope(Statics):
             levels[..., stands] = 0
             np.put_along_axis(levels[..., stands], most, kept, -1)
         return levels
-
-    def critical_stands(self, field: Field, gain: float, tolerance: float) -> list[Stand]:
-        """Those that would take some place past yield, or past yielding back and forth, if they did more by `gain`."""
-        if not self._trains:
-            return []
-        peaks, usage = self.peaks(field)
-        effects = self.effects(peaks)
-        of_trains = abs(effects * self.worst(effects))[:, ~self.still].sum(axis=1) * max(field.load_factor, 1)
-        effects = effects[np.minimum(usage, 1) + gain * of_trains > 1 + tolerance]
-
-        piece, s = self._highest(self._alternation)
-        swing = self._alternation(piece, s) * field.load_factor
-        worst = [index for index in np.argsort(-swing)[:2] if swing[index] > 1 - gain]
-        moments = self.elastic(piece[worst], s[worst])[1].real
-        levels = self.worst(np.vstack([effects, moments, -moments]))
-        return [stand for stand, used in zip(self._stands, abs(levels).sum(axis=0)) if stand and used]
 
     def extremes(self, load_factor: float, piece: Array, s: Array) -> tuple[Array, Array]:
         """The least and the greatest elastic moment at each place."""
@@ -141,33 +125,14 @@ class Envelope(Statics):
         scale = np.where(self.constant_sources, 1.0, field.load_factor)
         if self.structure.frame.in_space:
             return self._peaks_of_corners(residual, scale)
-        slants = (-4.0, -0.25, 0.25, 4.0) if self.strength.squashes.any() else (0.0,)
-
-        def usage_from(slant: float, sense: float) -> Callable[[Array, Array], tuple[Facets, Array]]:
-            def climbed(piece: Array, s: Array) -> tuple[Facets, Array]:
-                """Take the corner that is worst for a facet, then the facet that is worst for that corner."""
-                member, (axial, moment), (own_axial, own_moment) = (
-                    self.pieces.member[piece],
-                    self.elastic(piece, s),
-                    residual.at(piece, s),
-                )
-                a, b = (
-                    slant / np.minimum(self.strength.Np[member], 1e3 * self.force_unit[member, 0]),
-                    sense / self.bending_unit[member],
-                )
-                for _ in range(3 if slant else 1):
-                    levels = self.worst(dot(a[:, None], axial) + dot(b[:, None], moment)) * scale
-                    found, usage = self.strength.facets(
-                        piece, s, own_axial + (levels * axial).sum(1), own_moment + (levels * moment).sum(1)
-                    )
-                    a, b = found.a, found.b
-                return found, usage
-
-            return climbed
 
         found = []
-        for climbed in (usage_from(slant, sense) for slant in slants for sense in (-1.0, 1.0)):
-            found.append(climbed(*self._highest(lambda piece, s, climbed=climbed: climbed(piece, s)[1])))  # type: ignore[misc]
+        for start in self._first_directions():
+
+            def climbed(piece: Array, s: Array, start: tuple[float, float] = start) -> tuple[Facets, Array]:
+                return self._climbed(piece, s, residual.at(piece, s), self.elastic(piece, s), scale, start)
+
+            found.append(climbed(*self._highest(lambda piece, s: climbed(piece, s)[1])))
         facets, usage = (
             sum((each for each, _ in found[1:]), found[0][0]),
             np.concatenate([each for _, each in found]),
@@ -178,7 +143,75 @@ class Envelope(Statics):
         distinct = worst_first[np.unique(table, axis=1, return_index=True)[1]]
         return facets[distinct], usage[distinct]
 
-    def _peaks_of_corners(self, residual: Diagrams, scale: Array) -> tuple[Facets, Array]:
+    def _first_directions(self) -> list[tuple[float, float]]:
+        """The weights of N and M from which the worst facet of a plane surface is climbed to."""
+        slants = (-4.0, -0.25, 0.25, 4.0) if self.strength.squashes.any() else (0.0,)
+        return list(product(slants, (-1.0, 1.0)))
+
+    def _climbed(
+        self, piece: Array, s: Array, given: Forces, varying: Forces, scale: Array, start: tuple[float, float]
+    ) -> tuple[Facets, Array]:
+        """Take the corner that is worst for a facet, then the facet that is worst for that corner.
+
+        `given` forces always act. Those that are `varying` have a column for each source.
+        """
+        member, (slant, sense) = self.pieces.member[piece], start
+        a = slant / np.minimum(self.strength.Np[member], 1e3 * self.force_unit[member, 0])
+        b = sense / self.bending_unit[member]
+        for _ in range(3 if slant else 1):
+            levels = self.worst(a[:, None] * varying[0] + b[:, None] * varying[1]) * scale
+            axial, moment = (own + (levels * table).sum(axis=1) for own, table in zip(given, varying))
+            found, usage = self.strength.facets(piece, s, axial, moment)
+            a, b = found.a, found.b
+        return found, usage
+
+    def overload(self, field: Field, train: int, piece: Array, s: Array, forces: Forces) -> Array:
+        """How near these places would come to yield, or to yielding back and forth, with a train standing elsewhere.
+
+        `forces` are that train's elastic N and M there, at load factor 1. Above 1, the field does not cover it.
+        """
+        own = [index for index, stand in enumerate(self._stands) if stand and stand.train == train]
+        scale = np.where(self.constant_sources, 1.0, field.load_factor)
+        residual = self.pieces.diagrams(field.forces, self.constant.times(0)).at(piece, s)
+        elastic = self.elastic(piece, s)
+        kept = np.setdiff1d(np.arange(len(scale)), own)
+        others = self._with_only(kept)
+        varying = elastic[0][:, kept], elastic[1][:, kept]
+        usages = []
+        for level in set(self._limits[own[0]]) - {0}:
+            axial, moment = (rest + level * scale[own[0]] * each for rest, each in zip(residual, forces))
+            usages += others._usages(piece, s, (axial, moment), varying, scale[kept])
+
+        # One more column for the train, beside its others.
+        columns = np.insert(np.arange(len(scale)), own[0], own[0])
+        axial, moment = (np.insert(table, own[0], each, axis=1) for table, each in zip(elastic, forces))
+        swing = self._with_only(columns)._alternation_of(piece, s, (axial, moment)) * field.load_factor
+        return np.max([*usages, swing], axis=0)
+
+    def _with_only(self, sources: Array) -> Envelope:
+        """A copy that knows how these sources vary, for tables of forces that have a column for each."""
+        other = copy.copy(self)
+        other._limits = self._limits[sources]
+        other.constant_sources = self.constant_sources[sources]
+        other._sort_into_trains([self._stands[index] for index in sources])
+        return other
+
+    def _sort_into_trains(self, stands: list[Stand | None]) -> None:
+        train = np.array([-1 if stand is None else stand.train for stand in stands], int)
+        own = [np.flatnonzero(train == each) for each in np.unique(train[train >= 0])]
+        self._stands, self.still = stands, train < 0
+        self._trains = [slice(each[0], each[-1] + 1) for each in own]  # each train's stands come together
+
+    def _usages(self, piece: Array, s: Array, given: Forces, varying: Forces, scale: Array) -> list[Array]:
+        """At these places, under each arrangement of the sources that may be the worst."""
+        if not self.structure.frame.in_space:
+            return [self._climbed(piece, s, given, varying, scale, start)[1] for start in self._first_directions()]
+        return [
+            self.strength.facets(piece, s, given[0] + varying[0] @ levels, given[1] + varying[1] @ levels)[1]
+            for levels in self._corners(scale)
+        ]
+
+    def _corners(self, scale: Array) -> Iterator[Array]:
         """In space no few directions are sure to find the worst arrangement of the loads, so each is tried."""
         choices = [
             [level * np.eye(len(scale))[i] for level in set(self._limits[i])] for i in np.flatnonzero(self.still)
@@ -192,9 +225,11 @@ class Envelope(Statics):
             raise InputError(
                 f"in space, shakedown takes up to {MOST_CORNERS} arrangements of the loads. Vary fewer.", "ranges"
             )
+        return (sum(corner, 0 * scale) * scale for corner in product(*choices))
+
+    def _peaks_of_corners(self, residual: Diagrams, scale: Array) -> tuple[Facets, Array]:
         found, usages = [], []
-        for corner in product(*choices):
-            levels = sum(corner) * scale
+        for levels in self._corners(scale):
             loaded = Diagrams(residual.axial + levels @ self._axial, residual.moment + levels @ self._moment)
             facets, usage = self.strength.peaks(loaded)
             found.append(facets[usage > 0.5])
@@ -219,6 +254,13 @@ class Envelope(Statics):
             reach /= 6
         return np.concatenate([every, every, piece]), np.concatenate([-np.ones(len(every)), np.ones(len(every)), s])
 
+    def critical_places(self, field: Field, least: float) -> tuple[Array, Array]:
+        """(piece, s) wherever the usage, or the range of stress, has a peak above the share `least` of its limit."""
+        peaks, usage = self.peaks(field)
+        piece, s = self._highest(self._alternation)
+        swings = self._alternation(piece, s) * field.load_factor > least
+        return np.append(peaks.piece[usage > least], piece[swings]), np.append(peaks.s[usage > least], s[swings])
+
     def alternating_factor(self) -> float:
         """The factor at which some fibre's elastic stress ranges over twice the yield stress."""
         worst = float(self._alternation(*self._highest(self._alternation)).max())
@@ -226,7 +268,10 @@ class Envelope(Statics):
 
     def _alternation(self, piece: Array, s: Array) -> Array:
         """One over that factor, at each place."""
-        strength, member, (axial, moment) = self.strength, self.pieces.member[piece], self.elastic(piece, s)
+        return self._alternation_of(piece, s, self.elastic(piece, s))
+
+    def _alternation_of(self, piece: Array, s: Array, elastic: Forces) -> Array:
+        strength, member, (axial, moment) = self.strength, self.pieces.member[piece], elastic
         here, My, shaped = (
             strength.at(piece, s),
             self.structure.per_member("My")[member],

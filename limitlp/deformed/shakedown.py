@@ -6,14 +6,15 @@ facet more. So the LP is the static one, with no loads at the joints and an enve
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
 from limitlp.deformed.envelope import Envelope
-from limitlp.errors import ConstantLoadError, NoCollapseError
+from limitlp.deformed.train_search import TrainSearch
+from limitlp.errors import ConstantLoadError, ConvergenceError, NoCollapseError
 from limitlp.limit.bounds import Restart, attempts
 from limitlp.limit.program import Solution
 from limitlp.limit.quickest import closeness, quickest_method
@@ -22,12 +23,12 @@ from limitlp.limit.static import lower_bound
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.statics import Field
 from limitlp.model.description import Description
-from limitlp.model.trains import Stand, acting_trains, stations, ways
+from limitlp.model.trains import acting_trains, ways
 
-# Each round quarters the gaps. After these the worst position is met to about a millionth of the factor.
-REFINEMENTS = 5
-# Between a train's first stations its effect may be greater by this share. It falls sixteenfold in a round.
-BETWEEN_STATIONS = 0.02
+# Each pass adds a few positions, and a continuous beam settles in under ten.
+MOST_PASSES = 60
+# As a share of yield: a position that passes it by less is left out.
+COVERED = 1e-6
 
 
 @dataclass(frozen=True)
@@ -40,29 +41,27 @@ class Shakedown:
 
 
 def shakedown_limit(frame: Description, combination: str | None) -> Shakedown:
-    """Trains start at their stations. More positions are added round those that matter, until the gaps are tiny."""
-    tracks = {
-        (train, way): stations(frame, train, way)
+    """Trains start at a few positions. Those that the answer does not cover are added, until there are none."""
+    searches = [
+        TrainSearch(frame, combination, train, way)
         for train in acting_trains(frame, combination)
         for way in ways(frame.trains[train])
-    }
-    for done in range(REFINEMENTS if tracks else 1):
-        stands = [Stand(train, at, way) for (train, way), positions in tracks.items() for at in positions]
-        limit = _melan_limit(Envelope(frame, combination, stands))
-        field, gain = Field(limit.load_factor, limit.residual), BETWEEN_STATIONS / 10**done
-        if not (critical := limit.envelope.critical_stands(field, gain, closeness(limit.envelope))):
-            break
-        for stand in critical:
-            own = sorted(
-                each.position for each in stands if (each.train, each.returning) == (stand.train, stand.returning)
-            )
-            around = own[max(own.index(stand.position) - 1, 0) :][:3]
-            finer = (first + (last - first) * step / 4 for first, last in pairwise(around) for step in (1, 2, 3))
-            tracks[stand.train, stand.returning] = sorted({*tracks[stand.train, stand.returning], *finer})
-    return limit
+    ]
+    stands = {stand for search in searches for stand in search.first_stands()}
+    for _ in range(MOST_PASSES):
+        envelope = Envelope(frame, combination, sorted(stands, key=dataclasses.astuple))
+        solution, alternating = _melan_limit(envelope)
+        field, tolerance = Field(solution.safe_factor, solution.field.forces), max(closeness(envelope), COVERED)
+        uncovered = {stand for search in searches for stand in search.uncovered(envelope, field, tolerance)}
+        if uncovered <= stands:
+            mode = _mode(envelope, solution, alternating)
+            return Shakedown(field.load_factor, mode, alternating, field.forces, envelope)
+        stands |= uncovered
+    raise ConvergenceError("the trains' worst positions did not settle. Put them at a few places, as load cases.")
 
 
-def _melan_limit(envelope: Envelope) -> Shakedown:
+def _melan_limit(envelope: Envelope) -> tuple[Solution, float]:
+    """The LP's solution, and the factor at which some section yields back and forth."""
     under_constant_loads(envelope.corner(1.0 * envelope.still))
     alternating = envelope.alternating_factor()
     if alternating <= 0:
@@ -71,13 +70,14 @@ def _melan_limit(envelope: Envelope) -> Shakedown:
         )
     if envelope.constant_sources.any():
         lower_bound(envelope, 1e-7, greatest_factor=0.0)
-    solution = lower_bound(envelope, max(closeness(envelope), 1e-9), greatest_factor=alternating)
+    return lower_bound(envelope, max(closeness(envelope), 1e-9), greatest_factor=alternating), alternating
+
+
+def _mode(envelope: Envelope, solution: Solution, alternating: float) -> str:
     factor, same = solution.safe_factor, max(3 * closeness(envelope), 1e-6)
     if any(math.isclose(corner, factor, rel_tol=same) for corner in _corner_factors(envelope, solution)):
-        mode = "collapse"
-    else:
-        mode = "alternating" if factor >= alternating * (1 - same) else "incremental"
-    return Shakedown(factor, mode, alternating, solution.field.forces, envelope)
+        return "collapse"
+    return "alternating" if factor >= alternating * (1 - same) else "incremental"
 
 
 def _corner_factors(envelope: Envelope, solution: Solution) -> list[float]:

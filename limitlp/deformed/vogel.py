@@ -80,7 +80,7 @@ def vogel_iterates(frame: DeformedFrame, places: Yielding | None, accelerate: bo
     accelerator, guess = Accelerator(), np.zeros(len(frame.shapes.unit))
     state: CollapseState | None = None
     least_change, idle, failures = np.inf, 0, 0
-    patience = MOST_IDLE if len(frame.beams.drawn_EI) <= FEW_MEMBERS else MOST_IDLE_IF_LARGE
+    clock = MOST_IDLE if len(frame.beams.drawn_EI) <= FEW_MEMBERS else MOST_IDLE_IF_LARGE
     for _ in range(MOST_ITERATIONS):
         statics, misfit = frame.held(guess)
         before = state
@@ -96,7 +96,7 @@ def vogel_iterates(frame: DeformedFrame, places: Yielding | None, accelerate: bo
             if before is None:
                 raise
             failures += 1
-            if not accelerate or failures > (MOST_FAILURES if patience == MOST_IDLE else 1):
+            if not accelerate or failures > (MOST_FAILURES if clock == MOST_IDLE else 1):
                 return
             guess = accelerator.retreat(guess)
             continue
@@ -109,6 +109,6 @@ def vogel_iterates(frame: DeformedFrame, places: Yielding | None, accelerate: bo
         yield LastHinge(statics, state, frame.deflected(statics, state), settled)
         least_change, idle = (change, 0) if change < least_change / 2 else (least_change, idle + 1)
         sway = abs(frame.beams.chords(state.movement).deformations[:, CHORD]).max()
-        if settled or idle > patience or (sway > ABSURD_SWAY and patience < MOST_IDLE):
+        if settled or idle > clock or (sway > ABSURD_SWAY and clock < MOST_IDLE):
             return
         guess = accelerator.following(guess, outcome) if accelerate else outcome

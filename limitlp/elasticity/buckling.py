@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh, splu
 
 from limitlp.elasticity import bowing
 from limitlp.elasticity.beams import Beams
-from limitlp.elasticity.stiffness import unstable_modes
+from limitlp.elasticity.stiffness import unpivoted, unstable_modes
 from limitlp.errors import InputError
 from limitlp.mechanics.arrays import Array, Sparse, block_diagonal, sparse_rows
 from limitlp.mechanics.flexibility import SpaceFlexibility
@@ -30,6 +32,7 @@ GROUNDING, ROUND_OFF = 1e-12, 2e-15
 # A factor below the first of these shares of a clamped member's is a mechanism; above the second, nothing buckles.
 LEAST, MOST = 1e-10, 1e20
 LOOSE = 1e-6  # below this share, only the members' traces of stiffness hold the frame
+ROUGHLY = 1e-2  # the residual at which Lanczos's method stops; the factor is then good to about its square
 SLACK = 1e3  # times the noise: the force that stepping leaves in a slack rod
 
 
@@ -41,28 +44,81 @@ class Buckling:
     mode: Deformed | None
 
 
-def critical(beams: Beams, forces: Diagrams, pins: Yielding | None = None) -> Buckling:
-    """`beams` must bow. Each of `pins` is free to turn, or for a bar to stretch."""
-    noise = NOISE * max(abs(forces.axial).max(), abs(forces.moment).max() / beams.reach)
-    axial = np.where(abs(forces.axial.real) > noise, forces.axial.real, 0.0)
-    slack = beams.structure.tension_only & (axial[:, 0] <= SLACK * noise)
-    axial[slack] = 0.0
-    compression = -value(axial[:, None], np.array([-1.0, 0.0, 1.0])).min(axis=1)
-    if compression.max() <= 0:
-        return Buckling(math.inf, None)
-    if isinstance(beams.flexibility, SpaceFlexibility):
-        for index in np.flatnonzero(beams.flexibility.unknown["EI_weak"] & (compression > 0))[:1]:
-            section = list(beams.structure.frame.members.values())[index].section
-            raise InputError("a member in compression may buckle either way. Add this.", f"sections.{section}.EI_weak")
-    shapes = _Shapes(beams, Yielding.none() if pins is None else pins)
-    elastic, geometric = shapes.elastic(1.0 * ~slack), shapes.geometric(axial)
+class Buckler:
+    """A frame's elastic and geometric stiffnesses, for any axial forces. `beams` must bow.
 
-    # A first guess: the factor at which some member would buckle even with both ends clamped.
-    clamped = high = 4.01 * np.pi**2 / (compression * beams.structure.length**2 / beams.EI).max()
-    low = LEAST * high
-    # A frame that only slack rods hold up leans on one of each crossed pair as soon as it sways.
-    if slack.any() and unstable_modes(elastic + LOOSE * high * geometric):
-        elastic = shapes.elastic(1 - slack / 2)
+    Each of `pins` is free to turn, or for a bar to stretch.
+    """
+
+    def __init__(self, beams: Beams, pins: Yielding | None = None) -> None:
+        self.beams, self._pins = beams, Yielding.none() if pins is None else pins
+        self._factored: dict[bytes, tuple[Sparse, Any]] = {}
+
+    @cached_property
+    def shapes(self) -> _Shapes:
+        return _Shapes(self.beams, self._pins)
+
+    def stiffnesses(self, forces: Diagrams) -> tuple[Array, Sparse, float] | None:
+        """The share of each member's EA that counts, the geometric stiffness, and a factor above the critical one.
+
+        None if nothing is in compression.
+        """
+        beams = self.beams
+        noise = NOISE * max(abs(forces.axial).max(), abs(forces.moment).max() / beams.reach)
+        axial = np.where(abs(forces.axial.real) > noise, forces.axial.real, 0.0)
+        slack = beams.structure.tension_only & (axial[:, 0] <= SLACK * noise)
+        axial[slack] = 0.0
+        compression = -value(axial[:, None], np.array([-1.0, 0.0, 1.0])).min(axis=1)
+        if compression.max() <= 0:
+            return None
+        if isinstance(beams.flexibility, SpaceFlexibility):
+            for index in np.flatnonzero(beams.flexibility.unknown["EI_weak"] & (compression > 0))[:1]:
+                section = list(beams.structure.frame.members.values())[index].section
+                place = f"sections.{section}.EI_weak"
+                raise InputError("a member in compression may buckle either way. Add this.", place)
+        geometric, taut = self.shapes.geometric(axial), 1.0 * ~slack
+        # The factor at which some member would buckle even with both ends clamped.
+        clamped = 4.01 * np.pi**2 / (compression * beams.structure.length**2 / beams.EI).max()
+        # A frame that only slack rods hold up leans on one of each crossed pair as soon as it sways.
+        if slack.any() and unstable_modes(self.shapes.elastic(taut) + LOOSE * clamped * geometric):
+            taut = 1 - slack / 2
+        return taut, geometric, clamped
+
+    def factor_if_below(self, forces: Diagrams, limit: float) -> float:
+        """The critical factor to three figures if it is below `limit`, and otherwise infinity.
+
+        Lanczos's method needs one factorisation for every set of forces, where `critical` needs a dozen for each.
+        """
+        if (found := self.stiffnesses(forces)) is None:
+            return math.inf
+        taut, geometric, _ = found
+        if taut.tobytes() not in self._factored:
+            elastic = self.shapes.elastic(taut)
+            self._factored[taut.tobytes()] = elastic, unpivoted(elastic)
+        elastic, factors = self._factored[taut.tobytes()]
+        if factors is not None:
+            inverse = LinearOperator(elastic.shape, factors.solve, dtype=float)
+            start = factors.solve(geometric @ np.random.default_rng(0).standard_normal(elastic.shape[0]))
+            with contextlib.suppress(ArpackError):
+                softest = eigsh(-geometric, 1, elastic, Minv=inverse, which="LA", v0=start, ncv=8, tol=ROUGHLY)[0][0]
+                if softest * limit > 1:
+                    return float(1 / softest)
+        # That method may miss the lowest mode, so only the stiffness's own pivots are trusted to clear a frame.
+        return self.critical(forces).factor if unstable_modes(elastic + limit * geometric) else math.inf
+
+    def critical(self, forces: Diagrams) -> Buckling:
+        if (found := self.stiffnesses(forces)) is None:
+            return Buckling(math.inf, None)
+        taut, geometric, clamped = found
+        return _lowest_mode(self.shapes, self.shapes.elastic(taut), geometric, clamped)
+
+
+def critical(beams: Beams, forces: Diagrams, pins: Yielding | None = None) -> Buckling:
+    return Buckler(beams, pins).critical(forces)
+
+
+def _lowest_mode(shapes: _Shapes, elastic: Sparse, geometric: Sparse, clamped: float) -> Buckling:
+    low, high = LEAST * clamped, clamped
     while not unstable_modes(elastic + high * geometric):
         low, high = high, 10 * high
         if high > MOST * clamped:

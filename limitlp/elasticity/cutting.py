@@ -6,11 +6,14 @@ import dataclasses
 
 import numpy as np
 
+from limitlp.errors import NoAnswerError
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.loading import Loading
 from limitlp.mechanics.structure import structure_of
-from limitlp.model.description import Description, positions
+from limitlp.model.description import Description
 from limitlp.model.parts import SPREAD_LOADS, AtEnds, Load, Member, Named
+
+SLIVER = 1e-14  # of the frame's size: a shorter piece is lost in the round-off of its ends' coordinates
 
 
 def cut_at_loads(loading: Loading, factors: Array) -> tuple[Loading, Array]:
@@ -18,7 +21,11 @@ def cut_at_loads(loading: Loading, factors: Array) -> tuple[Loading, Array]:
     structure, pieces, frame = loading.structure, loading.pieces, loading.structure.frame
     if len(pieces) == len(structure.members):
         return loading, factors
-    nodes, members = dict(positions(frame)), {}
+    if (sliver := pieces.half < SLIVER * np.ptp(structure.xy, axis=0).max()).any():
+        name = structure.members[pieces.member[sliver][0]]
+        raise NoAnswerError(f"two loads on {name}, or a load and its end, are too close to tell apart. Move one.")
+    points = structure.xy - structure.xy[0]  # far from the origin, round-off would swallow a short piece
+    nodes, members = dict(zip(structure.nodes, map(tuple, points.tolist()))), {}
     for piece, index in enumerate(pieces.member.tolist()):
         old = frame.members[structure.members[index]]
         keeps = {"start": piece == pieces.first[index], "end": piece == pieces.last[index]}
@@ -28,9 +35,7 @@ def cut_at_loads(loading: Loading, factors: Array) -> tuple[Loading, Array]:
             old.end if keeps["end"] else f"\0{piece}",
         )
         if not keeps["end"]:
-            nodes[end] = tuple(
-                (structure.xy[structure.ends[index, 0]] + structure.axis[index] * pieces.end[piece]).tolist()
-            )
+            nodes[end] = tuple((points[structure.ends[index, 0]] + structure.axis[index] * pieces.end[piece]).tolist())
         strength, stiffness = (
             given and AtEnds(*(getattr(given, side) if keeps[side] else None for side in keeps))
             for given in (old.joint_Mp, old.joint_stiffness)

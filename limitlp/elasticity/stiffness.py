@@ -11,7 +11,7 @@ from scipy.linalg import lapack
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import splu
 
-from limitlp.mechanics.arrays import Array, Sparse, summed
+from limitlp.mechanics.arrays import UNPIVOTED, Array, Sparse, summed
 from limitlp.mechanics.structure import Structure
 
 # A freedom that is loose but unloaded, as in a beam on rollers, is held by this share of its own stiffness.
@@ -65,7 +65,7 @@ class Assembly:
 
 def unstable_modes(stiffness: Sparse) -> int:
     """The negative pivots of a stiffness matrix that is symmetric, or nearly so."""
-    factors = _unpivoted(stiffness)
+    factors = unpivoted(stiffness)
     if factors is None:
         return 1
     return max(int((factors.U.diagonal() <= 0).sum()), int((factors.perm_r != factors.perm_c).any()))
@@ -73,15 +73,16 @@ def unstable_modes(stiffness: Sparse) -> int:
 
 def unstable_mode(stiffness: Sparse) -> Array:
     """A movement that the stiffness drives and does not resist, from its first negative pivot."""
-    factors = _unpivoted(stiffness)
+    factors = unpivoted(stiffness)
     if factors is None:
         return np.zeros(stiffness.shape[0])
     pivot = int(np.argmax(factors.U.diagonal() <= 0))
     return factors.solve(factors.L[:, [pivot]].toarray()[factors.perm_r, 0])
 
 
-def _unpivoted(stiffness: Sparse) -> Any:
+def unpivoted(stiffness: Sparse) -> Any:
+    """SuperLU's factors, in an order that keeps their pivots' signs; None if the matrix is singular."""
     try:
-        return splu(stiffness.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+        return splu(stiffness.tocsc(), **UNPIVOTED)
     except RuntimeError:
         return None

@@ -6,45 +6,39 @@ import contextlib
 import io
 import logging
 import re
-from collections.abc import Iterable, Iterator
-from itertools import islice, pairwise
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from limitlp.errors import InputError
+from limitlp.exchange.dxf_lines import Line, visible_lines
 from limitlp.exchange.omissions import Omissions
 from limitlp.mechanics.arrays import Array
 from limitlp.sections.shapes import find_shape
 
-MOST_ENTITIES, MOST_NESTING = 100_000, 16
 # Ends are joined if they are nearer than this share of a typical line: 2 cm on a 4 m member.
 NEAR = 5e-3
 # The header's $INSUNITS: the model's unit of length, and a drawing unit's size in it.
+SURVEY_FOOT = 1200 / 3937 / 0.3048
 UNITS = {
-    1: ("ft", 1 / 12),
-    2: ("ft", 1.0),
-    4: ("m", 1e-3),
-    5: ("m", 1e-2),
-    6: ("m", 1.0),
-    10: ("ft", 3.0),
-    14: ("m", 0.1),
+    **{code: ("ft", size) for code, size in {1: 1 / 12, 2: 1.0, 3: 5280.0, 9: 1 / 12_000, 10: 3.0}.items()},
+    **{code: ("ft", size * SURVEY_FOOT) for code, size in {21: 1.0, 22: 1 / 12, 23: 3.0, 24: 5280.0}.items()},
+    **{code: ("m", size) for code, size in {4: 1e-3, 5: 1e-2, 6: 1.0, 7: 1e3, 14: 0.1, 15: 10.0, 16: 100.0}.items()},
 }
 # No frame in metres has lines this long, so a drawing with no units that has is in millimetres.
 LONG = 100
 
 _NOT_DXF = "this is not a DXF drawing, or is damaged. Export it again; a DWG must be saved as DXF."
 
-Line = tuple[str, Any, Any]
-
 
 def read_dxf(raw: bytes) -> tuple[dict[str, Any], Omissions]:
     omitted = Omissions()
     drawing, lines = _opened(raw, omitted)
     if not lines:
-        raise InputError(
-            "the drawing has no lines. Draw each member's centre line in model space, as a line or polyline."
-        )
+        reasons = "".join(f" ({line})" for line in omitted.lines("grave"))
+        cure = "Draw each member's centre line in model space, as a line or a straight polyline."
+        raise InputError(f"the drawing has no lines{reasons}. {cure}")
     ends = np.array([(tuple(start), tuple(end)) for _, start, end in lines])
     if not (abs(ends) < 1e15).all():
         raise InputError("a line's coordinates are not usable numbers. Remove it from the drawing.")
@@ -85,21 +79,13 @@ def _opened(raw: bytes, omitted: Omissions) -> tuple[Any, list[Line]]:
     logging.getLogger("ezdxf").setLevel(logging.CRITICAL)
     try:
         binary = raw.startswith(b"AutoCAD Binary DXF")
-        drawing = Drawing.load(binary_tags_loader(raw)) if binary else recover.read(io.BytesIO(_tidied(raw)))[0]
-        hidden = {layer.dxf.name.casefold() for layer in drawing.layers if layer.is_off() or layer.is_frozen()}
-        entities = list(islice(_simple(drawing.modelspace(), "0", 0), MOST_ENTITIES + 1))
-        if len(entities) > MOST_ENTITIES:
-            raise InputError(f"it has more than the limit of {MOST_ENTITIES:,} entities. Keep only the centre lines.")
-        lines = []
-        for layer, entity in entities:
-            if layer.casefold() in hidden or layer.casefold() == "defpoints":
-                omitted.slight("layers that are off or frozen are left out", layer)
-            elif entity.dxftype() == "LINE":
-                lines += [(layer, entity.dxf.start, entity.dxf.end)] * (entity.dxf.start != entity.dxf.end)
-            elif entity.dxftype() in ("ARC", "CIRCLE", "ELLIPSE", "SPLINE", "3DFACE", "MLINE", "POLYLINE"):
-                omitted.grave(f"curves and faces ({entity.dxftype()}) are left out, on these layers", layer)
-            elif entity.dxftype() not in ("INSERT", "LWPOLYLINE"):
-                omitted.slight("these kinds of entity are left out", entity.dxftype())
+        if binary:
+            drawing = Drawing.load(binary_tags_loader(raw))
+        else:
+            drawing, audit = recover.read(io.BytesIO(_tidied(raw)))
+            if audit.has_errors or any("delet" in fix.message.lower() for fix in audit.fixes if fix.entity):
+                omitted.grave("the drawing is damaged, and some of it could not be recovered")
+        lines = visible_lines(drawing, omitted)
     except InputError:
         raise
     except Exception:  # the library raises whatever its parsers do
@@ -110,23 +96,6 @@ def _opened(raw: bytes, omitted: Omissions) -> tuple[Any, list[Line]]:
 def _tidied(raw: bytes) -> bytes:
     """Without the mark, line endings and trailing spaces that an editor may have left."""
     return b"\n".join(line.rstrip(b" \t") for line in re.split(rb"\r\n?|\n", raw.removeprefix(b"\xef\xbb\xbf")))
-
-
-def _simple(entities: Iterable[Any], outer: str, depth: int) -> Iterator[tuple[str, Any]]:
-    """With blocks and polylines taken apart. What is on layer 0 in a block is on the block's own layer."""
-    if depth > MOST_NESTING:
-        raise InputError(f"its blocks nest deeper than the limit of {MOST_NESTING}. Explode them.")
-    for entity in entities:
-        kind, layer = entity.dxftype(), entity.dxf.get("layer", "0") if entity.dxf.is_supported("layer") else "0"
-        layer = outer if layer == "0" else layer
-        if kind == "INSERT":
-            for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
-                yield layer, copy
-                yield from _simple(copy.virtual_entities(), layer, depth + 1)
-        elif kind == "LWPOLYLINE" or (kind == "POLYLINE" and (entity.is_2d_polyline or entity.is_3d_polyline)):
-            yield from ((layer, part) for part in entity.virtual_entities())
-        else:
-            yield layer, entity
 
 
 def _joined(

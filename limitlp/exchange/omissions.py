@@ -16,7 +16,7 @@ class Omissions:
         self._names.setdefault(("grave", reason), {})[name] = None
 
     def idealised(self, reason: str, name: str = "") -> None:
-        """It is what any centre-line model leaves out. The file is analysed, with a caution."""
+        """It was dropped or guessed, and could raise the answer a little. The file is analysed, with a caution."""
         self._names.setdefault(("idealised", reason), {})[name] = None
 
     def slight(self, reason: str, name: str = "") -> None:

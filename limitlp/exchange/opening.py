@@ -37,8 +37,6 @@ def whole_frame(raw: bytes, path: str | PathLike[str]) -> tuple[Frame, list[str]
             f"the model holds what limitlp cannot carry over, and that could change the answer:{reasons}\n{cure}",
             file=str(path),
         )
-    if idealised := omitted.lines("idealised"):
-        frame = dataclasses.replace(frame, idealised=tuple(idealised))
     return frame, omitted.lines("slight")
 
 
@@ -47,22 +45,33 @@ def is_drawing(raw: bytes, path: str | PathLike[str]) -> bool:
 
 
 def opened(raw: bytes, path: str | PathLike[str]) -> tuple[Frame, Omissions]:
+    """The frame and all that was not carried over. The frame remembers whatever of that could raise an answer."""
     if not is_workbook(raw) and not is_drawing(raw, path):
         return from_text(as_text(raw, path), path), Omissions()
-    from limitlp.exchange.dxf import read_dxf
+    try:
+        frame, omitted = _from_workbook(raw) if is_workbook(raw) else _from_drawing(raw)
+    except InputError as error:
+        error.file = str(path)
+        raise
+    lines = ("".join(filter(str.isprintable, line)) for line in omitted.lines("grave", "idealised"))
+    return dataclasses.replace(frame, idealised=(*frame.idealised, *lines)), omitted
+
+
+def _from_workbook(raw: bytes) -> tuple[Frame, Omissions]:
     from limitlp.exchange.saf.book import is_saf
     from limitlp.exchange.saf.reading import read_saf
     from limitlp.exchange.workbook import WorkbookReader
 
-    try:
-        sheets = read_sheets(raw) if is_workbook(raw) else None
-        if sheets is None or is_saf(sheets):
-            model, omitted = read_dxf(raw) if sheets is None else read_saf(sheets)
-            return Frame.from_dict(model), omitted
-        frame, omitted = (reader := WorkbookReader(sheets)).frame(), Omissions()
-        for line in reader.ignored:
-            omitted.slight(line)
-        return frame, omitted
-    except InputError as error:
-        error.file = str(path)
-        raise
+    sheets = read_sheets(raw)
+    if is_saf(sheets):
+        model, omitted = read_saf(sheets)
+        return Frame.from_dict(model), omitted
+    reader = WorkbookReader(sheets)
+    return reader.frame(), reader.omitted
+
+
+def _from_drawing(raw: bytes) -> tuple[Frame, Omissions]:
+    from limitlp.exchange.dxf import read_dxf
+
+    model, omitted = read_dxf(raw)
+    return Frame.from_dict(model), omitted

@@ -8,40 +8,56 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from limitlp.errors import InputError, listed
-from limitlp.files.sheets import Numerals, Sheet, folded
+from limitlp.errors import InputError
+from limitlp.exchange.headings import name_and_unit, refuse_if_misspelt, table_on, unit_to_apply
+from limitlp.exchange.no_effect import is_a_remark
+from limitlp.exchange.omissions import Omissions
+from limitlp.files.sheets import Numerals, Sheet, folded, holds_a_number
 from limitlp.model.columns import Column
 from limitlp.model.format import check_format
 from limitlp.model.frame import Frame
 from limitlp.model.workbook import LAYOUTS, SETTINGS
-from limitlp.units import RATIO
 
-_HEADING = re.compile(r"(.*?)\s*(?:[(\[](.*)[)\]])?\s*", re.DOTALL)
-_ANY_UNITS = {"force": "kN", "length": "m"}
-_NOTES = re.compile(r"note|comment|remark|description|check")
-# A heading or a sheet's name that is this like a known one is a slip, and not the user's own.
-ALIKE, SHEET_ALIKE = 0.75, 0.85
+# A sheet's name that is this like a known one is a slip, and not the user's own.
+SHEET_ALIKE = 0.85
+_OTHER_NAMES = {"Load combinations": "Combinations", "Combos": "Combinations", "Load combos": "Combinations"}
+_OF_AN_AXLE = ("at", "fx", "fy", "fz")
 
 
 class WorkbookReader:
-    """`ignored` lists the columns that were passed over and might have been meant."""
+    """`omitted` lists every filled cell that is not carried into the frame, remarks aside."""
 
     def __init__(self, sheets: Sequence[Sheet]) -> None:
-        self._numerals, self._cells, self._model = Numerals(sheets), dict[str, str](), dict[str, Any]()
-        self.ignored: list[str] = []
-        known = {folded(name).removesuffix("s"): name for name in ("Model", *LAYOUTS)}
+        self._numerals = Numerals(sheets)
+        self._model: dict[str, Any] = {}
+        self._cells: dict[str, str] = {}  # the cell that each place in the model came from
         self._sheets: dict[str, Sheet] = {}
-        for sheet in sheets:
-            name = known.get(folded(sheet.name).removesuffix("s"))
-            if name and self._sheets.setdefault(name, sheet) is not sheet:
+        self.omitted = Omissions()
+
+        names = {name: name for name in ("Model", *LAYOUTS)} | _OTHER_NAMES
+        known = {_singular(written): name for written, name in names.items()}
+        others = []
+        for sheet in (each for each in sheets if each.rows):
+            name = known.get(_singular(sheet.name))
+            if name is None:
+                others.append(sheet)
+            elif self._sheets.setdefault(name, sheet) is not sheet:
                 raise InputError(f"this repeats the sheet {name}. Join the two, or rename one.", sheet.name)
-        missing = {key: name for key, name in known.items() if name not in self._sheets}
-        for sheet in sheets:
-            if sheet.rows and all(sheet is not own for own in self._sheets.values()):
-                if near := difflib.get_close_matches(folded(sheet.name).removesuffix("s"), missing, 1, SHEET_ALIKE):
-                    cure = f"Rename it {missing[near[0]]}, or to something unlike that if it is your own."
-                    raise InputError(f"this sheet would be passed over. {cure}", sheet.name)
-                self.ignored.append(f"the sheet {sheet.name} is not one of the model's")
+        for sheet in others:
+            self._pass_over(sheet, {key: name for key, name in known.items() if name not in self._sheets})
+
+    def _pass_over(self, sheet: Sheet, missing: dict[str, str]) -> None:
+        if near := difflib.get_close_matches(_singular(sheet.name), missing, 1, SHEET_ALIKE):
+            cure = f"Rename it {missing[near[0]]}, or to something unlike that if it is your own."
+            raise InputError(f"this sheet would be passed over. {cure}", sheet.name)
+        if is_a_remark(sheet.name):
+            return
+        keys = {folded(column.key) for layout in LAYOUTS.values() for column in layout.columns}
+        cells = (cell for row in sheet.rows.values() for cell in row if cell is not None)
+        if any(holds_a_number(cell) or folded(cell) in keys for cell in cells):
+            self.omitted.idealised('these sheets are not read (start the name of your own with "Notes")', sheet.name)
+        else:
+            self.omitted.slight("these sheets hold only text, and are taken for notes", sheet.name)
 
     def frame(self) -> Frame:
         if "Nodes" not in self._sheets:
@@ -64,83 +80,68 @@ class WorkbookReader:
             raise
 
     def _read_settings(self, sheet: Sheet) -> None:
-        settings = {folded(each.key): each for each in SETTINGS} | {"force": SETTINGS[2], "length": SETTINGS[3]}
         headed = None
         for number, row in sheet.rows.items():
             words = [folded(cell) for cell in row]
             if "setting" in words and "value" in words:
                 headed = words.index("setting"), words.index("value")
+                remarks = {at for at, word in enumerate(words) if is_a_remark(word)}
                 continue
-            first = next(i for i, cell in enumerate(row) if cell is not None)
-            at, beside = headed or (first, first + 1)
-            if max(at, beside) >= len(row) or row[at] is None or row[beside] is None:
-                continue
-            key, value = words[at], row[beside]
-            if key not in settings:
-                self._pass_over(str(row[at]), sheet.place(number, at), SETTINGS)
-                continue
-            column = settings[key]
-            self._cells[".".join(column.path)] = self._cells[column.path[0]] = sheet.place(number, beside)
-            with _at(sheet.place(number, beside)):
-                if self._model.get("self_weight") is not False or column.path[0] != "self_weight":
-                    _put(self._model, column.path, column.read(value, self._numerals, ""))
+            filled = [at for at, cell in enumerate(row) if cell is not None]
+            at, beside = headed or (filled[0], filled[0] + 1)
+            read = {at, beside} if at in filled and beside in filled else set()
+            if read:
+                self._read_setting(sheet, number, at, beside)
+            for other in set(filled) - read - {at} - (remarks if headed else set()):
+                tell = self.omitted.idealised if holds_a_number(row[other]) else self.omitted.slight
+                tell("these cells are beside no setting, and are not read", sheet.place(number, other))
         if "format" in self._model:
             with _at(self._cells["format"]):
                 check_format(self._model["format"])
 
+    def _read_setting(self, sheet: Sheet, number: int, at: int, beside: int) -> None:
+        settings = {folded(each.key): each for each in SETTINGS} | {"force": SETTINGS[2], "length": SETTINGS[3]}
+        row, place = sheet.rows[number], sheet.place(number, beside)
+        name, unit = name_and_unit(str(row[at]))
+        if folded(name) not in settings:
+            refuse_if_misspelt(name, sheet.place(number, at), SETTINGS)
+            if not is_a_remark(name):
+                self.omitted.idealised('these settings are not known (start your own with "note")', f'"{name[:40]}"')
+            return
+        column = settings[folded(name)]
+        path = ".".join(column.path)
+        if path in self._cells and column.path != ("self_weight",):
+            raise InputError(f'"{column.key}" is given twice. Keep one.', place)
+        self._cells[path] = self._cells[column.path[0]] = place
+        unit = unit_to_apply(column, unit, None, sheet.place(number, at))
+        with _at(place):
+            if self._model.get("self_weight") is not False or column.path[0] != "self_weight":
+                _put(self._model, column.path, column.read(row[beside], self._numerals, unit))
+
     def _records(self, sheet: Sheet, columns: list[Column]) -> Iterator[tuple[dict[str, Any], dict[str, str]]]:
         """Each row's keys, and the cell that each key has or would have."""
-        if not sheet.rows:
-            return
-        top, found = self._headings(sheet, columns)
+        units = self._model.get("units")
+        units = units if isinstance(units, dict) and len(units) == 2 else None
+        top, headings = table_on(sheet, columns, units, self.omitted)
+        track = next((at for at, heading in headings.items() if heading.column.key == "over"), None)
         for number, row in sheet.rows.items():
-            record, cells = dict[str, Any](), {"": sheet.place(number, min(found))}
-            for at, (column, unit) in found.items() if number > top else ():
-                cells["." + ".".join(column.path)] = place = sheet.place(number, at)
-                if at < len(row) and row[at] is not None:
+            if number <= top:
+                continue
+            filled = {at for at in headings if at < len(row) and row[at] is not None}
+            merged = {at for at in filled if (number, at) in sheet.continued}
+            if filled == merged:  # only a remark makes this a row of its own
+                continue
+            if sheet is self._sheets.get("Trains") and track not in filled - merged:  # one more axle of the train above
+                filled -= {at for at in merged if headings[at].column.key not in _OF_AN_AXLE}
+            record: dict[str, Any] = {}
+            cells = {"": sheet.place(number, min(headings))}
+            for at, (column, unit) in headings.items():
+                place = cells["." + ".".join(column.path)] = sheet.place(number, at)
+                if at in filled:
                     cells.setdefault("." + column.path[0], place)
                     with _at(place):
                         _put(record, column.path, column.read(row[at], self._numerals, unit))
-            if record:
-                yield record, cells
-
-    def _headings(self, sheet: Sheet, columns: list[Column]) -> tuple[int, dict[int, tuple[Column, str]]]:
-        """The first row with two known headings; and each one's column, with its unit if that is not the model's."""
-        by_key, units = {folded(column.key): column for column in columns}, self._model.get("units")
-        units = units if isinstance(units, dict) and len(units) == 2 else None
-        for number, row in sheet.rows.items():
-            given = {at: _HEADING.fullmatch(cell) for at, cell in enumerate(row) if isinstance(cell, str)}
-            parts = {at: (match[1], match[2] or "") for at, match in given.items() if match}
-            known = [at for at, (name, _) in parts.items() if folded(name) in by_key]
-            if len(known) < 2:
-                continue
-            if units is None and any(parts[at][1] and by_key[folded(parts[at][0])].unit(_ANY_UNITS) for at in known):
-                cure = 'Give "units force" and "units length" on the sheet Model.'
-                raise InputError(
-                    f"the headings have units, but the model has none. {cure}", sheet.place(number, known[0])
-                )
-            found: dict[int, tuple[Column, str]] = {}
-            for at, (name, unit) in parts.items():
-                if at not in known:
-                    if known[0] - 1 <= at <= known[-1] + 1:
-                        self._pass_over(name, sheet.place(number, at), columns)
-                    continue
-                column = by_key[folded(name)]
-                if any(column is other for other, _ in found.values()):
-                    raise InputError(f'there are two columns "{column.key}". Keep one.', sheet.place(number, at))
-                own = column.dimension in (None, RATIO) or folded(unit) == folded(column.unit(units))
-                found[at] = column, "" if own else unit
-            return number, found
-        keys = listed([column.key for column in columns[:3]])
-        raise InputError(f"no row has the headings. Add one, with headings such as {keys}.", sheet.name)
-
-    def _pass_over(self, heading: str, place: str, columns: list[Column]) -> None:
-        keys = {folded(column.key): column.key for column in columns}
-        if _NOTES.match(folded(heading)):
-            return
-        if near := difflib.get_close_matches(folded(heading)[:80], keys, 1, ALIKE):
-            raise InputError(f'there is no key "{heading}". Did you mean "{keys[near[0]]}"?', place)
-        self.ignored.append(f'{place}: "{heading[:40]}" is not a key, so it is taken for a note')
+            yield record, cells
 
     def _add(self, key: str, record: dict[str, Any], cells: dict[str, str]) -> str:
         """Put a row in the model. Gives its place there."""
@@ -150,6 +151,9 @@ class WorkbookReader:
                 raise InputError(f"the {name} is missing. Fill it in.", cells.get(f".{name}", ""))
             return record.pop(name)
 
+        if key == "idealised":
+            self._model.setdefault(key, []).append(taken("text"))
+            return key
         if key in ("loads", "hinges", "design"):
             rows = (
                 self._model.setdefault(key, {}).setdefault("order", [])
@@ -160,7 +164,7 @@ class WorkbookReader:
             return f"{key}{'.order' * (key == 'design')}[{len(rows) - 1}]"
         if key == "trains":
             axle, trains = (
-                {each: record.pop(each) for each in ("at", "fx", "fy", "fz") if each in record},
+                {each: record.pop(each) for each in _OF_AN_AXLE if each in record},
                 self._model.setdefault(key, []),
             )
             if record or not trains:
@@ -185,6 +189,10 @@ class WorkbookReader:
         if key == "supports" and not isinstance(value, dict):
             cells |= {"[0]": cells[".held"], "": cells[".held"]}
         return f"{key}.{name}"
+
+
+def _singular(name: str) -> str:
+    return folded(name).removesuffix("s")
 
 
 def _put(table: dict[str, Any], path: tuple[str, ...], value: Any) -> None:

@@ -8,6 +8,7 @@ import math
 import re
 import warnings
 import zipfile
+from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
@@ -21,7 +22,11 @@ MOST_UNPACKED, MOST_CELLS = 100 * 2**20, 3_000_000
 LONGEST_TEXT = 32_767  # Excel's own limit
 
 _GROUPED = {",": r"[-+]?\d{1,3}(?:[. '’]\d{3})*(?:,\d+)?", ".": r"[-+]?\d{1,3}(?:[, '’]\d{3})+(?:\.\d+)?"}
-_UNCLEAR = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+# With one mark and then three figures, the mark may be a decimal one or may part the thousands.
+_UNCLEAR = re.compile(r"[-+]?[1-9]\d{0,2}([,.])\d{3}")
+_NUMERAL_AND_UNIT = re.compile(r"([-+]?[.,]?\d(?:[\d.,'’]| (?=\d{3}(?!\d)))*(?:[eE][-+]?\d+)?)(.*)", re.ASCII)
+_MERGED = re.compile(rb"<(?:\w+:)?mergeCell\s[^>]*?ref=[\"']([A-Z]+\d+:[A-Z]+\d+)")
+_TO_RECALCULATE = re.compile(rb"fullCalcOnLoad=[\"'](1|true)")
 
 
 class Unusable(NamedTuple):
@@ -38,6 +43,8 @@ class Sheet:
     rows: Mapping[int, Sequence[Any]]
     choices: Mapping[int, Sequence[str]] = field(default_factory=dict)  # a drop-down list for each of these columns
     cell_choices: Mapping[tuple[int, int], Sequence[str]] = field(default_factory=dict)
+    continued: frozenset[tuple[int, int]] = frozenset()  # (row, column) of cells that are merged with the one above
+    straddling: Mapping[tuple[int, int], int] = field(default_factory=dict)  # cells merged across: their last columns
 
     @classmethod
     def of(cls, name: str, rows: Sequence[Sequence[Any]], **lists: Any) -> Sheet:
@@ -83,6 +90,10 @@ def _sheets(raw: bytes) -> Iterator[Sheet]:
     has_formulas = any(
         re.search(rb"<(\w+:)?f[ >]", archive.read(name)) for name in archive.namelist() if "sheet" in name
     )
+    # Programs that write formulas without calculating them store 0, and ask the next reader to do it.
+    uncalculated = any(
+        _TO_RECALCULATE.search(archive.read(name)) for name in archive.namelist() if name.endswith("workbook.xml")
+    )
     cells = 0
     for sheet, formulas in zip(values.worksheets, typed.worksheets):
         sheet.reset_dimensions()
@@ -91,15 +102,37 @@ def _sheets(raw: bytes) -> Iterator[Sheet]:
         for number, row in enumerate(sheet.iter_rows(), 1):
             if (cells := cells + max(len(row), 1)) > MOST_CELLS:
                 raise InputError(f"it has more than the limit of {MOST_CELLS:,} cells. Remove what is not the model.")
-            own = [_value(cell, other) for cell, other in zip(row, next(written) if written else row)]
+            own = [_value(cell, other, uncalculated) for cell, other in zip(row, next(written) if written else row)]
             if any(cell is not None for cell in own):
                 rows[number] = own
-        yield Sheet(sheet.title, rows)
+        yield _unmerged(sheet.title, rows, _MERGED.findall(archive.read(sheet._worksheet_path)))
 
 
-def _value(cell: Any, as_typed: Any) -> Any:
+def _unmerged(name: str, rows: dict[int, list[Any]], merged: list[bytes]) -> Sheet:
+    """The sheet, with each merged cell's value in all its rows. A row with nothing of its own stays empty."""
+    from openpyxl.utils import range_boundaries
+
+    numbers, continued, straddling = list(rows), set(), {}
+    for reference in merged:
+        left, top, right, bottom = range_boundaries(reference.decode())
+        column = left - 1
+        if column >= len(rows.get(top, ())) or rows[top][column] is None:
+            continue
+        if right > left:
+            straddling[top, column] = right - 1
+        for number in numbers[bisect_right(numbers, top) : bisect_right(numbers, bottom)]:
+            rows[number] += [None] * (left - len(rows[number]))
+            rows[number][column] = rows[top][column]
+            continued.add((number, column))
+        if len(continued) > MOST_CELLS:
+            raise InputError(f"it has more than the limit of {MOST_CELLS:,} cells. Remove what is not the model.")
+    return Sheet(name, rows, continued=frozenset(continued), straddling=straddling)
+
+
+def _value(cell: Any, as_typed: Any, uncalculated: bool) -> Any:
     value = cell.value
-    if value is None and as_typed.data_type == "f" and cell.data_type not in ("s", "str"):
+    never_saved = value is None and cell.data_type not in ("s", "str")
+    if as_typed.data_type == "f" and (never_saved or (uncalculated and value in (0, "0"))):
         return Unusable("the formula has no saved value. Open the workbook in a spreadsheet program and save it.")
     if cell.data_type == "e":
         return Unusable(f"the cell shows the error {value}. Correct its formula.")
@@ -116,29 +149,53 @@ def as_name(cell: Any) -> str:
 
 
 class Numerals:
-    """Reads numbers that were typed as text. Whether 1,250 has a decimal comma is judged from the other cells."""
+    """Reads numbers that were typed as text. What 1,250 and 1.250 mean is judged from the other cells."""
 
     def __init__(self, sheets: Sequence[Sheet]) -> None:
-        texts = (cell for sheet in sheets for row in sheet.rows.values() for cell in row if isinstance(cell, str))
-        parts = (part.strip() for text in texts if "," in text for part in re.split("[;|]", text))
-        self._commas = any(
-            re.fullmatch(r"[-+−]?\d+,\d+([eE].*)?", part) and not _UNCLEAR.fullmatch(part) for part in parts
+        texts = {cell for sheet in sheets for row in sheet.rows.values() for cell in row if isinstance(cell, str)}
+        numerals = (_numeral_and_unit(part) for text in texts if "," in text for part in re.split("[;|()]", text))
+        self._has_decimal_commas = any(
+            re.fullmatch(r"[-+]?\d+,\d+([eE].*)?", numeral)
+            and not _UNCLEAR.fullmatch(numeral)
+            and len(unit.split()) <= 1  # more words make it a sentence
+            and not unit.startswith(",")
+            for numeral, unit in numerals
         )
 
     def plain(self, cell: Any) -> Any:
-        """A number, or else text with any decimal comma made a point."""
+        """A number; or else text, in which a number before a unit has a decimal point and no separators."""
         if not isinstance(cell, str):
             return as_name(cell) if isinstance(cell, Unusable) else cell
-        text = re.sub(r"\s", " ", cell.strip().lstrip("'").replace("−", "-"))
-        if _UNCLEAR.fullmatch(text) and not self._commas:
-            cure = f"Type it as a number, or as {text.replace(',', '.')} or {text.replace(',', '')}."
-            raise InputError(f'"{text}" may have a decimal comma or a separator. {cure}')
-        if "," in text and re.fullmatch(_GROUPED[","], text):
-            text = re.sub(r"[. '’]", "", text)
-        elif re.fullmatch(_GROUPED["."], text):
-            text = re.sub(r"[, '’]", "", text)
-        text = re.sub(r"^([-+]?\d*),(\d+)(?![\d,.])", r"\1.\2", text)
-        return float(text) if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text, re.ASCII) else text
+        numeral, unit = _numeral_and_unit(cell)
+        unclear = _UNCLEAR.fullmatch(numeral)
+        if unclear and (unclear[1] == ",") != self._has_decimal_commas:
+            cure = (
+                f"Type it as a number, or as {float(numeral.replace(',', '.'))}e0 or {numeral.replace(unclear[1], '')}."
+            )
+            mark = "comma" if unclear[1] == "," else "point"
+            raise InputError(f'"{numeral}" may have a decimal {mark} or a separator. {cure}')
+        if "," in numeral and re.fullmatch(_GROUPED[","], numeral):
+            numeral = re.sub(r"[. '’]", "", numeral)
+        elif re.fullmatch(_GROUPED["."], numeral):
+            numeral = re.sub(r"[, '’]", "", numeral)
+        numeral = re.sub(r"^([-+]?\d*),(\d+)(?![\d,.])", r"\1.\2", numeral)
+        is_number = re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", numeral, re.ASCII)
+        return float(numeral) if is_number and not unit else numeral + unit
+
+
+def _numeral_and_unit(text: str) -> tuple[str, str]:
+    """Such as "-1,250" and " kN". Text that starts with no number is all unit."""
+    text = re.sub(r"\s", " ", text.strip().lstrip("'").replace("−", "-"))
+    found = _NUMERAL_AND_UNIT.fullmatch(text)
+    return (found[1], found[2]) if found else ("", text)
+
+
+def holds_a_number(cell: Any) -> bool:
+    """Whether a cell is a number, with or without a unit, and so more than a remark."""
+    if not isinstance(cell, str):
+        return type(cell) in (int, float)
+    numeral, unit = _numeral_and_unit(cell)
+    return bool(numeral) and len(unit.split()) <= 1
 
 
 def write_sheets(path: str | PathLike[str], sheets: Sequence[Sheet]) -> None:

@@ -27,6 +27,8 @@ def as_toml(model: dict[str, Any], comments: dict[str, str] | None = None) -> st
             for item in value:
                 lines += ["", *comment, f"[[{key}]]", *_assignments(item)]
                 comment = []
+        elif key == "idealised":
+            lines += [*comment, f"{key} = [", *(f"  {_inline(line)}," for line in value), "]"]
         elif isinstance(value, dict) and key not in ("units", "self_weight"):
             lines += ["", *comment, f"[{key}]", *_assignments(value)]
         else:

@@ -27,12 +27,15 @@ GAIN = 1e-6  # a smaller one is no reason to move a train
 Stands = tuple[Stand, ...]
 
 
-def worst_stands(frame: Description, combination: str | None) -> Stands:
-    """A train that does most harm by its absence has no stand. Several trains are moved in turn."""
-    return remembered(frame, (worst_stands, combination), lambda: _by_turns(frame, combination))
+def worst_stands(frame: Description, combination: str | None, on_each: Callable[[], None] = lambda: None) -> Stands:
+    """A train that does most harm by its absence has no stand. Several trains are moved in turn.
+
+    `on_each` is called before each position is tried, and may raise to end the search.
+    """
+    return remembered(frame, (worst_stands, combination), lambda: _by_turns(frame, combination, on_each))
 
 
-def _by_turns(frame: Description, combination: str | None) -> Stands:
+def _by_turns(frame: Description, combination: str | None, on_each: Callable[[], None]) -> Stands:
     trains = acting_trains(frame, combination)
     stands: Stands = ()
     least = collapse_factor(frame, combination, stands)
@@ -40,7 +43,7 @@ def _by_turns(frame: Description, combination: str | None) -> Stands:
         before = least
         for train in trains:
             others = tuple(stand for stand in stands if stand.train != train)
-            for factor, tried in _dips(frame, combination, train, others):
+            for factor, tried in _dips(frame, combination, train, others, on_each):
                 if factor < least * (1 - GAIN):
                     least, stands = factor, tried
         if least == before:
@@ -48,9 +51,12 @@ def _by_turns(frame: Description, combination: str | None) -> Stands:
     return tuple(sorted(stands, key=lambda stand: stand.train))
 
 
-def _dips(frame: Description, combination: str | None, train: int, others: Stands) -> Iterator[tuple[float, Stands]]:
+def _dips(
+    frame: Description, combination: str | None, train: int, others: Stands, on_each: Callable[[], None]
+) -> Iterator[tuple[float, Stands]]:
     @cache
     def factor(position: float, returning: bool, heavier: float) -> float:
+        on_each()
         return collapse_factor(frame, combination, (*others, Stand(train, position, returning)), heavier)
 
     scans = {way: stations(frame, train, way) for way in ways(frame.trains[train])}

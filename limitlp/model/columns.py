@@ -12,7 +12,7 @@ from typing import Any
 from limitlp.errors import InputError
 from limitlp.files.sheets import Numerals, as_name
 from limitlp.model.readers import Choice, Either, Flag, Listed, Number, Record
-from limitlp.units import RATIO, Dimension
+from limitlp.units import Dimension
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Column:
         return " ".join(self.path)
 
     def unit(self, units: Mapping[str, str] | None) -> str:
-        if not units or not self.dimension or self.dimension == RATIO:
+        if not units or not self.dimension or not (self.dimension.force or self.dimension.length):
             return ""
         force, length = units["force"] * self.dimension.force, units["length"]
         power = f"^{abs(self.dimension.length)}" * (abs(self.dimension.length) > 1)

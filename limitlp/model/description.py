@@ -50,7 +50,7 @@ class Description:
     parked: bool = False  # its trains have become loads, where they first collapse it
     up: str = "y"
     bow: float = 0.0
-    idealised: tuple[str, ...] = field(compare=False, default=())  # how it differs from the file that it came from
+    idealised: tuple[str, ...] = ()  # how it differs from the file that it came from
     _answers: dict[Hashable, Any] = field(init=False, compare=False, default_factory=dict)
 
     def __post_init__(self) -> None:

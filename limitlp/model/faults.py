@@ -11,7 +11,7 @@ from limitlp.model.axes import member_axes, support_axes
 from limitlp.model.description import Description, lengths, load_sources, properties, tilts
 from limitlp.model.parts import ENDS, POINT_LOADS, SETTLEMENTS, SPREAD_LOADS, WARMING, Load, Member, Support, Train
 from limitlp.model.profiles import NO_HAUNCH, cutting_of
-from limitlp.model.trains import track_of
+from limitlp.model.trains import MOST_AXLES, track_of
 from limitlp.sections.forms import can_taper
 
 
@@ -127,8 +127,8 @@ def _check_parts(frame: Description, member: Member, length: float) -> None:
             raise InputError("the two sections have different rules of interaction. Give them the same.", "section")
     if member.haunch:
         haunches = [each.length for each in member.haunch.both(NO_HAUNCH)]
-        if member.end_section or not any(haunches):
-            raise InputError("give a haunch at the start or the end, of a member that is not tapered.", "haunch")
+        if member.end_section:
+            raise InputError("a tapered member cannot have a haunch too. Keep one.", "haunch")
         if sum(haunches) > length * (1 + REACH):
             raise InputError(f"this is longer than the member. Keep the lengths' sum within {length:.6g}.", "haunch")
         if not (cutting_of(first.steel.form) if first.steel else frame.sections[member.section].unsized):
@@ -141,6 +141,11 @@ def _check_train(frame: Description, train: Train) -> None:
     for index, name in enumerate(train.over):
         _require_bending(frame, name, f"over[{index}]")
     track_of(frame, train)
+    if len(train.axles) > MOST_AXLES:
+        cure = "Give the rest as a distributed load."
+        raise InputError(
+            f"the train has {len(train.axles)} axles, more than the limit of {MOST_AXLES}. {cure}", "axles"
+        )
     if not any(force for axle in train.axles for key, force in vars(axle).items() if key != "at"):
         raise InputError("the train has no load. Give axles = [{ at = 0, fy = -100 }].", "axles")
 

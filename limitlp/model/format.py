@@ -22,7 +22,21 @@ from limitlp.model.readers import (
 from limitlp.model.supports import support_reader
 from limitlp.sections.forms import Box, Plates, Rectangle, Tube
 from limitlp.sections.interaction import RULES
-from limitlp.units import BENDING_STIFFNESS, FORCE, LENGTH, LINE_LOAD, MOMENT, PER_LENGTH, RATIO, STRESS, Units
+from limitlp.units import (
+    BENDING_STIFFNESS,
+    EXPANSION,
+    FORCE,
+    GRADIENT,
+    LENGTH,
+    LINE_LOAD,
+    MASS_PER_LENGTH,
+    MOMENT,
+    RADIANS,
+    RATIO,
+    STRESS,
+    TEMPERATURE,
+    Units,
+)
 
 FORMAT = 1
 
@@ -85,16 +99,18 @@ SECTION = Record(
     box=(_BOX, "a rectangular tube"),
     outline=(Listed(Listed(_LENGTH, "[y, z]", 2), "a list of [y, z] points"), "any polygon, with y up its depth"),
     axis=(Choice("strong", "weak"), "the axis about which it bends in a plane frame"),
-    expansion=(Number(RATIO, "not negative"), "the strain for each degree of temperature"),
+    mirrored=(Flag(), "true if an angle, a channel or an outline faces the other way across its web"),
+    finish=(Choice("hot", "cold"), "how a tube was made, which sets its corners and its buckling curve"),
+    expansion=(Number(EXPANSION, "not negative"), "the strain for each degree of temperature"),
     residual=(Choice("eccs", "lehigh", "none"), "the pattern of residual stress, for spread of yield"),
     fy=(_STRESS, "the yield stress"),
     grade=(NAME, 'a grade of steel, such as "S355" or "A992", which gives fy by thickness'),
     E=(_STRESS, "Young's modulus"),
     phi=(_FACTOR, "the resistance factor"),
     hardening=(Either(Choice("BS968"), _HARDENING), "the hinge's strain-hardening law"),
-    rotation_capacity=(Number(RATIO, "not negative"), "the hinge rotation available, in radians"),
+    rotation_capacity=(Number(RADIANS, "not negative"), "the hinge rotation available, in radians"),
     My=(Number(MOMENT, "positive"), "the yield moment, for shakedown"),
-    mass=(_FACTOR, "the mass in kg/m"),
+    mass=(Number(MASS_PER_LENGTH, "positive"), "the mass in kg/m"),
     label=(NAME, "the section's name in your own catalogue"),
     cost=(_FACTOR, "design: the weight of this group in the objective"),
     Mp_min=(Number(MOMENT, "not negative"), "design: the least Mp"),
@@ -116,6 +132,9 @@ class _MemberRecord(Record):
         if not isinstance(values["section"], str):
             first, last = values["section"]
             values |= {"section": first, "end_section": None if last == first else last}
+        if "haunch" in values:
+            real = [each if each and each.length and each.depth else None for each in vars(values["haunch"]).values()]
+            values["haunch"] = parts.AtEnds(*real) if any(real) else None
         return parts.Member(**values)
 
     def write(self, value: parts.Member) -> dict[str, Any]:
@@ -124,8 +143,8 @@ class _MemberRecord(Record):
 
 _HAUNCH = Record(
     parts.Haunch,
-    length=(_SIZE, "how far it runs along the member"),
-    depth=(_SIZE, "how much depth it adds at the member's end"),
+    length=(_NOT_NEGATIVE, "how far it runs along the member; 0 for no haunch"),
+    depth=(_NOT_NEGATIVE, "how much depth it adds at the member's end"),
 )
 
 MEMBER = _MemberRecord(
@@ -172,11 +191,11 @@ _LOAD = Record(
     dx=(_LENGTH, "how far the support settles to the right"),
     dy=(_LENGTH, "how far the support settles upwards"),
     dz=(_LENGTH, "in space: how far the support settles along z"),
-    drx=(_RATIO, "in space: how far the support turns about x, in radians"),
-    dry=(_RATIO, "in space: how far the support turns about y, in radians"),
-    drz=(_RATIO, "how far the support turns anticlockwise, in radians"),
-    temperature=(_RATIO, "the member's mean rise in temperature"),
-    gradient=(Number(PER_LENGTH), "the rise for each unit of depth, towards the left-hand face"),
+    drx=(Number(RADIANS), "in space: how far the support turns about x, in radians"),
+    dry=(Number(RADIANS), "in space: how far the support turns about y, in radians"),
+    drz=(Number(RADIANS), "how far the support turns anticlockwise, in radians"),
+    temperature=(Number(TEMPERATURE), "the member's mean rise in temperature"),
+    gradient=(Number(GRADIENT), "the rise for each unit of depth, towards the left-hand face"),
     case=_CASE,
     constant=_CONSTANT,
 )
@@ -257,6 +276,10 @@ class _Lean(Either):
 
 FRAME_KEYS: dict[str, tuple[Reader, str]] = {
     "title": (Text(name=False), "a title for the output"),
+    "idealised": (
+        Listed(Text(name=False), "a list of sentences", lone=True),
+        "how the model differs from the file that it came from; a caution until it is removed",
+    ),
     "units": (UNITS, "the units of bare numbers"),
     "up": (Choice("y", "z"), "in space: the axis that points up"),
     "lean": (_Lean(), "the frame's tilt out of plumb: towards +x, or in space towards each horizontal axis"),

@@ -78,6 +78,8 @@ class Section:
     Tp: float | None = None
     GJ: float | None = None
     residual: str | None = None
+    mirrored: bool = False
+    finish: str | None = None
 
     def forms(self) -> dict[str, Form]:
         """The dimensions that are given, by their keys."""

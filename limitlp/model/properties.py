@@ -9,10 +9,10 @@ from functools import lru_cache
 
 from limitlp.errors import InputError, under_key
 from limitlp.model.parts import Section
-from limitlp.sections.forms import Form, OnItsSide, Plates, Polygon
+from limitlp.sections.forms import Box, Form, OnItsSide, Plates, Polygon, Tube
 from limitlp.sections.grades import KSI, grade_named, yield_stress
 from limitlp.sections.interaction import FILLET_LAYERS, Rule, Surface, yield_surface
-from limitlp.sections.shapes import DENSITY, Shape, find_shape
+from limitlp.sections.shapes import DENSITY, HOT_FINISHED, Shape, find_shape
 from limitlp.sections.stack import layers_of
 from limitlp.units import GRAVITY, LENGTH, LINE_LOAD, STRESS, Units
 
@@ -34,6 +34,7 @@ class Steel:
     E: float
     metre: float  # in the model's lengths; 0 if it declares no units
     pascals: float  # fy; likewise
+    finish: str | None = None  # of a tube: "hot", "cold", or None if it is not known
 
 
 @dataclass(frozen=True)
@@ -89,6 +90,7 @@ def properties_of(section: Section, units: Units | None, in_space: bool = False)
     if section.grade:
         grade_named(section.grade)
     if shape:
+        shape = _as_made(section, shape, metre, units)
         upright, shape = shape, shape.on_its_side if section.axis == "weak" else shape
         form = shape.form.scaled(metre)
         fy = yield_stress_of(section, form.thickness(), units)
@@ -96,7 +98,8 @@ def properties_of(section: Section, units: Units | None, in_space: bool = False)
         yield_moment = fy * shape.I * metre**3 / _extreme_fibre(shape.form)
         modulus = section.E or (steel_modulus(shape.american) / units.size(STRESS) if units else None)
         sizes = (1 / units.size(LENGTH), fy * units.size(STRESS)) if units else (0.0, 0.0)
-        steel = Steel(form, shape.family, shape.american, fy, section.phi * fy, modulus or math.nan, *sizes)
+        finish = section.finish or ("hot" if shape.family in HOT_FINISHED else None)
+        steel = Steel(form, shape.family, shape.american, fy, section.phi * fy, modulus or math.nan, *sizes, finish)
         if modulus:
             inertia, stretch = modulus * shape.I * metre**4, modulus * shape.A * metre**2
         if units:
@@ -177,11 +180,31 @@ def _shape_of(section: Section, units: Units | None) -> tuple[Shape | None, floa
     if not section.shape:
         if section.axis == "weak" and not section.unsized:
             raise InputError("numbers have no axis. Give the weak axis's Mp and EI, and remove this key.", "axis")
+        for key in ("mirrored", "finish"):
+            if getattr(section, key) and not section.unsized:
+                raise InputError("this is for a section with a shape or dimensions. Remove it.", key)
         return None, 1.0
     if units is None:
         raise InputError('a rolled shape needs units. Add units = { force = "kN", length = "m" } at the top.', "shape")
     with under_key("shape"):
         return find_shape(section.shape), 1 / units.size(LENGTH)
+
+
+def _as_made(section: Section, shape: Shape, metre: float, units: Units | None) -> Shape:
+    """The shape facing the way that the section asks, and with a cold-formed tube's corners if it is one."""
+    if section.finish and not isinstance(shape.form, Box | Tube):
+        raise InputError("only a tube or a box has a finish. Remove this key.", "finish")
+    if section.mirrored:
+        shape = dataclasses.replace(shape, form=shape.form.mirrored())
+    # American tubes are tabulated as cold formed, and a box that is given its corners keeps them.
+    if section.finish != "cold" or not isinstance(shape.form, Box) or shape.american or (section.box and section.box.r):
+        return shape
+    if units is None:
+        raise InputError("a cold-formed tube's corners need units. Declare them, or give the box its r.", "finish")
+    form = shape.form.cold_formed(millimetre=1e-3 / units.size(LENGTH) / metre)
+    with under_key("finish"):
+        form.refuse_faults()
+    return Shape.of(shape.name, shape.family, form)
 
 
 def _refuse_faults(form: Form) -> None:

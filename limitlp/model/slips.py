@@ -18,7 +18,7 @@ ON = 1e-4  # a node this near to a member, as a share of its length, lies on it
 
 
 def probable_slips(frame: Description) -> Iterator[str]:
-    for finder in (_coincident_nodes, _nodes_on_members, _idle_parts, _case_slips, _section_slips):
+    for finder in (_coincident_nodes, _nodes_on_members, _idle_parts, _case_slips, _section_slips, _stubs):
         yield from islice(finder(frame), MOST_OF_A_KIND)
 
 
@@ -91,3 +91,15 @@ def _section_slips(frame: Description) -> Iterator[str]:
             yield f"sections.{name}.phi: phi multiplies the strength, so {section.phi:g} raises it."
         if frame.self_weight and not section.unsized and math.isnan(properties(frame)[name].weight):
             yield f"sections.{name}: it has no shape, plates or mass, so its self-weight is left out."
+
+
+def shorter_than_deep(frame: Description) -> list[str]:
+    """The members that are shorter than their sections are deep, which beam theory does not describe."""
+    depths = {name: own.steel.form.depth() for name, own in properties(frame).items() if own.steel}
+    return [name for name, member in frame.members.items() if lengths(frame)[name] < depths.get(member.section, 0)]
+
+
+def _stubs(frame: Description) -> Iterator[str]:
+    if stubs := shorter_than_deep(frame):
+        are = "are shorter than their sections are" if len(stubs) > 1 else "is shorter than its section is"
+        yield f"members: {listed(stubs)} {are} deep. Check the unit of length."

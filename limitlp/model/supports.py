@@ -7,7 +7,7 @@ from typing import Any
 
 from limitlp.model.parts import DIRECTIONS, SPACE_DIRECTIONS, Named, Support
 from limitlp.model.readers import ByName, Choice, Either, Listed, Number, Reader, Record, Text, read_under
-from limitlp.units import LINE_LOAD, MOMENT, RATIO, Units
+from limitlp.units import DEGREES, LINE_LOAD, MOMENT, Units
 
 
 def support_reader(in_space: bool, up: str) -> Reader:
@@ -21,7 +21,7 @@ def support_reader(in_space: bool, up: str) -> Reader:
         Record(
             Support,
             held=(held, "the directions that it holds, in its own axes"),
-            angle=(Number(RATIO), "how far its axes are turned anticlockwise, in degrees"),
+            angle=(Number(DEGREES), "how far its axes are turned anticlockwise, in degrees"),
             springs=(_Springs(ways), "the stiffness of a spring in each direction that has one"),
         ),
         held,

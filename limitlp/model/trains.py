@@ -19,6 +19,8 @@ Parked = TypeVar("Parked", bound=Description)
 ON_NODE = 1e-9
 # To a member. A smooth worst case between two stations is then within 2% of the worse of them.
 STATIONS = 8
+# Each axle is tried over each node, so the work grows with their number. This is a train of 25 bogie wagons.
+MOST_AXLES = 100
 
 
 @dataclass(frozen=True)

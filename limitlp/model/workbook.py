@@ -11,7 +11,7 @@ from limitlp.model.columns import Column, columns_of
 from limitlp.model.format import FRAME_KEYS
 from limitlp.model.parts import SPACE_DIRECTIONS
 from limitlp.model.readers import Flag
-from limitlp.units import FORCE, LENGTH, LINE_LOAD, MOMENT, RATIO, USUAL
+from limitlp.units import DEGREES, FORCE, LENGTH, LINE_LOAD, MOMENT, RATIO, USUAL
 
 Records = list[dict[str, Any]]
 
@@ -66,7 +66,7 @@ LAYOUTS = {
         lambda nodes: [{"name": name, **dict(zip("xyz", point))} for name, point in nodes.items()],
     ),
     "Supports": Layout(
-        "supports", [Column(("node",)), _HELD, Column(("angle",), RATIO), *_SPRINGS], "node held", _supports
+        "supports", [Column(("node",)), _HELD, Column(("angle",), DEGREES), *_SPRINGS], "node held", _supports
     ),
     "Sections": Layout(
         "sections",
@@ -99,6 +99,12 @@ LAYOUTS = {
         lambda table: [{"case": case, "least": least, "greatest": most} for case, (least, most) in table.items()],
     ),
     "Hinges": Layout("hinges", list(columns_of(_of("hinges"))), "member at moment", list),
+    "Idealised": Layout(
+        "idealised",
+        [Column(("number",), RATIO), Column(("text",))],
+        "number text",
+        lambda lines: [{"number": number, "text": line} for number, line in enumerate(lines, 1)],
+    ),
     "Order": Layout(
         "design",
         [replace(each, path=each.path[2:], depth=each.depth - 1) for each in _DESIGN if each.path[1] == "order"],

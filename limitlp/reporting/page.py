@@ -13,7 +13,7 @@ import jinja2
 from limitlp.analyses.collapse import KINDS, CollapseResult
 from limitlp.analyses.pushover import REASONS, event_table
 from limitlp.analyses.verify import verify
-from limitlp.checks.codes import CLAUSES, CodeRules, code_of
+from limitlp.checks.codes import CodeRules, clause, code_of
 from limitlp.drawing.blocks import Block, Formatted, Table, down, up
 from limitlp.drawing.figures import Chart, as_bytes, figure_of
 from limitlp.model.description import properties
@@ -36,9 +36,15 @@ MOST_AS_LINES = 300
 
 
 def page_of(
-    frame: Frame, proofs: Mapping[Any, CollapseResult], hinged: Peaks, spread: Peaks, cautions: Sequence[Caution]
+    frame: Frame,
+    proofs: Mapping[Any, CollapseResult],
+    hinged: Peaks,
+    spread: Peaks,
+    shaken: float | None,
+    strength: float,
+    cautions: Sequence[Caution],
 ) -> str:
-    """`proofs` has each combination's collapse, the lowest first."""
+    """`proofs` has each combination's collapse, the lowest first. `strength` is the least of all the figures."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -50,12 +56,12 @@ def page_of(
     environment.tests["table"] = lambda block: isinstance(block, Table)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     result, drawn = next(iter(proofs.values())), dict(itertools.islice(proofs.items(), MOST_DRAWN))
-    figures = [figure for figure in (result.load_factor, hinged.lowest, spread.lowest) if figure is not None]
     return environment.get_template("report.html").render(
         frame=frame,
         version=__version__,
         result=result,
-        strength=min(figures),
+        strength=strength,
+        shaken=shaken,
         hinged=hinged,
         spread=spread,
         geometry=second_order(frame),
@@ -95,12 +101,13 @@ def _factors(result: CollapseResult, hinged: Peaks, spread: Peaks) -> Table:
 def _curves(frame: Frame, proofs: Mapping[Any, CollapseResult], hinged: Peaks, spread: Peaks) -> Any:
     name = hinged.weakest
     paths = [peaks.paths[name] for peaks in (spread, hinged) if name in peaks.paths]
-    return figure_of(outline_of(frame), [Chart(lambda ax: draw_paths(ax, frame, paths, proofs[name].load_factor))])
+    plateau = proofs[name].load_factor if name in proofs else None
+    return figure_of(outline_of(frame), [Chart(lambda ax: draw_paths(ax, frame, paths, plateau))])
 
 
 def _calculation(proof: CollapseResult) -> Iterator[Block]:
     yield KINDS[proof.kind]
-    yield from working(proof._frame, work_equation(proof._statics, proof._bounds.motion, proof._bounds.safe))
+    yield from working(proof._frame, work_equation(proof._statics, proof._bounds.motion, proof._forces.shown.field))
     yield _restraints(proof)
 
 
@@ -110,7 +117,7 @@ def _restraints(proof: CollapseResult) -> Table:
         rules = CodeRules(code_of(frame), properties(frame)[frame.members[hinge.member].section])
         if hinge.rotation and (length := rules.unbraced_length(max(-hinge.axial, 0))):
             rows.append((place(hinge), down(length, 3)))
-    title = f"Greatest unbraced length beside each hinge ({CLAUSES[code_of(frame)]['restraint']}, uniform moment)"
+    title = f"Greatest unbraced length beside each hinge ({clause(frame, 'restraint')}, uniform moment)"
     return Table(title, ("hinge", "length" + unit(frame, "length")), rows)
 
 

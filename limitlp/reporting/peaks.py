@@ -6,12 +6,13 @@ import dataclasses
 import math
 import shlex
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from limitlp.analyses.pushover import PushoverResult, path_under
 from limitlp.errors import ConstantLoadError, InputError, NoAnswerError, NoCollapseError, listed
 from limitlp.model.frame import Frame
+from limitlp.model.parts import Named
 from limitlp.results.cautions import second_order
 from limitlp.results.records import Caution
 from limitlp.results.tables import under
@@ -32,6 +33,7 @@ class Peaks:
     factors: dict[str | None, float] = field(default_factory=dict)
     paths: dict[str | None, PushoverResult] = field(default_factory=dict)
     left_out: list[str] = field(default_factory=list)
+    unfailing: list[str | None] = field(default_factory=list)
 
     @property
     def weakest(self) -> str | None:
@@ -48,11 +50,14 @@ class Peaks:
     def reached(self, name: str | None) -> bool:
         return name not in self.paths or self.paths[name].peak_reached
 
-    def cautions(self) -> tuple[Caution, ...]:
-        if self.path is None:
-            return ()
-        others = tuple(path for path in self.paths.values() if path is not self.path)
-        return dataclasses.replace(self.path, _others=others).cautions
+    def cautions(self, frame: Frame) -> Iterator[Caution]:
+        """Of every combination as it passes the lowest peak, and of whatever was left out."""
+        yield from (Caution("not-checked", (), line) for line in self.left_out)
+        if self.paths:
+            lowest = min(self.paths.values(), key=lambda path: path.peak_load_factor)
+            others = tuple(path for path in self.paths.values() if path is not lowest)
+            unfailing = Named((name, math.inf) for name in self.unfailing if name is not None)
+            yield from dataclasses.replace(lowest, combinations=unfailing, _others=others, _whole=frame)._cautions()
 
 
 def peaks_of(
@@ -87,7 +92,7 @@ def peaks_of(
         except ConstantLoadError:
             found.factors[name] = 0.0
         except NoCollapseError:
-            continue
+            found.unfailing.append(name)
         except NoAnswerError as error:
             found.left_out.append(f"{what}{under(name)} was not found: {error.problem}")
         except _OutOfTimeError:

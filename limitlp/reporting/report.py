@@ -4,21 +4,25 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from os import PathLike
 
 from limitlp.analyses.collapse import collapse
 from limitlp.analyses.preparing import has_fibres
+from limitlp.analyses.shakedown import shakedown
 from limitlp.drawing.blocks import Block, Headline, down
-from limitlp.errors import InputError
+from limitlp.errors import ConstantLoadError, InputError, NoAnswerError
 from limitlp.files.text import write_atomically
 from limitlp.model.frame import Frame
 from limitlp.model.parts import Named
+from limitlp.proof.claim import ROUND_OFF
 from limitlp.reporting.page import page_of
 from limitlp.reporting.peaks import Peaks, peaks_of
 from limitlp.results.base import Result
-from limitlp.results.cautions import first_of_each, second_order
+from limitlp.results.cautions import model_cautions, not_checked, one_of_each, second_order, without_advice
 from limitlp.results.records import Caution
+
+_FOLLOWED_UP = ("sway", "spread")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,8 +36,11 @@ class Report(Result):
     peaks: Named[float]
     spread_load_factor: float | None = None
     left_out: tuple[str, ...] = ()
+    shakedown_load_factor: float | None = None
+    carries: bool = True  # whether every figure that was found reaches load factor 1
+    _covers_ranges = True
     _html: str = field(repr=False)
-    _all_cautions: tuple[Caution, ...] = field(repr=False)
+    _own_cautions: tuple[Caution, ...] = field(repr=False)
 
     @property
     def html(self) -> str:
@@ -43,13 +50,16 @@ class Report(Result):
         write_atomically(path, self._html)
 
     def _cautions(self) -> Iterator[Caution]:
-        return iter(self._all_cautions)
+        return iter(self._own_cautions)
 
     def _summary(self) -> Iterator[Block]:
         peak = "not found" if self.peak_load_factor is None else down(self.peak_load_factor)
         spread = "" if self.spread_load_factor is None else f"; with spread of yield {down(self.spread_load_factor)}"
         yield Headline(f"First-order collapse load factor {down(self.load_factor)}; second-order peak {peak}{spread}")
-        yield from self.left_out
+        if self.shakedown_load_factor is not None:
+            yield f"Within [ranges] it shakes down up to {down(self.shakedown_load_factor)}."
+        if not self.carries:
+            yield "The frame does not carry its loads."
 
 
 def report(
@@ -70,16 +80,20 @@ def report(
     proofs = {proof.combination: proof for proof in (result, *others)}
 
     deadline = time.monotonic() + time_limit
-    hinged, spread = peaks_of(frame, list(proofs), False, deadline, progress), Peaks()
+    hinged, spread = peaks_of(frame, [*proofs, *result._never_failing()], False, deadline, progress), Peaks()
     if hinged.factors and has_fibres(frame):
         spread = peaks_of(frame, sorted(hinged.factors, key=hinged.factors.__getitem__), True, deadline, progress)
     peak = None if hinged.left_out else hinged.lowest
     spread_peak = None if hinged.left_out or spread.left_out else spread.lowest
+    shaken, of_ranges = _within_ranges(frame)
 
-    cautions = first_of_each([*result.cautions, *hinged.cautions()])
-    cautions = tuple(_placed(caution, result.cautions) for caution in cautions)
-    if spread_peak is not None:
-        cautions = tuple(caution for caution in cautions if caution.kind != "spread")
+    # The page has done what these would advise, or says that it has not.
+    own = [caution for caution in hinged.cautions(frame) if caution.kind != "spread" or spread_peak is None]
+    own = [without_advice(each) if each.kind in _FOLLOWED_UP else each for each in (*result._cautions(), *own)]
+    own += [*of_ranges, *(Caution("not-checked", (), line) for line in spread.left_out)]
+    figures = (result.load_factor, hinged.lowest, spread.lowest, shaken)
+    strength = min(figure for figure in figures if figure is not None)
+    cautions = one_of_each([*model_cautions(frame), *own])
     found = Report(
         load_factor=result.load_factor,
         combination=result.combination,
@@ -88,17 +102,25 @@ def report(
         peaks=Named((name, each) for name, each in hinged.factors.items() if name is not None),
         spread_load_factor=spread_peak,
         left_out=(*hinged.left_out, *spread.left_out),
+        shakedown_load_factor=shaken,
+        carries=strength >= 1 - ROUND_OFF,
         _frame=frame,
-        _html=page_of(frame, proofs, hinged, spread, cautions),
-        _all_cautions=cautions,
+        _html=page_of(frame, proofs, hinged, spread, shaken, strength, cautions),
+        _own_cautions=tuple(own),
     )
     if output is not None:
         found.save(output)
     return found
 
 
-def _placed(caution: Caution, at_collapse: tuple[Caution, ...]) -> Caution:
-    """Two cautions of one kind would otherwise seem to contradict each other."""
-    if caution in at_collapse or all(other.kind != caution.kind for other in at_collapse):
-        return caution
-    return replace(caution, text=f"At the second-order peak: {caution.text}")
+def _within_ranges(frame: Frame) -> tuple[float | None, list[Caution]]:
+    """The shakedown factor, if the model has [ranges]; and the cautions that go with it."""
+    if not frame.ranges:
+        return None, []
+    try:
+        result = shakedown(frame)
+    except ConstantLoadError:
+        return 0.0, []
+    except (InputError, NoAnswerError) as error:
+        return None, [not_checked("Shakedown within [ranges]", error.problem)]
+    return result.load_factor, list(result._cautions())

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from limitlp.drawing.blocks import Block, Table, down
 from limitlp.drawing.text import laid_out
@@ -17,7 +17,7 @@ from limitlp.files.text import write_atomically
 from limitlp.model.description import directions
 from limitlp.model.frame import Frame
 from limitlp.model.parts import Named
-from limitlp.results.cautions import first_of_each, model_cautions
+from limitlp.results.cautions import model_cautions, one_of_each, range_caution
 from limitlp.results.records import Caution, Plain
 
 if TYPE_CHECKING:
@@ -34,6 +34,7 @@ class Result(Plain):
     """The answer of one analysis of one frame."""
 
     _frame: Frame = field(repr=False, compare=False)
+    _covers_ranges: ClassVar[bool] = False  # whether it holds for loads that vary within [ranges]
 
     def _summary(self) -> Iterator[Block]:
         """What the result says to a person, its headline first."""
@@ -52,7 +53,11 @@ class Result(Plain):
     @cached_property
     def cautions(self) -> tuple[Caution, ...]:
         """What may make the real frame weaker than the number."""
-        return first_of_each([*model_cautions(self._frame), *self._cautions()])
+        ranges = () if self._covers_ranges else range_caution(self._frame)
+        return one_of_each([*model_cautions(self._frame), *ranges, *self._cautions()])
+
+    def _cautions_in_text(self) -> tuple[Caution, ...]:
+        return self.cautions
 
     def to_dict(self) -> dict[str, Any]:
         return Plain.to_dict(self) | {"cautions": [caution.to_dict() for caution in self.cautions]}
@@ -91,6 +96,11 @@ class WorstOfAll(Result):
     combination: str | None
     combinations: Named[float] = field(default_factory=Named)
     _others: tuple[Self, ...] = field(repr=False, compare=False, default=())
+    _whole: Frame | None = field(repr=False, compare=False, default=None)  # the model before any train was parked
+
+    def _never_failing(self) -> list[str]:
+        """The combinations that were run and gave no figure. They must still be checked."""
+        return [name for name, figure in self.combinations.items() if math.isinf(figure)]
 
     def _combination_table(self, figure: str) -> Iterator[Block]:
         def remark(name: str, factor: float) -> str:
@@ -103,5 +113,5 @@ class WorstOfAll(Result):
 
 def as_text(result: Result, most_rows: int | None = MOST_ROWS, width: int = 100, bold: bool = False) -> str:
     headline, *rest = result._summary()
-    cautions = [f"Caution ({caution.kind}): {caution.text}" for caution in result.cautions]
+    cautions = [f"Caution ({caution.kind}): {caution.text}" for caution in result._cautions_in_text()]
     return laid_out([result._frame.title, headline, *cautions, *rest], most_rows, width, bold)

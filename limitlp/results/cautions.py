@@ -1,26 +1,31 @@
-"""What may make the real frame weaker than the number, in words."""
+"""What may make the real frame weaker than the number, in words.
+
+Advice names a whole command, and only one that this frame can run, so that it holds whichever command gave it.
+"""
 
 from __future__ import annotations
 
+import dataclasses
+import math
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from limitlp.checks.codes import CLAUSES, STRONGEST, code_of
-from limitlp.checks.members import Loaded, demands_of
+from limitlp.checks.codes import CODES, clause, code_of
+from limitlp.checks.members import Demands, Loaded, demands_of
 from limitlp.drawing.blocks import down, number
-from limitlp.errors import listed, suggestion
+from limitlp.errors import InputError, NoAnswerError, listed, suggestion
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.chords import chord_turns
 from limitlp.mechanics.flexibility import least_stiffness
 from limitlp.mechanics.structure import STEEP, Structure
 from limitlp.mechanics.watch import Deformed
+from limitlp.mechanics.yielding import Yielding
 from limitlp.model.description import Description, load_sources, properties
+from limitlp.model.slips import shorter_than_deep
 from limitlp.results.records import Caution
 from limitlp.results.tables import under
 
-# EN 1993-1-1 5.2.1(3): the least critical factor for first-order plastic analysis.
-LEAST_CRITICAL_FACTOR = 15
 # Radians. Beyond this, 1 − cos θ passes half a per cent, and only `large` geometry follows the members.
 LARGE_ROTATION = 0.1
 # At this share of its own Euler load a member's moments grow by about a tenth.
@@ -28,6 +33,8 @@ BOW_MATTERS = 0.1
 # Below this share of the squash load, spread of yield has taken under 4% from any seeded frame's peak.
 SPREAD_MATTERS = 0.3
 BEYOND = 1 + 1e-6  # a member that stands exactly at a limit is within it
+# Beside the largest force in the frame, a smaller compression is round-off.
+UNCOMPRESSED = 1e-6
 
 
 def second_order(frame: Description) -> str:
@@ -35,7 +42,38 @@ def second_order(frame: Description) -> str:
     return "p-delta" if frame.in_space else "stability"
 
 
+def one_of_each(cautions: Iterable[Caution]) -> tuple[Caution, ...]:
+    """One caution for each kind. It gives the worst case of each rule that is broken, and every member concerned."""
+    by_kind: dict[str, list[Caution]] = {}
+    for caution in cautions:
+        by_kind.setdefault(caution.kind, []).append(caution)
+    return tuple(map(_joined, by_kind.values()))
+
+
+def _joined(alike: list[Caution]) -> Caution:
+    worst_first = sorted(alike, key=lambda caution: -caution._severity)
+    by_rule: dict[str, Caution] = {}
+    for caution in worst_first:
+        by_rule.setdefault(caution._rule or caution.text, caution)
+    sentences = [caution.text for caution in by_rule.values()]
+    named = dict.fromkeys(member for caution in by_rule.values() for member in caution.members)
+    members = named | dict.fromkeys(member for caution in worst_first for member in caution.members)
+    if others := [member for member in members if member not in named]:
+        sentences.append(f"In other cases this also holds for {listed(others)}.")
+    sentences += dict.fromkeys(caution._advice for caution in by_rule.values() if caution._advice)
+    return Caution(alike[0].kind, tuple(members), " ".join(sentences))
+
+
+def without_advice(caution: Caution) -> Caution:
+    return dataclasses.replace(caution, _advice="")
+
+
+def not_checked(what: str, reason: str, advice: str = "") -> Caution:
+    return Caution("not-checked", (), f"{what} is not checked: {reason.rstrip('.')}.", what, _advice=advice)
+
+
 def model_cautions(frame: Description) -> Iterator[Caution]:
+    """Those that need no analysis."""
     used = dict.fromkeys(case for factors in frame.combinations.values() for case in factors)
     for case in dict.fromkeys(source.case for source in load_sources(frame) if used):
         if case and case not in used:
@@ -43,99 +81,177 @@ def model_cautions(frame: Description) -> Iterator[Caution]:
             text = f'The case "{case}" is in no combination, so its loads never act. {suggestion(case, used)}'
             yield Caution("unused-case", tuple(members), text)
     if frame.idealised:
-        yield Caution("idealised", (), f"The model is simpler than its file: {'; '.join(frame.idealised)}.")
+        yield Caution("idealised", (), f"The model is not all that its file holds: {'; '.join(frame.idealised)}.")
     if frame.parked:
-        yield Caution(
-            "train", (), "The trains stand where they collapse the frame first. Elsewhere this figure may be worse."
-        )
-    code = code_of(frame)
-    strong = [
-        name for name, own in properties(frame).items() if own.steel and own.steel.pascals > STRONGEST[code] * BEYOND
-    ]
+        text = "The trains stand where they collapse the frame first. Elsewhere this figure may be worse."
+        yield Caution("train", (), text)
+    stubs = shorter_than_deep(frame)
+    if 2 * len(stubs) > len(frame.members):
+        text = "Most members are shorter than their sections are deep, so they are not beams. Check the unit of length."
+        yield Caution("short-members", tuple(stubs), text)
+
+    strongest = CODES[code_of(frame)].STRONGEST
+    strong = [name for name, own in properties(frame).items() if own.steel and own.steel.pascals > strongest * BEYOND]
     if strong_members := tuple(name for name, member in frame.members.items() if member.section in strong):
-        text = f"The steel of {listed(strong)} is above {STRONGEST[code] / 1e6:g} MPa, too strong for plastic design"
-        yield Caution("steel-grade", strong_members, f"{text} ({CLAUSES[code]['grade']}).")
+        text = f"The steel of {listed(strong)} is above {strongest / 1e6:g} MPa, too strong for plastic design"
+        yield Caution("steel-grade", strong_members, f"{text} ({clause(frame, 'grade')}).")
 
 
-def member_cautions(state: Loaded, combination: str | None) -> Iterator[Caution]:
-    structure, demands = state.structure, demands_of(state)
-    clauses = CLAUSES[code_of(structure.frame)]
+def range_caution(frame: Description) -> Iterator[Caution]:
+    """For an analysis that takes each case at its full value."""
+    if varying := [case for case, limits in frame.ranges.items() if limits != (1, 1)]:
+        text = f"This takes {listed(varying)} at full value. Elsewhere in [ranges] the frame may be weaker."
+        has_rods = any(member.tension_only for member in frame.members.values())
+        advice = "Add a combination for each extreme." if has_rods else "Use `limitlp shakedown`."
+        yield Caution("ranges", (), text, _advice=advice)
 
-    def caution(kind: str, ratio: Array, text: str, rule: str) -> Iterator[Caution]:
+
+def member_cautions(state: Loaded, demands: Demands, combination: str | None) -> Iterator[Caution]:
+    structure, frame = state.structure, state.structure.frame
+
+    def caution(kind: str, rule: str, ratio: Array, text: str) -> Iterator[Caution]:
         if members := _worst_first(structure, ratio):
             said = text.format(members=listed(members), ratio=number(ratio.max(), 3))
-            yield Caution(kind, members, f"{said}{under(combination)} ({clauses[rule]}).")
+            yield Caution(kind, members, f"{said}{under(combination)} ({clause(frame, rule)}).", text, ratio.max())
 
-    slender = "The flanges or web of {members} would buckle locally before reaching and holding Mp"
-    yield from caution("section-class", 2.0 * demands.too_slender, slender, "class")
+    text = "The flanges or web of {members} would buckle locally before reaching and holding Mp"
+    yield from caution("section-class", "class", 2.0 * demands.cannot_hinge, text)
+    text = (
+        "The flanges or web of {members} are too slender to reach Mp, and carry up to {ratio} times their elastic limit"
+    )
+    yield from caution("section-class", "class", demands.stress_ratio * ~demands.cannot_hinge, text)
+
+    text = "Shear in {members} is up to {ratio} times the plastic shear resistance"
+    yield from caution("shear", "shear", demands.shear_ratio, text)
+    text = "Shear in {members} is up to {ratio} times that at which the web buckles"
+    yield from caution("shear", "shear-buckling", demands.shear_buckling_ratio, text)
+    text = "Shear at a hinge in {members} is above half the plastic shear resistance, which lowers Mp"
+    yield from caution("shear", "shear", demands.hinge_shear_ratio * (demands.shear_ratio <= BEYOND), text)
+
+    text = "A hinge turns in {members}, whose section lacks the symmetry that the code asks for"
+    yield from caution("hinge", "hinge", 2.0 * demands.unsymmetric_hinge, text)
+    text = "Compression at a hinge in {members} is up to {ratio} times the most that the code allows there"
+    yield from caution("hinge", "hinge", demands.hinge_compression_ratio, text)
+
+    where = "about one axis" if frame.in_space else "in the frame's plane"
+    text = "Compression in {members} is up to {ratio} times the buckling resistance " + where
+    yield from caution("member-buckling", "buckling", demands.buckling_ratio, text)
+
     if members := _worst_first(structure, 2.0 * demands.unchecked):
-        text = "the rules here cover no angle, outline, channel on its side, or hinge within a haunch"
-        yield Caution("not-checked", members, f"Section class and shear are not checked in {listed(members)}: {text}.")
-    sheared = "Shear in {members} is up to {ratio} times the plastic shear resistance"
-    yield from caution("shear", demands.shear_ratio, sheared, "shear")
-    lowered = "Shear at a hinge in {members} is above half the plastic shear resistance, which lowers Mp"
-    yield from caution("shear", demands.hinge_shear_ratio * (demands.shear_ratio <= BEYOND), lowered, "shear")
-    where = "about one axis" if structure.frame.in_space else "in the frame's plane"
-    buckled = "Compression in {members} is up to {ratio} times the buckling resistance " + where
-    yield from caution("member-buckling", demands.buckling_ratio, buckled, "buckling")
+        reason = (
+            "the rules here cover no angle, outline, channel on its side, hinge within a haunch, or steel with no E"
+        )
+        text = f"Section class and shear are not checked in {listed(members)}: {reason}."
+        yield Caution("not-checked", members, text, "class", len(members))
+    unknown = np.isnan(structure.per_member("EI")) | (np.isnan(structure.per_member("EI_weak")) & frame.in_space)
+    if members := _worst_first(structure, 2.0 * (unknown & _is_compressed(state, demands))):
+        text = f"Buckling is not checked in {listed(members)}, which {_are(members)} in compression with no stiffness."
+        advice = "Give EI" + " and EI_weak" * frame.in_space + ", or a shape."
+        yield Caution("not-checked", members, text, "buckling", len(members), advice)
 
 
-def sway_caution(state: Loaded, combination: str | None) -> Iterator[Caution]:
-    """For a first-order result, whose load `state` carries."""
-    structure, pieces = state.structure, state.pieces
-    if (
-        np.isnan(structure.per_member("EI")[~structure.pinned.all(axis=1)]).any()
-        or not (state.diagrams.axial.real < 0).any()
-    ):
+def _are(names: tuple[str, ...]) -> str:
+    return "are" if len(names) > 1 else "is"
+
+
+def _is_compressed(state: Loaded, demands: Demands) -> Array:
+    diagrams, structure = state.diagrams, state.structure
+    largest = max(abs(diagrams.axial.real).max(), abs(diagrams.moment).max() / structure.typical_length)
+    return (demands.compression > UNCOMPRESSED * largest) & ~structure.tension_only
+
+
+def first_order_cautions(state: Loaded, combination: str | None, load_factor: float) -> Iterator[Caution]:
+    """For forces that were found on the undeformed frame, at this load factor."""
+    demands = demands_of(state)
+    yield from member_cautions(state, demands, combination)
+    yield from _sway_caution(state, demands, combination, load_factor)
+
+
+def _sway_caution(state: Loaded, demands: Demands, combination: str | None, load_factor: float) -> Iterator[Caution]:
+    structure, frame, compressed = state.structure, state.structure.frame, _is_compressed(state, demands)
+    if not compressed.any():
         return
-    from limitlp.checks.sway import sway_factor
+    if np.isnan(structure.per_member("EI")[~structure.pinned.all(axis=1)]).any():
+        yield not_checked("Sway", "some members have no EI")
+        return
+    from limitlp.checks.sway import LEAST_CRITICAL_FACTOR, low_critical_factor
 
-    axial = np.add.reduceat(state.diagrams.axial[:, 0].real * 2 * pieces.half, pieces.first) / structure.length
-    if (factor := sway_factor(structure, pieces, axial)) < LEAST_CRITICAL_FACTOR:
-        columns = (axial < 0) & (abs(structure.rise) > STEEP)
+    try:
+        factor = low_critical_factor(frame, combination, load_factor)
+    except (InputError, NoAnswerError) as error:
+        yield not_checked("Sway", f"{error.place}: {error.problem}" if error.place else error.problem)
+        return
+    if factor < LEAST_CRITICAL_FACTOR:
+        columns = compressed & (abs(structure.rise) > STEEP)
         yield Caution(
             "sway",
-            _worst_first(structure, np.where(columns if columns.any() else axial < 0, 2 - axial, 0)),
-            f"The frame's critical factor for sway is about {down(factor, 2)} at this load{under(combination)}, below "
-            f"the {LEAST_CRITICAL_FACTOR} that first-order plastic analysis needs "
-            f"({CLAUSES[code_of(structure.frame)]['sway']}). "
-            f"Use `limitlp pushover --geometry {second_order(structure.frame)}`.",
+            _worst_first(structure, (2 + demands.compression) * (columns if columns.any() else compressed)),
+            f"The frame's elastic critical factor is {down(factor, 3)} at this load{under(combination)}, below the "
+            f"{LEAST_CRITICAL_FACTOR} that first-order plastic analysis needs ({clause(frame, 'sway')}).",
+            "sway",
+            1 / (factor + 1e-300),
+            f"Use `limitlp pushover --geometry {'stability' if _can_bow(structure) else 'p-delta'}`.",
         )
 
 
-def deflected_cautions(shape: Deformed, geometry: str, combination: str | None) -> Iterator[Caution]:
-    """For any state with real displacements, found in `geometry`."""
-    assert shape.bending
-    structure, pieces = shape.structure, shape.pieces
-    state = Loaded(structure, pieces, shape.bending.diagrams, shape.hinges)
-    yield from member_cautions(state, combination)
-    if geometry == "first-order":
-        yield from sway_caution(state, combination)
+def _can_bow(structure: Structure) -> bool:
+    """Whether the frame can be run in a geometry in which members bow."""
+    lacks_stiffness = np.isnan(structure.per_member("EI")[~structure.tension_only]).any()
+    return not structure.frame.in_space and not lacks_stiffness
 
-    if structure.frame.bow and geometry in ("first-order", "p-delta"):
+
+def deflected_cautions(
+    shape: Deformed, geometry: str, combination: str | None, load_factor: float
+) -> Iterator[Caution]:
+    """For any state with real displacements, found in `geometry` at this load factor."""
+    assert shape.bending
+    structure, pieces, frame = shape.structure, shape.pieces, shape.structure.frame
+    state = Loaded(structure, pieces, shape.bending.diagrams, shape.hinges)
+    demands = demands_of(state)
+    yield from member_cautions(state, demands, combination)
+    if geometry == "first-order":
+        yield from _sway_caution(state, demands, combination, load_factor)
+    bows = geometry not in ("first-order", "p-delta")
+    if frame.bow and not bows:
         yield Caution("bow", (), f"The members' initial bow does nothing in {geometry} geometry.")
-    in_plane = not structure.frame.in_space
+
     turned = abs(chord_turns(structure, shape.movement))
     kinks = shape.hinges[pieces.distance(shape.hinges.piece, shape.hinges.s) % pieces.span[shape.hinges.piece] > 0]
     np.maximum.at(turned, pieces.member[kinks.piece], abs(kinks.rotation) / 2)
     if geometry != "large" and (members := _worst_first(structure, turned / LARGE_ROTATION)):
         text = f"{listed(members)} turned through up to {number(turned.max(), 2)} radians{under(combination)}"
-        yield Caution(
-            "large-displacement",
-            members,
-            f"{text}, too far for {geometry} geometry." + " Use --geometry large." * in_plane,
-        )
+        advice = "Use `limitlp pushover --geometry large`." if _can_bow(structure) else ""
+        text += f", too far for {geometry} geometry."
+        yield Caution("large-displacement", members, text, "turning", turned.max(), advice)
 
-    share = demands_of(state).compression * structure.length**2 / (np.pi**2 * least_stiffness(structure))
-    if geometry in ("first-order", "p-delta") and (members := _worst_first(structure, share / BOW_MATTERS)):
-        yield Caution(
-            "member-bow",
-            members,
+    share = demands.compression * structure.length**2 / (np.pi**2 * least_stiffness(structure))
+    if not bows and (members := _worst_first(structure, share / BOW_MATTERS)):
+        text = (
             f"Compression in {listed(members)} reaches {number(share.max(), 2)} of the Euler load{under(combination)}. "
-            f"That adds moments by bowing, which {geometry} geometry leaves out "
-            f"({CLAUSES[code_of(structure.frame)]['bow']}). "
-            + ("Use --geometry stability." if in_plane else "Divide those members, and use --geometry p-delta."),
+            f"That adds moments by bowing, which {geometry} geometry leaves out ({clause(frame, 'bow')})."
         )
+        advice = "Divide those members" + ", and use `limitlp pushover --geometry p-delta`" * (geometry != "p-delta")
+        advice = "Use `limitlp pushover --geometry stability`." if _can_bow(structure) else advice + "."
+        yield Caution("member-bow", members, text, "bowing", share.max(), advice)
+
+
+def rotation_caution(shape: Deformed, hinges: Yielding, combination: str | None) -> Iterator[Caution]:
+    """For `hinges` that hold all that each has turned."""
+    structure, frame = shape.structure, shape.structure.frame
+    capacities = [
+        math.inf if own.rotation_capacity is None else own.rotation_capacity for own in frame.sections.values()
+    ]
+    turned = np.zeros(len(structure.members))
+    np.maximum.at(turned, shape.pieces.member[hinges.piece], abs(hinges.rotation))
+    capacity = np.array(capacities)[structure.section]
+    ratio = turned / np.maximum(capacity, 1e-12)
+    if members := _worst_first(structure, ratio):
+        worst = int(ratio.argmax())
+        text = (
+            f"A hinge in {listed(members)} turns further than its rotation_capacity{under(combination)}: "
+            f"{number(turned[worst], 3)} radians against {number(capacity[worst], 3)}."
+        )
+        yield Caution("rotation-capacity", members, text, "rotation", ratio.max())
 
 
 def spread_caution(shape: Deformed, combination: str | None) -> Iterator[Caution]:
@@ -147,21 +263,12 @@ def spread_caution(shape: Deformed, combination: str | None) -> Iterator[Caution
     share = squeezed / structure.per_member("Np") * has_fibres
     if members := _worst_first(structure, share / SPREAD_MATTERS):
         text = (
-            f"Compression in {listed(members)} reaches {number(share.max(), 2)} of the squash load{under(combination)}."
+            f"Compression in {listed(members)} reaches {number(share.max(), 2)} of the squash load"
+            f"{under(combination)}. Yield then spreads and softens them before they hinge, "
+            "so point hinges overrate the frame."
         )
-        text += " Yield then spreads and softens them before they hinge, so point hinges overrate the frame."
-        yield Caution("spread", members, text + " Use --spread." * (not structure.frame.in_space))
-
-
-def first_of_each(cautions: Iterable[Caution]) -> tuple[Caution, ...]:
-    """Without those whose kind and members the earlier ones have covered."""
-    kept: list[Caution] = []
-    for caution in cautions:
-        alike = [each for each in kept if each.kind == caution.kind]
-        covered = {member for each in alike for member in each.members}
-        if caution not in kept and (caution.kind == "unused-case" or not alike or not covered >= set(caution.members)):
-            kept += [caution] * (caution.kind != "sway" or not alike)
-    return tuple(kept)
+        advice = "Use `limitlp pushover --spread`." if _can_bow(structure) else ""
+        yield Caution("spread", members, text, "spread", share.max(), advice)
 
 
 def _worst_first(structure: Structure, ratio: Array) -> tuple[str, ...]:

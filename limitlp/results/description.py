@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Sequence, Sized
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
+from typing import Any
 
 from limitlp.drawing.blocks import Block, Table
 from limitlp.errors import listed
-from limitlp.model.acting import described
+from limitlp.model.acting import bent_members, described
 from limitlp.model.description import lengths, properties, tilts
 from limitlp.model.format import MEMBER, SECTION
 from limitlp.model.frame import Frame
@@ -34,6 +35,25 @@ def overview(frame: Frame) -> str:
     )
 
 
+def is_to_be_sized(frame: Frame, name: str) -> bool:
+    """Whether a section has no strength. A squash load is strength enough for bars that nothing bends."""
+    section, bent = frame.sections[name], bent_members(frame)
+    own = {key: member for key, member in frame.members.items() if member.section == name}
+    only_bars = all((member.tension_only or len(member.pinned) == 2) and key not in bent for key, member in own.items())
+    return section.unsized and not (section.Np and only_bars)
+
+
+def _in_words(value: Any) -> str:
+    """A key's value, without the brackets and quotes of a file."""
+    if isinstance(value, Mapping):
+        return "(" + ", ".join(f"{key} {_in_words(item)}" for key, item in value.items()) + ")"
+    if isinstance(value, list):
+        return "(" + ", ".join(map(_in_words, value)) + ")"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
 def section_table(frame: Frame) -> Table:
     rows = []
     for name, section in frame.sections.items():
@@ -42,9 +62,9 @@ def section_table(frame: Frame) -> Table:
             found.Mp_weak,
             found.Tp,
         ] * frame.in_space
-        source = (
-            section.shape or section.label or next(iter(section.forms()), "to be sized" if section.unsized else None)
-        )
+        source = section.shape or section.label or next(iter(section.forms()), None)
+        if source is None and section.unsized:
+            source = "to be sized" if is_to_be_sized(frame, name) else "bar"
         rule = found.rule if isinstance(found.rule, str) else "points"
         rows.append((name, source, *(None if math.isnan(x) else x if x < math.inf else "inf" for x in figures), rule))
     headers = (
@@ -67,7 +87,7 @@ def model_tables(frame: Frame) -> Iterator[Block]:
     yield Table("Nodes", ("name", *(way + length for way in "xyz"[: 2 + frame.in_space]), "held in"), nodes)
     yield section_table(frame)
     given = [
-        (name, ", ".join(f"{key} = {value}" for key, value in SECTION.write(s).items()))
+        (name, ", ".join(f"{key} = {_in_words(value)}" for key, value in SECTION.write(s).items()))
         for name, s in frame.sections.items()
     ]
     yield Table("Sections, as given", ("name", "keys"), given)
@@ -81,7 +101,9 @@ def model_tables(frame: Frame) -> Iterator[Block]:
         ]
         parts = MEMBER.write(member)
         joints += [
-            f"{key} = {parts[key]}" for key in parts if key not in ("start", "end", "section", "pinned", "joint_Mp")
+            f"{key} = {_in_words(parts[key])}"
+            for key in parts
+            if key not in ("start", "end", "section", "pinned", "joint_Mp")
         ]
         section = member.section + f" to {member.end_section}" * bool(member.end_section)
         members.append((name, member.start, member.end, section, lengths(frame)[name], ", ".join(joints)))

@@ -24,17 +24,18 @@ class Plain:
     def to_dict(self) -> dict[str, Any]:
         """Plain data, as `--json` prints it. An infinite factor becomes None."""
         names = (each.name for each in dataclasses.fields(self))  # type: ignore[arg-type]
-        return {name: _plain(getattr(self, name)) for name in names if not name.startswith("_")}
+        return {name: plain(getattr(self, name)) for name in names if not name.startswith("_")}
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
+    """As JSON can hold it."""
     if isinstance(value, float):
         return float(value) + 0.0 if math.isfinite(value) else None
     if isinstance(value, Plain):
         return value.to_dict()
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
-    return [_plain(item) for item in value] if isinstance(value, tuple | list) else value
+        return {key: plain(item) for key, item in value.items()}
+    return [plain(item) for item in value] if isinstance(value, tuple | list) else value
 
 
 @dataclass(frozen=True)
@@ -115,6 +116,10 @@ class Caution(Plain):
     kind: str
     members: tuple[str, ...]
     text: str
+    # What lets several be made one: the rule behind it, how badly that is broken, and what to do about it.
+    _rule: str = dataclasses.field(default="", repr=False, compare=False)
+    _severity: float = dataclasses.field(default=0.0, repr=False, compare=False)
+    _advice: str = dataclasses.field(default="", repr=False, compare=False)
 
 
 @dataclass(frozen=True)

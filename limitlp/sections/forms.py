@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -13,6 +14,8 @@ from limitlp.errors import InputError
 from limitlp.sections.outline import Edges, circle, first_crossing, rounded
 
 MOST_POINTS = 500
+# Symmetry is tested at so many levels, to this share of the width's square. Typed coordinates are rounded far finer.
+SYMMETRY_LEVELS, ASYMMETRY = 211, 1e-4
 
 
 class Torsion(NamedTuple):
@@ -36,6 +39,10 @@ class Form:
 
     def refuse_faults(self) -> None:
         """Dimensions that make no such section."""
+
+    def mirrored(self) -> Form:
+        """The form facing the other way across its web. A symmetric one is its own mirror image."""
+        return self
 
     def depth(self) -> float:
         return float(np.ptp(self.edges().start[:, 0]))
@@ -144,6 +151,12 @@ class Box(Form):
         enclosed, girth = h * b - (4 - math.pi) * r**2, 2 * (h + b) - 2 * (4 - math.pi) * r
         return Torsion(4 * enclosed**2 * self.t / girth + girth * self.t**3 / 3, 2 * enclosed * self.t)
 
+    def cold_formed(self, millimetre: float) -> Box:
+        """With the corners of EN 10219-2 Annex B. `millimetre` is one of those in the units of the dimensions."""
+        wall = round(self.t / millimetre, 6)
+        outside = self.t * (2.0 if wall <= 6 else 2.5 if wall <= 10 else 3.0)
+        return Box(self.h, self.b, self.t, outside, outside - self.t)
+
     def refuse_faults(self) -> None:
         side = min(self.h, self.b)
         if 2 * (self.t + self.ri) >= side or 2 * self.r > side or self.r - self.ri > 2 * self.t:
@@ -175,6 +188,15 @@ class Channel(Form):
         flange, web = _plate(self.b, self.tf), self.h - 2 * self.tf
         return Torsion(2 * flange.J + self.h * self.tw**3 / 3, 2 * flange.modulus + web * self.tw**2 / 2)
 
+    def mirrored(self) -> Form:
+        return MirroredChannel(*dataclasses.astuple(self))
+
+
+@dataclass(frozen=True)
+class MirroredChannel(Channel):
+    def edges(self) -> Edges:
+        return super().edges().mirrored()
+
 
 @dataclass(frozen=True)
 class Angle(Form):
@@ -196,6 +218,15 @@ class Angle(Form):
     def torsion(self) -> Torsion:
         return _plate(self.h + self.b - self.t, self.t)
 
+    def mirrored(self) -> Form:
+        return MirroredAngle(*dataclasses.astuple(self))
+
+
+@dataclass(frozen=True)
+class MirroredAngle(Angle):
+    def edges(self) -> Edges:
+        return super().edges().mirrored()
+
 
 @dataclass(frozen=True)
 class Polygon(Form):
@@ -214,6 +245,9 @@ class Polygon(Form):
 
     def torsion(self) -> Torsion:
         return Torsion(math.nan, 0.0)
+
+    def mirrored(self) -> Form:
+        return Polygon(tuple((y, -z) for y, z in self.points))
 
     def scaled(self, factor: float) -> Self:
         return type(self)(tuple((y * factor, z * factor) for y, z in self.points))
@@ -256,6 +290,18 @@ class OnItsSide(Form):
 
     def towards(self, other: Self, share: float) -> Self:
         return type(self)(self.upright.towards(other.upright, share))
+
+
+@lru_cache(maxsize=1024)
+def is_symmetric_about_its_web(form: Form) -> bool:
+    """Whether it is its own mirror image across the plane in which it bends."""
+    edges = form.edges().centred()
+    levels = np.linspace(edges.start[:, 0].min(), edges.start[:, 0].max(), SYMMETRY_LEVELS + 2)[1:-1, None]
+    (first, left), (last, right) = edges.start.T, edges.end.T
+    crossing = (last <= levels) * 1.0 - (first <= levels)
+    across = left + (right - left) * (levels - first) / np.where(crossing != 0, last - first, 1)
+    # At each level, the steel's first moment about the plane.
+    return bool(abs((crossing * across**2).sum(axis=1)).max() <= ASYMMETRY * np.ptp(left) ** 2)
 
 
 def can_taper(first: Form, last: Form) -> bool:

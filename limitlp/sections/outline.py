@@ -42,6 +42,10 @@ class Edges(NamedTuple):
         points = self.start, self.end, self.start + self.end
         return np.sum([each.T * self._triangles() @ each for each in points], axis=0) / 12
 
+    def mirrored(self) -> Edges:
+        """With z reversed. Each edge is reversed too, which keeps the steel on its left."""
+        return Edges(self.end[::-1] * (1, -1), self.start[::-1] * (1, -1))
+
     def quarter_turned(self) -> Edges:
         return Edges(*(points[:, ::-1] * (1, -1) for points in self))
 

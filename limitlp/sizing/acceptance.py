@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from limitlp.checks.codes import code_of, sway_imperfection
+from limitlp.checks.codes import CODES, code_of
 from limitlp.checks.members import Demands, Loaded, demands_of
 from limitlp.elasticity.beams import Beams
 from limitlp.errors import ConstantLoadError, NoAnswerError
@@ -19,6 +19,7 @@ from limitlp.mechanics.structure import STEEP, structure_of
 from limitlp.model.acting import combination_names
 from limitlp.model.frame import Frame
 from limitlp.model.parts import Named
+from limitlp.sizing.time_limit import OutOfTimeError
 from limitlp.stepping.loading_path import LoadingPath, Snapshot, bow_ways, elastic_state, reaching
 from limitlp.stepping.spread import SpreadingMembers
 from limitlp.units import LENGTH
@@ -27,10 +28,6 @@ GEOMETRY = "stability"
 # Covers the difference between this search's long steps and the final check's short ones.
 MARGIN = 1e-3
 USUAL_BOW = 1 / 1000  # the usual tolerance on straightness
-
-
-class OutOfTimeError(Exception):
-    """The search must stop now, and give the best that it has."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +43,8 @@ class Shortfall:
         """The members that break a rule of the code."""
         if (demands := self.demands) is None:
             return np.zeros(0, int)
-        worst = np.max([demands.shear_ratio, demands.hinge_shear_ratio, demands.buckling_ratio], axis=0)
+        shears = demands.shear_ratio, demands.shear_buckling_ratio, demands.hinge_shear_ratio
+        worst = np.max([*shears, demands.hinge_compression_ratio, demands.buckling_ratio], axis=0)
         return np.flatnonzero(demands.too_slender | (worst > 1))
 
 
@@ -59,7 +57,7 @@ def imperfection_of(frame: Frame) -> float:
     height = np.ptp(structure.xy[structure.ends[columns], 1]) * frame.units.size(LENGTH) if frame.units else None
     # The code counts only columns that carry half the average load, so one is taken off in case an outer one does not.
     standing = int(structure.translations(structure.held)[structure.ends[columns]].all(axis=2).sum())
-    return sway_imperfection(code_of(frame), height, standing if standing <= 2 else max(standing - 2, 2))
+    return CODES[code_of(frame)].sway_imperfection(height, standing if standing <= 2 else max(standing - 2, 2))
 
 
 def out_of_plumb(frame: Frame, spread: bool = False) -> list[Frame]:

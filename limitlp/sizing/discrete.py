@@ -15,10 +15,10 @@ from limitlp.model.parts import Section
 from limitlp.sizing.mechanism_rows import MechanismRows
 from limitlp.sizing.obstacles import obstacle
 from limitlp.sizing.options import Option
-from limitlp.sizing.patience import Patience
 from limitlp.sizing.problem import Failure, Problem
 from limitlp.sizing.rules import Rules
 from limitlp.sizing.selection import Choice, lightest
+from limitlp.sizing.time_limit import TimeLimit
 
 ROUGHEST_CHOICE = 0.05  # a choice that is heavier still stands, and teaches nothing
 
@@ -28,8 +28,8 @@ def sections_of(choice: Choice) -> list[Section]:
 
 
 class CatalogueDesign:
-    def __init__(self, problem: Problem, options: list[list[Option]], gap: float, patience: Patience) -> None:
-        self.problem, self.options, self.gap, self.patience = problem, options, gap, patience
+    def __init__(self, problem: Problem, options: list[list[Option]], gap: float, clock: TimeLimit) -> None:
+        self.problem, self.options, self.gap, self.clock = problem, options, gap, clock
         self.bound, self._known = 0.0, MechanismRows(problem, options)
         self._best: Choice | None = None
 
@@ -71,7 +71,7 @@ class CatalogueDesign:
 
     def _searching(self) -> bool:
         close = self._best is not None and self.cost(self._best) * (1 - self.gap) <= self.bound
-        return not close and not self.patience.has_run_out()
+        return not close and not self.clock.has_run_out()
 
     def _raise_bound(self, bound: float) -> None:
         """Options dearer than the best design are ruled out, so a bound holds only up to its cost."""
@@ -79,8 +79,8 @@ class CatalogueDesign:
 
     def _should_stop(self, *_: float) -> bool:
         if self._best:
-            self.patience.report(f"searching the catalogue: gap {1 - self.bound / self.cost(self._best):.2%}")
-        return self.patience.has_run_out()
+            self.clock.report(f"searching the catalogue: gap {1 - self.bound / self.cost(self._best):.2%}")
+        return self.clock.has_run_out()
 
     def stepped_down(self, choice: Choice, passes: Callable[[Choice], bool]) -> Choice:
         """Lighten one group at a time while the frame still `passes`."""
@@ -91,7 +91,7 @@ class CatalogueDesign:
                 lighter = [each for each in self.options[group] if each.found.mass < choice[group].found.mass]
                 strongest = sorted(lighter, key=lambda option: -option.Mp)[:2]
                 for option in dict.fromkeys(strongest + lighter[-1:]):
-                    if self.patience.has_run_out():
+                    if self.clock.has_run_out():
                         return choice
                     if passes(trial := [*choice[:group], option, *choice[group + 1 :]]):
                         choice, improved = trial, True
@@ -113,7 +113,7 @@ class CatalogueDesign:
         """Strengthen the groups that yield or break a rule, until none does; None if that fails or is too dear."""
         problem, choice = self.problem, list(choice)
         for attempt in range(60):
-            if attempt and self._best and self.patience.has_run_out():
+            if attempt and self._best and self.clock.has_run_out():
                 break
             moments, rules = np.array([option.Mp for option in choice]), problem.rules
             broken = rules.broken(moments)

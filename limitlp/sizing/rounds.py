@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import time
 from collections.abc import Iterator, Sequence
 
 from limitlp.errors import ConvergenceError
@@ -11,16 +12,20 @@ from limitlp.model.acting import combination_names
 from limitlp.model.frame import Frame
 from limitlp.model.trains import Stand, acting_trains, as_combinations, track_of
 from limitlp.sizing.problem import Problem
+from limitlp.sizing.time_limit import TimeLimit
 
 MOST_ROUNDS = 30
 # Each round aims this much higher, so that a train's last small moves need no round of their own.
 MARGIN = 2e-4
+# With time for fewer rounds than this, the next aims so much higher that it is all but sure to be the last.
+LAST_ROUNDS, HURRIED_MARGIN = 3, 0.02
 
 
 class Rounds:
     """Gives problems until `judge` finds that the design of the last one carries the true loads."""
 
-    def __init__(self, frame: Frame, factor: float) -> None:
+    def __init__(self, frame: Frame, factor: float, clock: TimeLimit) -> None:
+        self._clock = clock
         self._frame, self._factor, self._done, self._bound = frame, factor, False, 0.0
         self._target = factor * (1 + MARGIN * bool(frame.trains))
         self._stands: list[tuple[str | None, Sequence[Stand]]] = []
@@ -47,12 +52,17 @@ class Rounds:
         if self._target <= self._factor * (1 + MARGIN):
             self._bound = max(self._bound, objective * (1 - gap) * self._factor / self._target)
         for name in combination_names(sized):
-            stands = worst_stands(sized, name)
+            started = time.monotonic()
+            stands = worst_stands(sized, name, self._clock.stop_if_overdue)
+            hurried = self._clock.seconds_left() < LAST_ROUNDS * (time.monotonic() - started) * len(
+                combination_names(sized)
+            )
             reached = collapse_factor(sized, name, stands) / (1 + MARGIN / 2)
             if reached < self._factor:
                 self._done = False
-                if stands and (name, stands) not in self._stands:
-                    self._stands.append((name, stands))
-                else:
-                    self._target *= self._factor / max(reached, self._factor / 2) * (1 + MARGIN)
+                is_new = bool(stands) and (name, stands) not in self._stands
+                self._stands += [(name, stands)] * is_new
+                if hurried or not is_new:
+                    shortfall = self._factor / max(reached, self._factor / 2)
+                    self._target *= shortfall * (1 + (HURRIED_MARGIN if hurried else MARGIN))
         return sized, max(1 - self._bound / objective, 0.0) if objective else 0.0

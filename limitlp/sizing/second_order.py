@@ -9,32 +9,32 @@ from collections.abc import Iterator
 from limitlp.errors import NoAnswerError, NoDesignError, listed
 from limitlp.model.frame import Frame
 from limitlp.model.parts import Section
-from limitlp.sizing.acceptance import GEOMETRY, OutOfTimeError, Shortfall, drift_of, shortfalls
+from limitlp.sizing.acceptance import GEOMETRY, Shortfall, drift_of, shortfalls
 from limitlp.sizing.continuous import ContinuousDesign
 from limitlp.sizing.discrete import CatalogueDesign, sections_of
 from limitlp.sizing.options import Option, rules_for
-from limitlp.sizing.patience import Patience
 from limitlp.sizing.problem import Problem
 from limitlp.sizing.selection import Choice
+from limitlp.sizing.time_limit import GRACE, OutOfTimeError, TimeLimit
 
 MOST_BOOSTS, MOST_STRENGTHENINGS = 25, 200
 # The most by which one round raises a strength, however far short the frame fell.
 BOLDEST = 1.5
 
 
-def boosted(search: ContinuousDesign, sections: list[Section], patience: Patience) -> list[Section]:
+def boosted(search: ContinuousDesign, sections: list[Section], clock: TimeLimit) -> list[Section]:
     """Raise each combination's first-order loads by what second order takes away, and design again."""
     problem = search.problem
     for attempt in range(MOST_BOOSTS):
-        short = list(shortfalls(problem.sized(sections), problem.target, lambda: False))
+        short = list(shortfalls(problem.sized(sections), problem.target, lambda: clock.seconds_left() < -GRACE))
         if not short:
             return sections
         worst = min(short, key=lambda each: each.share)
         if worst.share == 1:
             raise _beyond_sizing(problem, worst)
-        patience.report(f"second order: the peak is {100 * worst.share:.1f}% of the target")
+        clock.report(f"second order: the peak is {100 * worst.share:.1f}% of the target")
         # With no time left, overshoot: the aim is now any safe design.
-        extra = 0.002 * 2 ** (7 if patience.has_run_out() else min(attempt, 7))
+        extra = 0.002 * 2 ** (7 if clock.has_run_out() else min(attempt, 7))
         for state in problem.states:
             if (share := min((each.share for each in short if each.combination == state.combination), default=1)) < 1:
                 state.boost *= min(1 / max(share, 0.1), BOLDEST) * (1 + extra)
@@ -63,9 +63,9 @@ class Refinement:
         return self.best
 
     def _hurry(self) -> bool:
-        """Until some design is safe, only the user may stop the search."""
-        patience = self.search.patience
-        return patience.has_run_out() if self.best else patience.interrupted
+        """Until some design is safe, the search may run on a little."""
+        clock = self.search.clock
+        return clock.has_run_out() if self.best else clock.seconds_left() < -GRACE
 
     def _frame(self, choice: Choice) -> Frame:
         return self.problem.sized(sections_of(choice))
@@ -83,7 +83,7 @@ class Refinement:
         )
 
     def _passes(self, choice: Choice) -> bool:
-        self.search.patience.report(f"trying a lighter frame: {self.search.cost(choice):.5g}")
+        self.search.clock.report(f"trying a lighter frame: {self.search.cost(choice):.5g}")
         if not self.search.is_safe(choice) or (self.drift and self._drift(choice, self.geometry) > self.drift):
             return False
         if next(self._shortfalls(choice), None):
@@ -138,7 +138,7 @@ class Refinement:
             rules = rules_for(self.problem.frame, option)
             if (
                 (demands.compression[own] <= rules.buckling_resistance(length)).all()
-                and demands.shear[own].max() <= rules.shear_resistance()
+                and demands.shear[own].max() <= min(rules.shear_resistance(), rules.shear_buckling_resistance())
                 and (rules.class_under(demands.compression[slender]) == 1).all()
             ):
                 yield option

@@ -16,6 +16,7 @@ from limitlp.analyses.combinations import worst_of
 from limitlp.analyses.deflections import deflections
 from limitlp.analyses.preparing import has_fibres
 from limitlp.analyses.pushover import PushoverResult, pushover
+from limitlp.analyses.unfailing import unfailing_cautions
 from limitlp.analyses.vogel import VogelResult, vogel
 from limitlp.drawing.blocks import Block, Formatted, Headline, Table, down
 from limitlp.errors import ConstantLoadError, InputError, NoAnswerError
@@ -28,7 +29,7 @@ from limitlp.model.parts import Named
 from limitlp.model.profiles import breaks_of
 from limitlp.proof.verify import CURVED_GAP
 from limitlp.results.base import WorstOfAll
-from limitlp.results.cautions import deflected_cautions
+from limitlp.results.cautions import second_order
 from limitlp.results.records import Caution, Plain
 from limitlp.results.tables import under
 
@@ -77,7 +78,13 @@ class Comparison(WorstOfAll):
         for each in (self, *self._others):
             path = each._paths[-1]
             moment = path._trace.nearest_on_the_way_up(_strength(self))
-            yield from deflected_cautions(moment.frame.shape(), path.geometry, each.combination)
+            yield from path._cautions_at(moment)
+            if not _strength(each):
+                text = f"In second order the frame fails under its constant loads alone{under(each.combination)}."
+                yield Caution("sway", (), text, "sway", math.inf)
+        for name in self._never_failing():
+            frame = self._whole or self._frame
+            yield from unfailing_cautions(frame, name, second_order(frame), _strength(self) or _collapse_factor(self))
 
     def _summary(self) -> Iterator[Block]:
         yield Headline(("The methods agree" if self.agree else "THE METHODS DISAGREE") + under(self.combination))

@@ -6,7 +6,7 @@ import ezdxf
 import pytest
 
 import limitlp
-from limitlp.exchange import dxf
+from limitlp.exchange import dxf_lines
 
 
 def portal(units=4, size=1000):
@@ -68,7 +68,7 @@ def test_an_empty_damaged_or_huge_drawing_is_refused(tmp_path, monkeypatch):
     (tmp_path / "d.dxf").write_bytes(b"AC1032" + bytes(range(256)))
     with pytest.raises(limitlp.InputError, match="not a DXF"):
         limitlp.convert(tmp_path / "d.dxf", tmp_path / "m.toml")
-    monkeypatch.setattr(dxf, "MOST_ENTITIES", 3)
+    monkeypatch.setattr(dxf_lines, "MOST_ENTITIES", 3)
     with pytest.raises(limitlp.InputError, match="limit of 3 entities"):
         converted(portal(), tmp_path)
 

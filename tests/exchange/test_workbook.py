@@ -60,7 +60,7 @@ def test_a_formula_is_read_by_its_saved_value(tmp_path):
         ({"Nodes": [["name", "x", "y"], ["A", 0, 0], ["B", "six", 0]]}, "Nodes!B3"),
         ({"Nodes": [["name", "x", "y"], ["A", 0, 0], ["B", "6,000", 0]]}, "Nodes!B3.*decimal comma"),
         ({"Nodes": [["name", "x", "y"], ["A", 0, 0], ["A", 6, 0]]}, "Nodes!A3.*twice"),
-        ({"Model": [], "Nodes": [["name", "x (m)", "y (m)"], ["A", 0, 0]]}, "Nodes!A1.*sheet Model"),
+        ({"Model": [], "Nodes": [["name", "x (m)", "y (m)"], ["A", 0, 0]]}, "Nodes!B1.*sheet Model"),
         ({"Sections": [["name", "Mp"], ["beam", "#REF!"]]}, "Sections!B2.*error"),
         ({"Loads": [["member", "wy", "constnat"], ["AB", -2.5, True]]}, 'Loads!C1.*"constant"'),
     ],

@@ -203,3 +203,17 @@ def test_every_method_agrees_on_a_building_with_parts(seed):
     assert limitlp.mechanisms(model, top=1, combination="wind").ranked[0].load_factor == approx(
         proved.load_factor, rel=1e-4
     )
+
+
+def test_a_haunch_of_no_length_is_none():
+    model = limitlp.new("portal").to_dict()
+    model["members"]["BD"]["haunch"] = {"start": {"length": 0, "depth": 0.3}}
+    assert limitlp.Frame.from_dict(model) == limitlp.new("portal")
+
+
+def test_a_bar_with_only_a_squash_load_is_not_waiting_to_be_sized():
+    model = limitlp.new("portal").to_dict()
+    model["sections"]["bar"] = {"Np": 100}
+    model["members"]["AD"] = {"start": "A", "end": "D", "section": "bar", "pinned": ["start", "end"]}
+    checked = limitlp.check(limitlp.Frame.from_dict(model))
+    assert (checked.unsized, "to be sized" in str(checked)) == ((), False)

@@ -7,6 +7,7 @@ import math
 from collections.abc import Collection, Iterator
 
 from limitlp.exchange.saf.book import Book, Row
+from limitlp.files.sheets import folded
 
 Factors = dict[str, float]
 
@@ -15,7 +16,10 @@ PARTIAL_FACTORS = {"setb": ((1.35, 1.0), 1.5), "setc": ((1.0,), 1.3)}
 # Table A1.1, with snow as for sites below 1,000 m outside the Nordic countries. An unknown kind of load has 1.
 PSI_0 = {"storage": 1.0, "roofs": 0.0, "snow": 0.5, "wind": 0.6, "temperature": 0.6}
 PSI_0 |= dict.fromkeys(("domestic", "offices", "congregation", "shopping", "vehicle<30kn", "vehicle>30kn"), 0.7)
+NORDIC_SNOW = 0.7
+_NORDIC = ("ecsfsen", "ecisten", "ecnsen", "ecssen(swed")  # Finland, Iceland, Norway and Sweden
 MOST_COMBINATIONS = 500
+_KINDS_OF_GROUP = ("Variable", "Permanent", "Accidental", "Seismic", "Moving", "Tensioning", "Fire")
 
 
 def combinations_of(book: Book, cases: dict[str, Row], loaded: Collection[str]) -> dict[str, Factors]:
@@ -25,9 +29,11 @@ def combinations_of(book: Book, cases: dict[str, Row], loaded: Collection[str]) 
         by_code = category.startswith("according")
         if category.startswith("sls") or (by_code and ("sls" in standard or "serviceability" in standard)):
             book.omitted.slight("serviceability combinations are left out", name)
+            row.settle()
             continue
         if by_code and not (standard.startswith("enuls") and standard[-4:] in PARTIAL_FACTORS):
             book.omitted.grave(f'combinations by "{row.text("National standard")}" are not generated', name)
+            row.settle()
             continue
         given: Factors = {}
         for number in row.numbered("Load case name"):
@@ -36,8 +42,8 @@ def combinations_of(book: Book, cases: dict[str, Row], loaded: Collection[str]) 
             given[case] = given.get(case, 0.0) + factor * row.number(f"Multiplier {number}", otherwise=1.0)
         given = {case: factor for case, factor in given.items() if case in loaded}
         every = [given]
-        if by_code or row.word("Type") == "envelope":
-            generated = _generated(given, cases, groups, standard[-4:] if by_code else None)
+        if by_code or row.word("Type", "Linear", "Envelope", "Nonlinear") == "envelope":
+            generated = _generated(book, given, cases, groups, standard[-4:] if by_code else None)
             if len(every := list(itertools.islice(generated, 20 * MOST_COMBINATIONS))) == 20 * MOST_COMBINATIONS:
                 every = []
         distinct = _distinct(every)
@@ -50,29 +56,59 @@ def combinations_of(book: Book, cases: dict[str, Row], loaded: Collection[str]) 
     return found
 
 
-def _generated(given: Factors, cases: dict[str, Row], groups: dict[str, Row], table: str | None) -> Iterator[Factors]:
+def _generated(
+    book: Book, given: Factors, cases: dict[str, Row], groups: dict[str, Row], table: str | None
+) -> Iterator[Factors]:
     """With no `table` of EN 1990, the cases keep their factors and only come and go."""
     on_permanent, on_variable = PARTIAL_FACTORS[table] if table else ((1.0,), 1.0)
+    if table and folded(book.national_code) not in ("", "ecstandarden"):
+        book.omitted.idealised(
+            f'combinations have the factors that EN 1990 recommends, and those of "{book.national_code}" may differ'
+        )
     members: dict[str, list[str]] = {}
     for case in given:
         members.setdefault(cases[case].known("Load group", groups), []).append(case)
+
     permanent, variable, psi = [], [], []
     for name, own in members.items():
-        kind, relation = groups[name].word("Load group type"), groups[name].word("Relation")
-        if kind in ("permanent", "tensioning"):
+        kind = groups[name].word("Load group type", *_KINDS_OF_GROUP)
+        relation = groups[name].word("Relation", "Standard", "Exclusive", "Together")
+        actions = {cases[case].word("Action type", "Permanent", "Variable", "Accidental") for case in own}
+        if kind == "permanent" and actions != {"permanent"}:
+            book.omitted.idealised("variable load cases in a permanent group are taken to come and go", name)
+            kind = "variable"
+        if kind == "permanent" and relation == "exclusive":
+            permanent.append([{case: factor} for case in own for factor in on_permanent])
+        elif kind == "permanent":
             sources = [own] if relation == "together" else [[case] for case in own]
             permanent += [[dict.fromkeys(source, factor) for factor in on_permanent] for source in sources]
-        elif not table or kind in ("variable", "moving"):
+        elif not table or kind in ("variable", "moving", "tensioning"):
             sizes = {"exclusive": [1], "together": [len(own)]}.get(relation, range(1, len(own) + 1))
             subsets = (each for size in sizes for each in itertools.combinations(own, size))
             variable.append([(), *itertools.islice(subsets, 20 * MOST_COMBINATIONS)])
-            psi.append(PSI_0.get(groups[name].word("Load type"), 1.0) if table else 1.0)
+            psi.append(
+                _psi_0(book, groups[name], kind, accompanies=len(members) > len(permanent) + 1) if table else 1.0
+            )
+        else:
+            book.omitted.slight("accidental, seismic and fire loads are in no fundamental combination", name)
     for standing, acting in ((a, b) for b in itertools.product(*variable) for a in itertools.product(*permanent)):
         for leading in [index for index, chosen in enumerate(acting) if chosen] or [-1]:
             factors = {case: factor for source in standing for case, factor in source.items()}
             for index, chosen in enumerate(acting):
                 factors |= dict.fromkeys(chosen, on_variable * (1 if index == leading else psi[index]))
             yield {case: round(factor * given[case], 12) for case, factor in factors.items()}
+
+
+def _psi_0(book: Book, group: Row, kind: str, accompanies: bool) -> float:
+    """The factor on a variable load while another leads."""
+    use = group.word("Load type") if kind == "variable" else ""
+    if use == "snow" and folded(book.national_code).startswith(_NORDIC):
+        return NORDIC_SNOW
+    if use == "snow" and accompanies:
+        book.omitted.idealised(
+            f"snow is combined as for a site below 1,000 m, by {PSI_0['snow']} and not {NORDIC_SNOW}"
+        )
+    return PSI_0.get(use, 1.0)
 
 
 def _distinct(every: list[Factors]) -> list[Factors]:

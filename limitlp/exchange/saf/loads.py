@@ -31,6 +31,7 @@ def loads_of(skeleton: Skeleton, cases: dict[str, Row]) -> Loads:
             found = list(read(skeleton, row, "m" if sheet.endswith("Moment") else "f"))
             if not found:
                 skeleton.omitted.grave("loads that cannot be placed on a steel member or a node are left out", row.name)
+                row.settle()
             yield from (load | {"case": row.known("Load case", cases)} for load in found)
 
 
@@ -57,6 +58,8 @@ def _in_global(row: Row, part: Part, vectors: Array) -> Array:
 def _point(skeleton: Skeleton, row: Row, key: str) -> Loads:
     force = _vector(row, "Value", "Vector (X;Y;Z)", "force" if key == "f" else "moment")
     if row.word("Force action") == "innode":
+        if row.word("Coordinate system", "Global", "Local") == "local":
+            skeleton.omitted.grave("loads on nodes in local axes are taken in the global ones", row.name)
         yield {"node": row.known("Reference node", skeleton.nodes), key: force}
         return
     parts, count = _parts(skeleton, row, "Reference member"), max(round(row.number("Repeat (n)", otherwise=1.0)), 1)
@@ -73,7 +76,7 @@ def _spread(skeleton: Skeleton, row: Row, _: str) -> Loads:
         return
     if any(row.number(f"Eccentricity e{way}", "size", 0.0) for way in "yz"):
         skeleton.omitted.grave("line loads are put on their members' axes", row.name)
-    if row.word("Extent") == "span" and len(parts) > 1:
+    if row.word("Extent", "Full", "Span") == "span" and len(parts) > 1:
         skeleton.omitted.grave("loads on one span are measured along the whole member", row.name)
     numbers = "12" if row.word("Distribution", "Uniform", "Trapez") == "trapez" else "11"
     values = np.array([_vector(row, f"Value {n}", f"Vector {n}(X;Y;Z)", "line") for n in numbers])
@@ -100,7 +103,8 @@ def _heat(skeleton: Skeleton, row: Row, _: str) -> Loads:
             1 - SAME_PLACE
         )
         if whole and row.word("Variation") == "constant":
-            yield from ({"member": part.name, "temperature": row.number("deltaT")} for part in parts)
+            rise = row.number("deltaT") * (5 / 9 if skeleton.book.imperial else 1)
+            yield from ({"member": part.name, "temperature": rise} for part in parts)
 
 
 def _settlement(skeleton: Skeleton, row: Row, _: str) -> Loads:

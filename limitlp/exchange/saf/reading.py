@@ -18,9 +18,8 @@ from limitlp.exchange.saf.skeleton import Part, Skeleton
 from limitlp.files.sheets import Sheet, folded
 from limitlp.mechanics.arrays import Array
 from limitlp.model.parts import DIRECTIONS, ENDS, SPACE_DIRECTIONS
+from limitlp.sections.forms import OnItsSide, is_symmetric_about_its_web
 
-# Sheets that describe nothing that carries load.
-HARMLESS = ("result", "structuralstorey", "structuralproxy", "structuralcurveedge", "nonlinearfunction")
 FLAT = 1e-6  # a share of the model's size, or of a vector's
 
 
@@ -38,20 +37,29 @@ def read_saf(sheets: Sequence[Sheet]) -> tuple[dict[str, Any], Omissions]:
     for name in weights[1:]:
         book.omitted.grave("only one case can hold the members' own weight, so it is left out of", name)
     loaded = {load["case"] for load in loads} | set(weights[:1])
-    for name in cases:
-        if name not in loaded:
+    for name, row in cases.items():
+        if name in loaded:
+            continue
+        if row.word("Load type") in ("dynamic", "seismic", "moving", "prestress"):
+            book.omitted.idealised("these load cases have loads that only the exporting program can generate", name)
+        else:
             book.omitted.slight("load cases that put no load on the frame are left out", name)
     combinations = combinations_of(book, cases, loaded)
-    _list_the_rest(book)
+    title, code = book.setting("Name"), _code_of(book)
+    system = book.setting("Global coordinate system", assumed="Z vertical")
+    for key in ("Ignored objects", "Ignored groups"):
+        if ignored := book.setting(key):
+            book.omitted.slight("the program that wrote the file says that it ignored", ignored)
+    book.list_the_rest()
     if not parts:
         reasons = listed(book.omitted.lines("grave")) or "the sheet StructuralCurveMember is empty"
         raise InputError(f"there is no steel member to carry over ({reasons}). Export a steel frame.")
 
     nodes = {name: point for name, point in skeleton.nodes.items() if name in joined}
-    view = _View(book, nodes, parts, loads, skeleton.supports)
+    view = _View(skeleton, system, nodes, parts, loads)
     sections: dict[str, Any] = {}
     model: dict[str, Any] = {
-        "title": book.settings.get("name", ""),
+        "title": title,
         "units": {"force": book.units.force, "length": book.units.length},
         "nodes": {name: _plain(view.axes @ point)[: view.size] for name, point in nodes.items()},
         "supports": {name: view.support(own) for name, own in skeleton.supports.items() if name in joined},
@@ -62,33 +70,29 @@ def read_saf(sheets: Sequence[Sheet]) -> tuple[dict[str, Any], Omissions]:
     }
     model["supports"] = {name: own for name, own in model["supports"].items() if own}
     more = ({"self_weight": {"case": weights[0]}} if weights else {}) | ({"up": view.up} if view.up == "z" else {})
-    return model | more, book.omitted
+    return model | more | ({"code": code} if code else {}), book.omitted
 
 
-def _list_the_rest(book: Book) -> None:
-    for key, sheet in book.sheets.items():
-        if key not in book.read and len(sheet.rows) > 1:
-            grave = key.startswith(("structural", "relconnects")) and not key.startswith(HARMLESS)
-            what = (
-                "slabs and walls"
-                if key.startswith("structuralsurfacemember")
-                else "loads"
-                if "action" in key or "moment" in key
-                else "sheets"
-            )
-            (book.omitted.grave if grave else book.omitted.slight)(f"these {what} are not read", sheet.name)
-    for key in ("ignoredobjects", "ignoredgroups"):
-        if book.settings.get(key):
-            book.omitted.slight("the program that wrote the file says that it ignored", book.settings[key])
+def _code_of(book: Book) -> str | None:
+    """Whose rules the cautions follow, from the file's national code."""
+    written = folded(book.national_code)
+    if written.startswith(("ec", "ibc")):
+        return "ec3" if written.startswith("ec") else "aisc"
+    if written:
+        book.omitted.idealised(
+            f'the rules of "{book.national_code}" are not known, so others are used for the cautions'
+        )
+    return None
 
 
 class _View:
     """`axes` has the model's x, y and z as rows, in the file's axes."""
 
     def __init__(
-        self, book: Book, nodes: dict[str, Array], parts: list[Part], loads: list[Any], supports: dict[str, Array]
+        self, skeleton: Skeleton, system: str, nodes: dict[str, Array], parts: list[Part], loads: list[Any]
     ) -> None:
-        self._book, system = book, folded(book.settings.get("globalcoordinatesystem", "Z vertical"))
+        self._book, self._sections = skeleton.book, skeleton.sections
+        system, supports = folded(system), skeleton.supports
         if not (found := re.fullmatch("(minus)?([xyz])vertical", system)):
             raise InputError('the "Global coordinate system" is not known. Give one such as Z vertical.', "Model")
         up, points = np.eye(3)["xyz".index(found[2])] * (-1 if found[1] else 1), np.array(list(nodes.values()))
@@ -110,6 +114,7 @@ class _View:
         front, square = self.axes[2], abs(self.axes[2]).max() > 1 - FLAT
         yield bool(np.ptp(points @ front) <= FLAT * np.ptp(points, axis=0).max())
         yield from (min(abs(part.web @ front), abs(1 - abs(part.web @ front))) < FLAT for part in parts)
+        yield from (self._bends_straight(part, on_its_side=abs(part.web @ front) > 0.5) for part in parts)
         for load in loads:
             for key in ("f", "w", "d", "m", "dr"):
                 vector = np.reshape(load.get(key, np.zeros(3)), (-1, 3)) @ self.axes.T
@@ -117,6 +122,13 @@ class _View:
             yield square or not load.get("projected") or not (load["w"] * (1 - abs(self.axes[1]))).any()
         for own in () if square else supports.values():
             yield all(len(set(half[self.axes[1] == 0])) == 1 for half in own.reshape(2, 3))
+
+    def _bends_straight(self, part: Part, on_its_side: bool) -> bool:
+        """An angle that is bent in a plane moves out of it, and is weaker than a plane frame would make it."""
+        steel = self._book.properties(self._sections[part.sections[0]]).steel
+        if steel is None or part.tension_only:
+            return True
+        return is_symmetric_about_its_web(OnItsSide(steel.form) if on_its_side else steel.form)
 
     def support(self, stiffnesses: Array) -> Any:
         nearest = abs(self.axes).argmax(axis=1)

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import math
-import re
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from limitlp.errors import InputError
 from limitlp.exchange.saf.book import Book, Row
-from limitlp.exchange.saf.sections import Keys, NotSteelError, section_of
+from limitlp.exchange.saf.outlines import Keys, SectionAxes
+from limitlp.exchange.saf.sections import NotSteelError, section_of
 from limitlp.files.sheets import folded
 from limitlp.mechanics.arrays import Array
 from limitlp.model.axes import ALONG
@@ -27,6 +26,8 @@ _ECCENTRICITIES = [f"Analysis {way} Eccentricity of {end} Node" for way in "YZ" 
 _ECCENTRICITIES += ["Eccentricity ey", "Eccentricity ez"]  # as the format's first versions have them
 # As a share of a member's length: about a beam's own depth, as when a purlin sits on its rafter.
 SMALL_OFFSET = 1 / 20
+# As a share of it. Lengths are written to millimetres at least, so a greater difference is a real one.
+STATED_LENGTH = 0.01
 
 
 @dataclass
@@ -61,22 +62,22 @@ class Skeleton:
             name: book.named(name) for name in ("StructuralMaterial", "CompositeShapeDef", "StructuralCrossSection")
         }
         self._varying, self._supports = book.named("StructuralCurveMemberVarying"), book.named("StructuralPointSupport")
-        # Such as "ZYX" or "MinusYZX": the axis up a section's depth comes first.
-        system = re.match("(minus)?([yz])", folded(book.settings.get("lcsofcrosssection", "ZYX")))
-        if not system:
-            raise InputError('the "LCS of cross-section" is not known. Give one such as ZYX.', "Model")
-        self._web = np.eye(2)["yz".index(system[2])] * (-1 if system[1] else 1)
-
-        self.sections, self.parts = dict[str, Keys](), dict[str, list[Part]]()
+        self._section_axes = SectionAxes.named(book.setting("LCS of cross-section", assumed="ZYX"))
+        self.sections: dict[str, Keys] = {}
+        self.parts: dict[str, list[Part]] = {}
+        self._upside_down: set[str] = set()
         self.members = book.named("StructuralCurveMember")
         for row in self.members.values():
             try:
                 self.parts[row.name] = self._parts(row)
             except NotSteelError as reason:
                 self.omitted.grave(f"members are left out, since {reason}", row.name)
+                row.settle()
         for row in book.rows("RelConnectsStructuralMember"):
             if row.known("Member", self.members) in self.parts:
                 self._release(row, self.parts[row.text("Member")])
+            else:
+                row.settle()
         self.supports, self.supported = dict[str, Array](), dict[str, str]()
         for row in self._supports.values():
             self._support(row)
@@ -84,13 +85,15 @@ class Skeleton:
     def _section(self, row: Row, key: str, name: str) -> str:
         materials, contours, sections = self._rows.values()
         if row.known(key, sections, name) not in self.sections:
-            upright = np.column_stack([self._web, self._web[::-1] * (-1, 1)])
-            keys = section_of(self.book, sections[name], materials, contours, upright)
             try:
-                self.book.properties(keys)
-            except InputError as error:
-                raise NotSteelError(f"their section {name} cannot be used ({error.problem.rstrip('.')})") from None
+                keys, upside_down = section_of(self.book, sections[name], materials, contours, self._section_axes)
+            except NotSteelError:
+                for own in (sections[name], *materials.values()):
+                    own.settle()
+                raise
             self.sections[name] = keys
+            if upside_down:
+                self._upside_down.add(name)
         return name
 
     def _parts(self, row: Row) -> list[Part]:
@@ -98,17 +101,22 @@ class Skeleton:
             row.known("Nodes", self.nodes, name)
             for name in row.names("Nodes") or (row.text("Begin node"), row.text("End node"))
         ]
-        if any(folded(segment) != "line" for segment in row.names("Segments")):
+        curves = [*row.names("Segments"), *row.names("Geometrical shape")]
+        if any(folded(curve) not in ("line", "polyline") for curve in curves):
             self.omitted.grave("curved members are taken as straight between their nodes", row.name)
         points = np.array([self.nodes[name] for name in corners])
         along = np.append(0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum())
         if len(corners) < 2 or not np.diff(along).all():
             raise row.fault("Nodes", "the member has no length. Give it two nodes that are apart.")
+        if abs((row.number("Length", "length", 0.0) or along[-1]) / along[-1] - 1) > STATED_LENGTH:
+            self.omitted.idealised(
+                "members whose stated length is not that between their nodes have the latter", row.name
+            )
         spans = self._spans(row, along[-1])
         offset = max(abs(row.number(key, "size", 0.0)) for key in _ECCENTRICITIES)
         if offset > SMALL_OFFSET * along[-1]:
             self.omitted.grave("members that lie far from their nodes are put on them", row.name)
-        elif offset or row.word("System line") not in ("", "centre"):
+        elif row.word("System line") not in ("", "centre") or offset:
             self.omitted.idealised("members with a small eccentricity are put on their nodes", row.name)
 
         stations = dict(zip(along.tolist(), corners))
@@ -136,7 +144,9 @@ class Skeleton:
         for number, ((first, start), (last, end)) in enumerate(pairwise(sorted(stations.items())), 1):
             name = row.name if len(stations) == 2 else _unused(f"{row.name}-{number}", self.members)
             axes = self._axes(row, self.nodes[start], self.nodes[end])
-            part = Part(name, (start, end), first, last, axes, self._web @ axes[1:], self._between(spans, first, last))
+            sections = self._between(spans, first, last)
+            web = self._section_axes.up @ axes[1:] * (-1 if sections[0] in self._upside_down else 1)
+            part = Part(name, (start, end), first, last, axes, web, sections)
             if behaviour in ("axialforceonly", "tensiononly"):
                 part.joints, part.twists = [[0.0] * 2, [0.0] * 2], False
                 part.tension_only = behaviour == "tensiononly"
@@ -155,7 +165,7 @@ class Skeleton:
             )
             first = last
             if varying.word(f"Alignment {number}") not in ("", "centre"):
-                self.omitted.slight("tapers are centred on their members' axes", varying.name)
+                self.omitted.idealised("tapers are centred on their members' axes", varying.name)
         if abs(first / length - 1) > 10 * SAME_PLACE:
             raise varying.fault("Span 1", "the spans must add up to 1. Correct them.")
         return [(start, length if end == first else end, names) for start, end, names in spans]
@@ -173,7 +183,11 @@ class Skeleton:
                 sections.append(names[0] if share < 0.5 else names[-1])
                 continue
             sections.append(_unused(f"{names[0]} to {names[-1]} at {share:.4g}", self._rows["StructuralCrossSection"]))
-            steel = {key: value for key, value in self.sections[names[0]].items() if key not in ("shape", *FORMS)}
+            steel = {
+                key: value for key, value in self.sections[names[0]].items() if key not in ("shape", "mirrored", *FORMS)
+            }
+            if names[0] in self._upside_down:
+                self._upside_down.add(sections[-1])
             self.sections[sections[-1]] = keys_of_form(ends[0].form.towards(ends[1].form, share)) | steel
         return sections
 
@@ -187,6 +201,7 @@ class Skeleton:
         )
         given -= (given @ x) * x
         if np.linalg.norm(given) < 1e-6:  # the format's default: z upwards, or in a column y along Y
+            self.omitted.idealised("members with no direction for their local axes have the usual ones", row.name)
             upright = math.hypot(*x[:2]) < ALONG
             rule, given = (
                 ("y", np.array([0.0, 1, 0]) - x[1] * x) if upright else ("z", np.array([0.0, 0, 1]) - x[2] * x)
@@ -212,7 +227,7 @@ class Skeleton:
             self.omitted.grave("releases that slide, or that twist against a spring, are taken as rigid", row.name)
         for end, part in ((0, parts[0]), (1, parts[-1])):
             if where in ("both", ("begin", "end")[end]):
-                about = stiffness[4:] if self._web[1] else stiffness[:3:-1]
+                about = stiffness[4:] if self._section_axes.up[1] else stiffness[:3:-1]
                 part.joints[end] = np.minimum(part.joints[end], about).tolist()
                 part.twists &= bool(stiffness[3] > 0)
 
@@ -224,6 +239,7 @@ class Skeleton:
             at = distance(row, "Position x", parts[-1].last)
             node = min(((abs(at - x), end) for part in parts for x, end in zip((part.first, part.last), part.ends)))[1]
         else:
+            row.settle()
             return
         if row.word("Coordinate system") == "local" and len(set(stiffness[:3])) + len(set(stiffness[3:])) > 2:
             self.omitted.grave("supports in a member's own axes are taken in the global ones", row.name)

@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from limitlp.checks.codes import code_of
 from limitlp.errors import InputError
 from limitlp.exchange.omissions import Omissions
 from limitlp.exchange.saf.book import UNITS
+from limitlp.exchange.saf.sections import COLD_FORMED_IDS, FORM_CODES, HOT_FINISHED_IDS
 from limitlp.exchange.saf.skeleton import STIFFNESSES, WAYS
 from limitlp.files.sheets import Sheet
 from limitlp.mechanics.arrays import Array
@@ -19,15 +21,18 @@ from limitlp.model.axes import member_axes
 from limitlp.model.description import directions, lengths, load_sources, positions, properties
 from limitlp.model.frame import Frame
 from limitlp.model.parts import ENDS, SPACE_DIRECTIONS, Load
-from limitlp.sections.forms import Box, Plates, Polygon, Rectangle, Tube
-from limitlp.sections.shapes import DENSITY, find_shape
+from limitlp.sections.forms import Box, OnItsSide, Plates, Polygon, Rectangle, Tube, is_symmetric_about_its_web
+from limitlp.sections.shapes import DENSITY, HOT_FINISHED, find_shape
 from limitlp.units import FORCE, LENGTH, Units
 
 NO_CASE = "all"
 # The keys that the format has no place for.
-_NOT_OF_FRAME = ("trains", "ranges", "hinges", "design", "bow", "code")
+_NOT_OF_FRAME = ("trains", "ranges", "hinges", "design", "bow", "idealised")
 _NOT_OF_MEMBER = ("joint_Mp", "rigid_ends", "haunch")
-_NOT_OF_SECTION = ("Nc", "interaction", "phi", "hardening", "rotation_capacity", "My", "residual", "Tp", "family")
+_NOT_OF_SECTION = (
+    *("Nc", "interaction", "phi", "hardening", "rotation_capacity", "My", "residual", "Tp"),
+    *("family", "cost", "Mp_min", "Mp_max", "max_depth"),
+)
 
 
 class SafWriter:
@@ -39,6 +44,7 @@ class SafWriter:
         self._imperial = own.length in ("ft", "in")
         wanted = Units("kip", "ft") if self._imperial else Units("kN", "m")
         self._force, self._length = (own.size(each) / wanted.size(each) for each in (FORCE, LENGTH))
+        self._degree = 9 / 5 if self._imperial else 1.0  # the file's, in one of the model's
         # The model's x, y and z, as rows.
         self._axes = np.eye(3) if frame.up == "z" else np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
 
@@ -62,6 +68,7 @@ class SafWriter:
 
         settings = {"Name": frame.title, "Source application": "limitlp", "Global coordinate system": "Z vertical"}
         settings |= {"LCS of cross-section": "ZYX", "System of units": ("Metric", "Imperial")[self._imperial]}
+        settings["National code"] = "IBC" if code_of(frame) == "aisc" else "EC-Standard-EN"
         sheets = [
             Sheet.of("Project", [("Name", frame.title)]),
             Sheet.of("Model", [*settings.items(), ("SAF Version", "2.2.0")]),
@@ -100,6 +107,7 @@ class SafWriter:
         E, size = nominal[1] if math.isnan(E) else E, UNITS["stress"][self._imperial][1]
         given: dict[str, Any] = {
             "Type": "Steel",
+            "Subtype": "Cold formed" if section.finish == "cold" else None,
             "Quality": section.grade or f"fy {fy / size:.4g}",
             "Unit mass": (DENSITY, "density"),
         }
@@ -108,27 +116,38 @@ class SafWriter:
             "StructuralMaterial",
             name,
             **given,
-            Thermal_expansion=found.expansion,
+            Thermal_expansion=found.expansion / self._degree,
             Design_properties=f"1|{fy / size:.12g}",
         )
 
         cells: dict[str, Any] = {"Material": name}
-        form = next(iter(section.forms().values()), None)
+        form = found.steel.form if found.steel else None
+        form = form.upright if isinstance(form, OnItsSide) else form
+        if found.steel and not self.frame.in_space and not is_symmetric_about_its_web(found.steel.form):
+            self.omitted.grave("a plane frame's members are held in its plane, which these sections would leave", name)
         if found.steel and any(
             getattr(section, key) for key in ("Mp", "Np", "EI", "EA", "Mp_weak", "EI_weak", "GJ", "mass")
         ):
             self.omitted.grave("figures that overrule a shape's own are left out", name)
         if section.shape:
-            cells |= {"Cross-section type": "Manufactured", "Profile": find_shape(section.shape).name.replace(" ", "")}
+            shape = find_shape(section.shape)
+            cells |= {"Cross-section type": "Manufactured", "Profile": shape.name.replace(" ", "")}
+            # Under ZYX the annex's pictures face the model's negative z.
+            codes = FORM_CODES[type(shape.form)]
+            facing = (len(codes) > 1 and not section.mirrored, False)
+            cells["Form code"] = next(code for code, own in codes.items() if own == facing)
+            if shape.family in HOT_FINISHED:
+                described = COLD_FORMED_IDS if section.finish == "cold" else HOT_FINISHED_IDS
+                cells["Description ID of the profile"] = described[shape.family != "CHS"]
         elif isinstance(form, Polygon):
             points = form.edges().centred().start[:, ::-1] * (-1, 1) * self._length / UNITS["size"][self._imperial][1]
             contour = "|".join(f"{y:.10g}; {z:.10g}" for y, z in points)
             self._add("CompositeShapeDef", name, Material_name_1=name, Polygon_contour_1=contour)
             cells |= {"Cross-section type": "General", "Profile": name}
         elif form:
-            shape, keys = _PARAMETRIC[type(form)]
+            kind, keys = _PARAMETRIC[type(form)]
             sizes = [getattr(form, key) * self._length for key in keys.split()]
-            cells |= {"Cross-section type": "Parametric", "Shape": shape, "Parameters": (sizes, "size")}
+            cells |= {"Cross-section type": "Parametric", "Shape": kind, "Parameters": (sizes, "size")}
         else:
             self.omitted.grave("a section given as numbers has only its properties, in a nominal steel", name)
             moment, bending = self._force * self._length / fy, self._force * self._length**2 / E
@@ -239,7 +258,13 @@ class SafWriter:
         if load.gradient:
             self.omitted.grave("temperature gradients are left out", name)
         if load.temperature:
-            self._add("StructuralCurveActionThermal", name, Variation="Constant", deltaT=load.temperature, **where)
+            self._add(
+                "StructuralCurveActionThermal",
+                name,
+                Variation="Constant",
+                deltaT=load.temperature * self._degree,
+                **where,
+            )
         given = np.array([each or (0, 0) for each in (load.wx, load.wy, load.wz)]).T @ self._axes
         across = np.outer(load.wn or (0, 0), self._left(str(load.member)))
         for kind, ends, projected in (("w", given, load.projected), ("n", across, False)):
@@ -249,6 +274,8 @@ class SafWriter:
                         "Distribution": "Uniform" if first == last else "Trapez",
                         "Direction": way,
                         "Extent": "Full",
+                        "Eccentricity ey": (0, "size"),
+                        "Eccentricity ez": (0, "size"),
                     }
                     cells |= {"Coordinate system": "Global", "Location": "Projection" if projected else "Length"}
                     values = {"Value 1": (first, "line"), "Value 2": (last, "line")}
@@ -269,6 +296,8 @@ class SafWriter:
         frame, weight = self.frame, self.frame.self_weight
         named = [load.case for load in frame.loads] + ([weight.case] if weight else [])
         cases = dict.fromkeys(case or self._no_case() for case in named)
+        if weight and weight.constant:
+            self.omitted.grave("the format has no constant loads, so these grow with the rest", "self_weight")
         self._add("StructuralLoadGroup", "LG1", Load_group_type="Permanent", Relation="Standard")
         for case in cases:
             kind = "Self weight" if weight and case == (weight.case or self._no_case()) else "Others"
