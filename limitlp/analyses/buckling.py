@@ -16,7 +16,9 @@ from limitlp.elasticity.beams import Beams
 from limitlp.elasticity.buckling import critical
 from limitlp.errors import NoCollapseError
 from limitlp.limit.rolling import standing
-from limitlp.mechanics.loading import Diagrams, loading_of
+from limitlp.mechanics.components import in_plane
+from limitlp.mechanics.diagrams import Diagrams
+from limitlp.mechanics.loading import loading_of
 from limitlp.mechanics.watch import Deformed
 from limitlp.mechanics.yielding import Yielding
 from limitlp.model.description import require_plane
@@ -27,7 +29,6 @@ from limitlp.results.naming import by_node
 from limitlp.results.records import Hinge, Plain, Triple
 from limitlp.results.states import denoised, hinges_of
 from limitlp.results.tables import displacement_table, place, under
-from limitlp.stepping.hinges import HingedMembers
 from limitlp.stepping.loading_path import elastic_state
 
 if TYPE_CHECKING:
@@ -144,9 +145,8 @@ def _stages(frame: Frame, combination: str | None, constant: bool) -> Iterator[S
             continue
         at, load_factor, hinges = event.moment.frame, event.moment.point.load_factor, event.moment.hinges()
         *before, following = hinges_of(at, hinges)
-        assert isinstance(at.members, HingedMembers)
-        bar = at.members.surfaces.axial[list(event.moment.turning.values())]
-        pins = Yielding(hinges.piece, hinges.s, 1.0 * bar, 1.0 * ~bar)[:-1]
+        bar = event.moment.counter.are_bars(event.moment.turning)
+        pins = Yielding(hinges.piece, hinges.s, in_plane(bar, ~bar))[:-1]
         factor = critical(beams, forces, pins).factor
         # B2 compares the axial forces that act as the hinge forms with those that would buckle the frame.
         at_hinge = factor if constant else critical(beams, at.diagrams, pins).factor

@@ -18,7 +18,8 @@ from limitlp.limit.bounds import Bounds, Restart, attempts
 from limitlp.limit.quickest import carried, needs_cones, quickest_method
 from limitlp.limit.resting import under_constant_loads
 from limitlp.limit.rolling import standing, worst_stands
-from limitlp.mechanics.loading import Diagrams, share_layout
+from limitlp.mechanics.diagrams import Diagrams
+from limitlp.mechanics.loading import share_layout
 from limitlp.mechanics.statics import Field, Statics, statics_of
 from limitlp.mechanics.yielding import Yielding
 from limitlp.model.description import remembered, require_plane

@@ -15,6 +15,7 @@ from limitlp.deformed.least_energy import collapse_state
 from limitlp.drawing.blocks import Block, Headline, down, number
 from limitlp.elasticity.influence import Influence
 from limitlp.limit.rolling import standing
+from limitlp.mechanics.components import AXIAL, in_plane
 from limitlp.mechanics.statics import Field, Statics, statics_of
 from limitlp.mechanics.strength import Strength
 from limitlp.mechanics.watch import Deformed
@@ -118,8 +119,8 @@ def deflections(frame: Frame, *, prescribed: bool = False, combination: str | No
 def _revised(statics: Statics, state: PrescribedState) -> tuple[CheckedHinge, ...]:
     """The prescribed hinges, each that fails with the moment that would cure it."""
     structure, turned = statics.structure, state.hinges
-    axial = statics.diagrams(Field(1.0, state.forces)).at(turned.piece, turned.s)[0]
-    hinges = list(checked(structure, hinge_records(structure, statics.pieces, turned, axial, state.moments)))
+    axial = statics.diagrams(Field(1.0, state.forces)).at(turned.piece, turned.s)[:, AXIAL]
+    hinges = list(checked(structure, hinge_records(structure, statics.pieces, turned, in_plane(axial, state.moments))))
     for i, hinge in enumerate(hinges):
         if not (hinge.sign_ok and hinge.capacity_ok):
             wanted = math.copysign(rotation_capacity(structure, hinge), hinge.rotation) if hinge.sign_ok else 0.0

@@ -286,9 +286,7 @@ def _continuous(
         "objective": objective(),
         "gap": max(1 - bound / objective(), 0.0) if bound else 0.0,
         "governing": tuple(
-            Governing(
-                each.combination, each.price, hinge_records(structure, pieces, each.hinges, each.axial, each.moment)
-            )
+            Governing(each.combination, each.price, hinge_records(structure, pieces, each.hinges, each.forces))
             for each in search.governing
         ),
         "limits": tuple(LimitCost(*each) for each in search.limits),

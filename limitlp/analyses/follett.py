@@ -87,7 +87,7 @@ def follett(frame: Frame, *, watch: str | None = None, combination: str | None =
             stages.append(FollettStage(None, None, None, False, cycles))
             continue
         at_hinge = statics.diagrams(Field(states[-1].factor, states[-1].forces)).at(hinge.piece, hinge.s)
-        (record,) = hinge_records(statics.structure, statics.pieces, hinge, *at_hinge)
+        (record,) = hinge_records(statics.structure, statics.pieces, hinge, at_hinge)
         stages.append(FollettStage(record, cycles[-1].load_factor, cycles[-1].displacement, True, cycles))
     if not stages:
         raise NoAnswerError("no hinge forms under the rising loads, or one forms before they start. Use `pushover`.")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from limitlp.limit.bounds import Bounds
-from limitlp.mechanics.loading import Diagrams
+from limitlp.mechanics.diagrams import Diagrams
 from limitlp.mechanics.statics import Field, Statics
 from limitlp.mechanics.yielding import Yielding
 from limitlp.model.frame import Frame
@@ -53,7 +53,7 @@ class ProvedForces:
         at_hinges = diagrams.at(motion.hinges.piece, motion.hinges.s)
         return Proof(
             load_factor=field.load_factor,
-            hinges=hinge_records(structure, pieces, motion.hinges, *at_hinges),
+            hinges=hinge_records(structure, pieces, motion.hinges, at_hinges),
             mechanism=by_node(structure, motion.movement),
             members=member_forces(structure, pieces, field.forces, diagrams, exact=True),
             reactions=at_supports(structure, unbalanced),

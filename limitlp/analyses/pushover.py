@@ -20,6 +20,7 @@ from limitlp.deformed.vogel import FEW_MEMBERS
 from limitlp.drawing.blocks import Block, Headline, Table, down, number
 from limitlp.errors import InputError, LimitLPError, NoAnswerError, NoCollapseError
 from limitlp.files.tables import write_csv
+from limitlp.laws.choosing import law_for
 from limitlp.limit.rolling import standing
 from limitlp.mechanics.yielding import Yielding
 from limitlp.model.description import require_plane
@@ -245,7 +246,7 @@ def path_under(
     """One combination's path, which need not be followed above the load factor `enough`."""
     frame = standing(frame, combination)
     beams = beams_of(frame, combination, geometry)
-    paths = (LoadingPath(beams, hardening, spread=spread, bow=way) for way in bow_ways(beams))
+    paths = (LoadingPath(beams, law_for(hardening=hardening, spread=spread), bow=way) for way in bow_ways(beams))
     traces = (
         Trace(each, watch_of(each.influence, watch), progress).run(until and abs(until), drop, enough=enough)
         for each in paths

@@ -15,7 +15,7 @@ from limitlp.deformed.envelope import Envelope
 from limitlp.deformed.shakedown import shakedown_limit
 from limitlp.drawing.blocks import Block, Headline, Table, down
 from limitlp.errors import NoAnswerError
-from limitlp.mechanics.loading import Diagrams
+from limitlp.mechanics.diagrams import Diagrams
 from limitlp.model.description import load_sources
 from limitlp.model.frame import Frame
 from limitlp.model.parts import Named

@@ -136,9 +136,9 @@ def _from_amounts(basis: Basis, combine: Mapping[str, float]) -> tuple[Mechanism
 def _overstressed(statics: Statics, field: Field) -> tuple[Overstress, ...]:
     peaks, usage = statics.peaks(field)
     worst = [i for i in np.argsort(-usage, kind="stable") if usage[i] > 1 + 1e-5]
-    places = Yielding(peaks.piece, peaks.s, 0 * usage, 0 * usage)[np.array(worst, int)]
+    places = Yielding.normal_to(peaks, 0.0)[np.array(worst, int)]
     records = hinge_records(
-        statics.structure, statics.pieces, places, *statics.diagrams(field).at(places.piece, places.s)
+        statics.structure, statics.pieces, places, statics.diagrams(field).at(places.piece, places.s)
     )
     found: dict[tuple[str, float], Overstress] = {}
     for h, used in zip(records, usage[worst].tolist()):

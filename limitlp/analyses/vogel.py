@@ -168,7 +168,7 @@ def _under_one(
 
     shape, turned = deformed.deflected(statics, state), state.hinges
     at_hinges = statics.diagrams(state.field).at(turned.piece, turned.s)
-    records = checked(shape.structure, hinge_records(shape.structure, shape.pieces, turned, *at_hinges))
+    records = checked(shape.structure, hinge_records(shape.structure, shape.pieces, turned, at_hinges))
     result = VogelResult(
         load_factor=state.field.load_factor if converged else None,
         converged=converged,

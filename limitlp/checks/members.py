@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from limitlp.checks.codes import CodeRules, code_of
-from limitlp.mechanics.arrays import Array, parts_of
-from limitlp.mechanics.loading import Diagrams, Pieces
+from limitlp.mechanics.arrays import Array
+from limitlp.mechanics.components import AXIAL, MOMENT, WEAK
+from limitlp.mechanics.diagrams import Diagrams, Pieces
 from limitlp.mechanics.polynomials import crest, slope, value
 from limitlp.mechanics.structure import Structure
 from limitlp.mechanics.varying import Varying
@@ -61,7 +62,7 @@ def demands_of(state: Loaded) -> Demands:
         return strong
     weak = _about_one_axis(state, weak=True)
     # A section that is not bent sideways needs no class that way.
-    sideways = _largest(state.pieces, state.diagrams.moment.imag)
+    sideways = _largest(state.pieces, state.diagrams.table[:, WEAK])
     bent = sideways > SLIGHT * state.structure.per_member("Mp_weak")
     weak = dataclasses.replace(
         weak,
@@ -75,8 +76,8 @@ def demands_of(state: Loaded) -> Demands:
 def _about_one_axis(state: Loaded, weak: bool) -> Demands:
     structure, pieces, count = state.structure, state.pieces, len(state.structure.members)
     code, varying = code_of(structure.frame), Varying(structure, pieces)
-    moments = parts_of(state.diagrams.moment)
-    diagrams = Diagrams(state.diagrams.axial.real, moments[weak])
+    moments = tuple(state.diagrams.moments.transpose(1, 0, 2))
+    diagrams = Diagrams(state.diagrams.table[:, [AXIAL, WEAK if weak else MOMENT]])
     other_moment = moments[not weak] if len(moments) > 1 else 0 * diagrams.moment
     shears = slope(diagrams.moment) / pieces.half[:, None]
 
@@ -84,12 +85,13 @@ def _about_one_axis(state: Loaded, weak: bool) -> Demands:
     sizes = state.hinges.sizes(structure)
     hinges = state.hinges[sizes >= SLIGHT * sizes.max(initial=0)]
     piece, s = map(np.concatenate, zip((hinges.piece, hinges.s), _most_stressed(pieces, moments, varying.rigid)))
-    member, (axial, moment) = pieces.member[piece], diagrams.at(piece, s)
+    member, (axial, moment) = pieces.member[piece], diagrams.at(piece, s).T
     is_hinge = np.arange(len(piece)) < len(hinges)
     # A straight bar that yields in tension cannot buckle locally.
     is_hinge &= ~((axial > 0) & structure.pinned.all(axis=1)[member] & ~diagrams.moment[piece, 2:].any(axis=1))
     turns = np.zeros(len(piece), bool)
-    turns[: len(hinges)] = abs(hinges.rotation.imag if weak else hinges.rotation.real) > SLIGHT * sizes.max(initial=0)
+    if len(hinges):
+        turns[: len(hinges)] = abs(hinges.flow[:, WEAK if weak else MOMENT]) > SLIGHT * sizes.max()
 
     cannot_hinge, unchecked, unsymmetric = np.zeros((3, count), bool)
     stress_ratio, hinge_compression, hinge_shear = np.zeros((3, count))

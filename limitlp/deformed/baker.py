@@ -9,9 +9,10 @@ import numpy as np
 from limitlp.elasticity.influence import Influence
 from limitlp.errors import InputError, UnstableFrameError, listed
 from limitlp.mechanics.arrays import Array
-from limitlp.mechanics.loading import LoadSet
+from limitlp.mechanics.components import in_plane
+from limitlp.mechanics.diagrams import LoadSet
+from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.motion import moving_parts
-from limitlp.mechanics.strength import Facets
 from limitlp.mechanics.yielding import Yielding, end_numbers
 from limitlp.model.acting import distance_along
 
@@ -43,7 +44,7 @@ def prescribed_state(influence: Influence, loads: LoadSet) -> PrescribedState:
     for index in np.flatnonzero((end >= 0) & structure.pinned.ravel()[end]):
         raise InputError("this end is pinned already. Remove the hinge or the pin.", f"hinges[{index}]")
 
-    facets = Facets(piece, s, 0 * s, 1 + 0 * s)
+    facets = Facets(piece, s, in_plane(0 * s, 1.0))
     rows, elastic = influence.rows(facets), influence.to_loads(loads)
     relief = influence.relief(rows)
     own = np.sqrt(structure.length / influence.beams.EI)[member]
@@ -54,7 +55,7 @@ def prescribed_state(influence: Influence, loads: LoadSet) -> PrescribedState:
     rotations = per_moment @ (rows @ elastic + facets.on(loads) - moments)
     response = elastic + influence.response(rows.T @ rotations)
 
-    turned = Yielding(piece, s, 0 * s, np.where(abs(rotations) > 1e-6 * abs(rotations).max(), rotations, 0.0))
+    turned = Yielding.normal_to(facets, np.where(abs(rotations) > 1e-6 * abs(rotations).max(), rotations, 0.0))
     return PrescribedState(*influence.parts(response), turned, moments, per_moment.diagonal())
 
 

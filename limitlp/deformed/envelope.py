@@ -12,16 +12,15 @@ import numpy as np
 
 from limitlp.elasticity.influence import Influence
 from limitlp.errors import InputError, NoCollapseError
-from limitlp.mechanics.arrays import Array, Limits, dot, parts_of
-from limitlp.mechanics.loading import Diagrams
+from limitlp.mechanics.arrays import Array, Limits, times
+from limitlp.mechanics.components import AXIAL, MOMENT, TORQUE, WEAK, in_plane
+from limitlp.mechanics.diagrams import Diagrams
+from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.polynomials import value
 from limitlp.mechanics.statics import Checks, Field, Statics, statics_of
-from limitlp.mechanics.strength import Facets
 from limitlp.model.acting import combination_factors
 from limitlp.model.description import Description
 from limitlp.model.trains import Stand, axle_loads, parked
-
-Forces = tuple[Array, Array]  # N and M
 
 MOST_CORNERS = 1024
 # Between samples a height may be greater by this share, times the square of their reach: eight times a parabola's.
@@ -35,7 +34,6 @@ class Envelope(Statics):
         rolling = [(stand, load) for stand in stands for load in axle_loads(frame, stand)]
         plain = statics_of(parked(frame, stands), combination)
         vars(self).update(vars(plain))
-        self._planes = (1 + 0j, 1j) if frame.in_space else (1,)
         self._plain, loading, ranges = plain, plain.loading, frame.ranges
         # The axles' loads come after the model's own, and before the members' weight.
         still = sum(factor != 0 for factor in combination_factors(frame, frame.loads, combination))
@@ -53,17 +51,12 @@ class Envelope(Statics):
         self._sets = [loading.combined(plain.factors * [key == source for key in keys]) for source in sources]
         self.influence = influence = Influence(loading, plain.factors)
         elastic = [self.pieces.diagrams(influence.parts(influence.to_loads(each))[1], each) for each in self._sets]
-        self._axial, self._moment = (
-            np.stack([d.axial for d in elastic], 1),
-            np.stack([d.moment for d in elastic], 1),
-        )
-        self._bowed: Any = (
-            self._moment[:, :, 2:].any(axis=(1, 2)) | self._axial[:, :, 2].any(axis=1) | self.strength.varying.tapers
-        )
+        self._tables = np.stack([each.table for each in elastic], axis=2)  # (pieces, components, sources, terms)
+        self._bowed: Any = self._tables[..., 2:].any(axis=(1, 2, 3)) | self.strength.varying.tapers
 
-    def elastic(self, piece: Array, s: Array) -> tuple[Array, Array]:
-        """N and M at each place, with a column for each source."""
-        return value(self._axial[piece], s[:, None]), value(self._moment[piece], s[:, None])
+    def elastic(self, piece: Array, s: Array) -> Array:
+        """The elastic forces: (sections, components, sources)."""
+        return value(self._tables[piece], s[:, None, None])
 
     def worst(self, effects: Array) -> Array:
         """The level of each source that makes these effects greatest. A train stands in one place, or is absent."""
@@ -78,12 +71,12 @@ class Envelope(Statics):
 
     def extremes(self, load_factor: float, piece: Array, s: Array) -> tuple[Array, Array]:
         """The least and the greatest elastic moment at each place."""
-        moment = self.elastic(piece, s)[1].real * np.where(self.constant_sources, 1.0, load_factor)
+        moment = self.elastic(piece, s)[:, MOMENT] * np.where(self.constant_sources, 1.0, load_factor)
         return (self.worst(-moment) * moment).sum(axis=1), (self.worst(moment) * moment).sum(axis=1)
 
     def effects(self, facets: Facets) -> Array:
-        axial, moment = self.elastic(facets.piece, facets.s)
-        return dot(facets.a[:, None], axial) + dot(facets.b[:, None], moment)
+        """What each source adds to each facet's normal · forces: (facets, sources)."""
+        return times(self.elastic(facets.piece, facets.s).mT, facets.normal)
 
     def corner(self, levels: Array) -> Statics:
         sums = [self.constant.times(0), self.constant.times(0)]
@@ -99,21 +92,18 @@ class Envelope(Statics):
         return Limits(-free, free)
 
     def checks(self, facets: Facets) -> Checks:
-        return Checks(facets.piece, facets.s, facets.a, facets.b, np.full(len(facets), -np.inf), np.ones(len(facets)))
+        return Checks(facets.piece, facets.s, facets.normal, np.full(len(facets), -np.inf), np.ones(len(facets)))
 
     def first_checks(self) -> Checks:
         """Each sense of bending and of axial force, at both ends of each piece and two places between."""
         piece, s = np.repeat(np.arange(len(self.pieces)), 4), np.tile([-1, -0.3, 0.3, 1], len(self.pieces))
         piece, s = piece[(abs(s) == 1) | self._bowed[piece]], s[(abs(s) == 1) | self._bowed[piece]]
-        senses = [
-            self.strength.facets(piece, s, 0 * s + n * unit, 0 * s + m * unit)[0]
-            for unit in self._planes
-            for n, m in ((0, 1), (0, -1), (1, 0), (-1, 0))
-        ]
+        units = np.eye(self.structure.components)
+        senses = [self.strength.facets(piece, s, np.tile(row, (len(s), 1)))[0] for row in (*units, *-units)]
         facets = sum(senses[1:], senses[0])
         # What has no strength carries no residual force either.
-        real = abs(facets.a.imag) + abs(facets.b.imag) < 1e6 / self.strength.typical
-        return self.checks(facets[((facets.a != 0) | (facets.b != 0)) & real])
+        has_strength = abs(facets.normal[:, WEAK:]).sum(axis=1) < 1e6 / self.strength.typical
+        return self.checks(facets[facets.normal.any(axis=1) & has_strength])
 
     def load_effects(self, facets: Facets) -> tuple[Array, Array]:
         effects = self.effects(facets)
@@ -139,8 +129,7 @@ class Envelope(Statics):
         )
         # Two arrangements of the loads may meet one facet. The worse of them is the one that counts.
         worst_first = np.argsort(-usage)
-        table = [part for column in vars(facets[worst_first]).values() for part in parts_of(column)]
-        distinct = worst_first[np.unique(table, axis=1, return_index=True)[1]]
+        distinct = worst_first[facets[worst_first].first_of_each()]
         return facets[distinct], usage[distinct]
 
     def _first_directions(self) -> list[tuple[float, float]]:
@@ -149,7 +138,7 @@ class Envelope(Statics):
         return list(product(slants, (-1.0, 1.0)))
 
     def _climbed(
-        self, piece: Array, s: Array, given: Forces, varying: Forces, scale: Array, start: tuple[float, float]
+        self, piece: Array, s: Array, given: Array, varying: Array, scale: Array, start: tuple[float, float]
     ) -> tuple[Facets, Array]:
         """Take the corner that is worst for a facet, then the facet that is worst for that corner.
 
@@ -158,14 +147,14 @@ class Envelope(Statics):
         member, (slant, sense) = self.pieces.member[piece], start
         a = slant / np.minimum(self.strength.Np[member], 1e3 * self.force_unit[member, 0])
         b = sense / self.bending_unit[member]
+        normal = in_plane(a, b)
         for _ in range(3 if slant else 1):
-            levels = self.worst(a[:, None] * varying[0] + b[:, None] * varying[1]) * scale
-            axial, moment = (own + (levels * table).sum(axis=1) for own, table in zip(given, varying))
-            found, usage = self.strength.facets(piece, s, axial, moment)
-            a, b = found.a, found.b
+            levels = self.worst(times(varying.mT, normal)) * scale
+            found, usage = self.strength.facets(piece, s, given + times(varying, levels))
+            normal = found.normal
         return found, usage
 
-    def overload(self, field: Field, train: int, piece: Array, s: Array, forces: Forces) -> Array:
+    def overload(self, field: Field, train: int, piece: Array, s: Array, forces: Array) -> Array:
         """How near these places would come to yield, or to yielding back and forth, with a train standing elsewhere.
 
         `forces` are that train's elastic N and M there, at load factor 1. Above 1, the field does not cover it.
@@ -176,16 +165,15 @@ class Envelope(Statics):
         elastic = self.elastic(piece, s)
         kept = np.setdiff1d(np.arange(len(scale)), own)
         others = self._with_only(kept)
-        varying = elastic[0][:, kept], elastic[1][:, kept]
+        varying = elastic[:, :, kept]
         usages = []
         for level in set(self._limits[own[0]]) - {0}:
-            axial, moment = (rest + level * scale[own[0]] * each for rest, each in zip(residual, forces))
-            usages += others._usages(piece, s, (axial, moment), varying, scale[kept])
+            usages += others._usages(piece, s, residual + level * scale[own[0]] * forces, varying, scale[kept])
 
         # One more column for the train, beside its others.
         columns = np.insert(np.arange(len(scale)), own[0], own[0])
-        axial, moment = (np.insert(table, own[0], each, axis=1) for table, each in zip(elastic, forces))
-        swing = self._with_only(columns)._alternation_of(piece, s, (axial, moment)) * field.load_factor
+        with_train = np.insert(elastic, own[0], forces, axis=2)
+        swing = self._with_only(columns)._alternation_of(piece, s, with_train) * field.load_factor
         return np.max([*usages, swing], axis=0)
 
     def _with_only(self, sources: Array) -> Envelope:
@@ -202,14 +190,11 @@ class Envelope(Statics):
         self._stands, self.still = stands, train < 0
         self._trains = [slice(each[0], each[-1] + 1) for each in own]  # each train's stands come together
 
-    def _usages(self, piece: Array, s: Array, given: Forces, varying: Forces, scale: Array) -> list[Array]:
+    def _usages(self, piece: Array, s: Array, given: Array, varying: Array, scale: Array) -> list[Array]:
         """At these places, under each arrangement of the sources that may be the worst."""
         if not self.structure.frame.in_space:
             return [self._climbed(piece, s, given, varying, scale, start)[1] for start in self._first_directions()]
-        return [
-            self.strength.facets(piece, s, given[0] + varying[0] @ levels, given[1] + varying[1] @ levels)[1]
-            for levels in self._corners(scale)
-        ]
+        return [self.strength.facets(piece, s, given + varying @ levels)[1] for levels in self._corners(scale)]
 
     def _corners(self, scale: Array) -> Iterator[Array]:
         """In space no few directions are sure to find the worst arrangement of the loads, so each is tried."""
@@ -230,7 +215,7 @@ class Envelope(Statics):
     def _peaks_of_corners(self, residual: Diagrams, scale: Array) -> tuple[Facets, Array]:
         found, usages = [], []
         for levels in self._corners(scale):
-            loaded = Diagrams(residual.axial + levels @ self._axial, residual.moment + levels @ self._moment)
+            loaded = Diagrams(residual.table + levels @ self._tables)
             facets, usage = self.strength.peaks(loaded)
             found.append(facets[usage > 0.5])
             usages.append(usage)
@@ -270,8 +255,8 @@ class Envelope(Statics):
         """One over that factor, at each place."""
         return self._alternation_of(piece, s, self.elastic(piece, s))
 
-    def _alternation_of(self, piece: Array, s: Array, elastic: Forces) -> Array:
-        strength, member, (axial, moment) = self.strength, self.pieces.member[piece], elastic
+    def _alternation_of(self, piece: Array, s: Array, elastic: Array) -> Array:
+        strength, member = self.strength, self.pieces.member[piece]
         here, My, shaped = (
             strength.at(piece, s),
             self.structure.per_member("My")[member],
@@ -281,8 +266,10 @@ class Envelope(Statics):
             My[shaped] = strength.varying.cuts(piece[shaped], s[shaped]).My
         elastic_range = np.where(np.isnan(My) | strength.varying.rigid[piece], here.sagging + here.hogging, 2 * My)
         joint = np.where(abs(s) == 1, strength.joint[piece, (s > 0).astype(int)], np.inf)
-        bending = moment.real / np.maximum(np.minimum(elastic_range, 2 * joint), 1e-9 * strength.typical)[:, None]
-        stretching = axial.real / (here.Np + here.Nc)[:, None]
+        bending = (
+            elastic[:, MOMENT] / np.maximum(np.minimum(elastic_range, 2 * joint), 1e-9 * strength.typical)[:, None]
+        )
+        stretching = elastic[:, AXIAL] / (here.Np + here.Nc)[:, None]
         together = (strength.interacts[member] & ~np.isnan(My))[:, None]
         others = [bending + together * stretching, bending - together * stretching]
         if self.structure.frame.in_space:  # the corners of a rectangle round the section
@@ -290,8 +277,8 @@ class Envelope(Statics):
                 np.maximum(2 * self.structure.per_member(key), 1e-9 * strength.typical)[member, None]
                 for key in ("My_weak", "Tp")
             )
-            others = [each + way * together * moment.imag / weak for each in others for way in (1, -1)]
-            others += [moment.imag / np.minimum(weak, 2 * joint[:, None]), axial.imag / Tp]
+            others = [each + way * together * elastic[:, WEAK] / weak for each in others for way in (1, -1)]
+            others += [elastic[:, WEAK] / np.minimum(weak, 2 * joint[:, None]), elastic[:, TORQUE] / Tp]
         stresses = np.array([*others, stretching])
         ranges = (self.worst(stresses) - self.worst(-stresses)) * stresses
         room = 1 - ranges @ self.constant_sources

@@ -16,9 +16,9 @@ import numpy as np
 from limitlp.elasticity.influence import Influence
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.chords import p_delta_forces
-from limitlp.mechanics.loading import LoadSet
+from limitlp.mechanics.diagrams import LoadSet
+from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.statics import Field, Statics
-from limitlp.mechanics.strength import Facets
 from limitlp.mechanics.watch import Deformed
 from limitlp.mechanics.yielding import Yielding
 
@@ -38,12 +38,12 @@ class Cycled:
 
 def follett_stages(influence: Influence, statics: Statics) -> Iterator[tuple[list[Cycled], Yielding | None]]:
     """Each stage's cycles, and the hinge that they converge on. The last has none if the frame is unstable by then."""
-    hinges, last = Facets(np.zeros(0, int), *np.zeros((3, 0))), None
+    hinges, last = Facets.none(), None
     while not influence.is_mechanism(hinges):
         cycles, hinge = _Stage(influence, statics, hinges).cycles(last)
         if not cycles:
             return
-        yield cycles, None if hinge is None else Yielding(hinge.piece, hinge.s, 0 * hinge.s, 0 * hinge.s)
+        yield cycles, None if hinge is None else Yielding(hinge.piece, hinge.s, 0 * hinge.normal)
         if hinge is None:
             return
         hinges, last = hinges + hinge, cycles[-1]
@@ -74,9 +74,9 @@ class _Stage:
                 break
             movement, forces = self.influence.parts(held + factor * per_load)
             flows = flows + factor * flows_per_load
-            turned = Yielding(hinges.piece, hinges.s, flows * hinges.a, flows * hinges.b)
+            turned = Yielding.normal_to(hinges, flows)
             shape = self.influence.beams.shape(movement, turned, statics.diagrams(Field(factor, forces)), factor)
-            sideways = (sway.reshape(structure.held.shape) * ~structure.held)[:, 0].sum()
+            sideways = structure.unsupported(sway)[:, 0].sum()
             cycles.append(
                 Cycled(
                     float(factor),
@@ -104,7 +104,7 @@ class _Stage:
         for _ in range(100):
             peaks, usage = statics.peaks(Field(factor, held + factor * per_load))
             near = (peaks.piece[:, None] == hinges.piece) & (abs(peaks.s[:, None] - hinges.s) < 0.4)
-            hinged = (near & (peaks.b[:, None] * hinges.b > 0)).any(axis=1)
+            hinged = (near & (peaks.per_moment[:, None] * hinges.per_moment > 0)).any(axis=1)
             rate = peaks.on(growing)
             rising = np.flatnonzero((usage > 1 + ROUND_OFF / 100) & (rate * statics.factor_unit > ROUND_OFF) & ~hinged)
             if not len(rising):

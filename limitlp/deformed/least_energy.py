@@ -18,9 +18,9 @@ from scipy.optimize import nnls
 from limitlp.elasticity.influence import Influence
 from limitlp.errors import ConvergenceError
 from limitlp.mechanics.arrays import Array
+from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.motion import Motion, merged
 from limitlp.mechanics.statics import Field, Statics
-from limitlp.mechanics.strength import Facets
 from limitlp.mechanics.yielding import Yielding, one_hinge_per_joint
 
 HAIR = 1e-6
@@ -75,7 +75,7 @@ def _least_energy(
             break
         new = beyond(field)
         known = (new.piece[:, None] == facets.piece) & (abs(new.s[:, None] - facets.s) < SAME_PLACE)
-        new = new[~(known & (new.a[:, None] == facets.a) & (new.b[:, None] == facets.b)).any(axis=1)]
+        new = new[~(known & (new.normal[:, None] == facets.normal).all(axis=2)).any(axis=1)]
         if not len(new):
             return _Flowing(facets, flows, relief, response)
         # Facets that are idle and clear of yield only slow the next round.
@@ -95,7 +95,7 @@ def state_below_collapse(
 
     facets, flows, _, response = _least_energy(influence, statics, factor, misfit, start, beyond)
     movement, forces = influence.parts(response)
-    turned = Yielding(facets.piece, facets.s, facets.a, facets.b).scaled(flows * influence.flow_units(facets))
+    turned = Yielding.normal_to(facets, flows * influence.flow_units(facets))
     return CollapseState(Field(factor, forces), movement, merged(turned[flows > 0]), -1, facets[flows > 0])
 
 
@@ -115,14 +115,14 @@ def collapse_state(
 
     def unfrozen(found: Facets) -> Facets:
         near = (found.piece[:, None] == frozen.piece) & (abs(found.s[:, None] - frozen.s) < SAME_HINGE)
-        return found[~(near & (found.b[:, None] * frozen.b > 0)).any(axis=1)]
+        return found[~(near & (found.per_moment[:, None] * frozen.per_moment > 0)).any(axis=1)]
 
     def beyond(field: Field) -> Facets:
         if only_at is None:
             peaks, usage = statics.peaks(field)
         else:
             forces = statics.diagrams(field).at(only_at.piece, only_at.s)
-            peaks, usage = statics.strength.facets(only_at.piece, only_at.s, *forces)
+            peaks, usage = statics.strength.facets(only_at.piece, only_at.s, forces)
         return unfrozen(peaks[usage > 1 + (HAIR / 10 if statics.strength.curved.any() else HAIR / 1000)])
 
     first = own if start is None else own + unfrozen(start)
@@ -136,7 +136,7 @@ def collapse_state(
         gained[active] = cho_solve((cholesky(relief[active][:, active]), False), pushed[active])
         gained *= abs(gained).max() < 0.1 * flows.max()
     movement, forces = influence.parts(response + step * per_factor + influence.response(rows.T @ (gained * unit)))
-    turned = Yielding(facets.piece, facets.s, facets.a, facets.b).scaled((flows + gained) * unit)[active]
+    turned = Yielding.normal_to(facets, (flows + gained) * unit)[active]
     moved = one_hinge_per_joint(statics.structure, statics.strength, turned, forces, movement)
     hinges, movement = moved or (turned, movement)
     hinges, last = _with_last_hinge(statics, merged(hinges), mechanism.hinges)
@@ -161,15 +161,14 @@ def _mechanism_facets(statics: Statics, collapse: Field, hinges: Yielding) -> tu
     A hinge on a smooth curve, along its span or round its yield surface, is frozen to its tangent.
     Otherwise the hair would let it slide by the square root of a hair.
     """
-    axial, moment = statics.diagrams(collapse).at(hinges.piece, hinges.s)
-    nearest, _ = statics.strength.facets(hinges.piece, hinges.s, axial, moment)
-    work = axial * hinges.extension + moment * hinges.rotation
+    diagrams = statics.diagrams(collapse)
+    nearest, _ = statics.strength.facets_at(diagrams, hinges.piece, hinges.s)
+    work = hinges.facets().on(diagrams)
     smooth = (abs(hinges.s) < 1) | statics.strength.curved[statics.pieces.member[hinges.piece]]
     frozen = smooth & (hinges.rotation != 0) & (work > 0)
     per_work = 1 / np.where(frozen, work, 1)
-    a, b = np.where(frozen, [hinges.extension * per_work, hinges.rotation * per_work], [nearest.a, nearest.b])
-    facets = Facets(hinges.piece, hinges.s, a, b)
-    return facets[(a != 0) | (b != 0)], facets[frozen]
+    facets = Facets(hinges.piece, hinges.s, np.where(frozen[:, None], hinges.scaled(per_work).flow, nearest.normal))
+    return facets[facets.normal.any(axis=1)], facets[frozen]
 
 
 def _with_last_hinge(statics: Statics, turned: Yielding, mechanism: Yielding) -> tuple[Yielding, int]:

@@ -14,12 +14,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from limitlp.elasticity.beams import times
 from limitlp.elasticity.stiffness import Assembly
-from limitlp.mechanics.arrays import Array, Columns, summed
+from limitlp.mechanics.arrays import Array, Columns, summed, times
+from limitlp.mechanics.components import AXIAL, MOMENT, WEAK, only
+from limitlp.mechanics.diagrams import LoadSet
+from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.flexibility import flexibility_of
 from limitlp.mechanics.statics import Field, Statics
-from limitlp.mechanics.strength import Facets
 from limitlp.mechanics.yielding import Yielding
 
 # As a share of yield. New facets are set this far inside the surface, so that a few of them clear a curve.
@@ -83,7 +84,7 @@ def relaxed(statics: Statics, safe: Field, hinges: Yielding) -> Field:
 
 def _limits(statics: Statics, facets: Facets, lower: Array, upper: Array) -> _Limits:
     member = statics.pieces.member[facets.piece]
-    shares = statics.pieces.shares(facets.piece, facets.s, facets.a, facets.b) * statics.structure.carries[member]
+    shares = statics.pieces.shares(facets.piece, facets.s, facets.normal) * statics.structure.carries[member]
     # A facet that no basic force can change, as in a pin-ended beam, is met already.
     real = abs(shares * statics.force_unit[member]).max(axis=1, initial=0) > MET
     return _Limits(member, shares, lower, upper, np.zeros(len(member)))[real]
@@ -94,23 +95,30 @@ def _held_at(statics: Statics, hinges: Yielding) -> _Limits:
     member = statics.pieces.member[hinges.piece]
     curved = statics.strength.curved[member]
     flows = hinges[~curved].scaled(1 / (hinges.sizes(statics.structure) * statics.bending_unit[member])[~curved])
-    held = Facets(flows.piece, flows.s, flows.extension, flows.rotation)
+    held = flows.facets()
 
-    whole_member = np.where(hinges.rotation == 0, statics.strength.interacts[member], abs(hinges.s) < 1)
-    for plane in (1, 1j) if statics.structure.frame.in_space else (1,):
-        bent_this_way = curved | ((hinges.rotation / plane).real != 0)
-        for here, s in ((curved, hinges.s), *((whole_member & bent_this_way, end + 0 * hinges.s) for end in (-1, 1))):
-            held += Facets(hinges.piece, s, 0 * s, plane / statics.bending_unit[member])[here]
-        held += Facets(hinges.piece, hinges.s, plane / statics.force_unit[member, 0], 0 * hinges.s)[curved]
+    whole_member = np.where(hinges.turn == 0, statics.strength.interacts[member], abs(hinges.s) < 1)
+    components, ends = statics.structure.components, np.ones(len(hinges))
+    for component in range(components):
+        is_moment = component in (MOMENT, WEAK)
+        unit = statics.force_unit[member, 0] if component == AXIAL else statics.bending_unit[member]
+        normal = only(component, 1 / unit, components)
+        held += Facets(hinges.piece, hinges.s, normal)[curved]
+        if is_moment and len(hinges):
+            all_along = whole_member & (curved | (hinges.flow[:, component] != 0))
+            held += Facets(hinges.piece, -ends, normal)[all_along] + Facets(hinges.piece, ends, normal)[all_along]
     return _limits(statics, held, np.zeros(len(held)), np.zeros(len(held)))
 
 
 def _inside(statics: Statics, safe: Field, facets: Facets) -> _Limits:
     """Limits just inside these facets, which the safe field meets."""
     member = statics.pieces.member[facets.piece]
-    size = np.maximum(abs(facets.a) * statics.force_unit[member, 0], abs(facets.b) * statics.bending_unit[member])
+    size = np.maximum(
+        abs(facets.per_axial) * statics.force_unit[member, 0],
+        abs(facets.normal[:, MOMENT:]).max(axis=1) * statics.bending_unit[member],
+    )
     level = np.where(size > NO_STRENGTH, 0.0, (1 - MARGIN) / size)
-    unit = Facets(facets.piece, facets.s, facets.a / size, facets.b / size)
+    unit = facets.scaled(1 / size)
     room = np.maximum(level - unit.on(statics.diagrams(safe)), 0)
     return _limits(statics, unit, np.full(len(room), -np.inf), room)
 
@@ -138,10 +146,10 @@ class _Energy:
         self.stiffness = np.linalg.inv(self._flexibility) * self._carried
 
         loads = statics.loads(safe.load_factor)
-        strains = flexibility.strains(type(loads)(loads.axial, loads.moment, loads.nodal))
+        strains = flexibility.strains(LoadSet(loads.table, loads.nodal))
         self._deformation = times(self._flexibility, safe.forces) + strains[:, : blocks.shape[1]]
-        self._assembly = Assembly(structure)
-        self._grounding = GROUNDING * usual / structure.typical_length / structure.lever**2
+        self._assembly = Assembly(structure.freedoms)
+        self._grounding = GROUNDING * usual / structure.typical_length / structure.freedoms.lever**2
 
     def least(self, change: Array, limits: _Limits, penalty: Array) -> Array:
         """The change with the least energy and penalties, by Newton's method from `change`."""
@@ -172,8 +180,8 @@ class _Energy:
         solve = assembly.factored(rows.mT @ stiffness @ rows, self._grounding)
         step = -times(stiffness, deformation)
         for _ in range(2):  # the second pass restores equilibrium to round-off
-            moved = solve(-assembly.added(times(rows.mT, change + step))[:, None])[:, 0]
-            step += times(stiffness, self._structure.deformations(self._structure.everywhere(moved)))
+            moved = solve(-self._structure.freedoms.from_member_ends(times(rows.mT, change + step))[:, None])[:, 0]
+            step += times(stiffness, self._structure.deformations(self._structure.freedoms.movement(moved)))
         return step, float((step * times(flexibility, step)).sum())
 
     def _best_share(self, change: Array, step: Array, fall: float, limits: _Limits, penalty: Array) -> float:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from limitlp.elasticity.beams import AXIAL, BOW, CHORD, FORCES, Beams, times
+from limitlp.elasticity.beams import BOW, CHORD, FORCES, Beams
 from limitlp.elasticity.influence import Influence
-from limitlp.mechanics.arrays import Array, summed
-from limitlp.mechanics.loading import LoadSet
+from limitlp.mechanics.arrays import Array, summed, times
+from limitlp.mechanics.components import AXIAL
+from limitlp.mechanics.diagrams import LoadSet
 from limitlp.mechanics.polynomials import added
 from limitlp.mechanics.statics import Field, Statics
 from limitlp.mechanics.yielding import Yielding
@@ -19,7 +20,7 @@ class HeldShape:
     def __init__(self, beams: Beams, influence: Influence) -> None:
         self.beams, self.influence, structure = beams, influence, beams.structure
         members = np.tile(beams.unit, len(beams.EI))
-        self.unit = np.concatenate([structure.lever * beams.turn_unit, members, [beams.factor_unit]])
+        self.unit = np.concatenate([structure.freedoms.lever * beams.turn_unit, members, [beams.factor_unit]])
         # As the load factor leaves the shape's, the axial forces that act on the shape change at this rate.
         self._per_factor = np.zeros(beams.carries.shape)
         self._per_factor[:, AXIAL] = structure.axial_forces(influence.parts(influence.to_loads(beams.variable))[1])
@@ -32,14 +33,14 @@ class HeldShape:
         )
         if beams.bows:
             elastic = beams.amplitudes(statics.diagrams(field).moment, beams.imposed(field.load_factor))
-            kinks = beams.hinge_strains(hinges.piece, hinges.s, hinges.extension, hinges.rotation)[:, BOW]
+            kinks = beams.hinge_strains(hinges)[:, BOW]
             unknowns[:, BOW] = elastic + summed(hinges.piece, kinks, len(elastic))
-        free = movement.ravel()[beams.structure.free]
+        free = beams.structure.freedoms.values(movement)
         return np.concatenate([free, unknowns.ravel(), [field.load_factor]]) / self.unit
 
     def sway(self, shape: Array) -> Array:
         """Each chord's rotation."""
-        return shape[len(self.beams.structure.free) : -1].reshape(self.beams.carries.shape)[:, CHORD]
+        return shape[len(self.beams.structure.freedoms) : -1].reshape(self.beams.carries.shape)[:, CHORD]
 
     def change(self, shape: Array, other: Array) -> float:
         """In what gives second-order loads: the sway and the load factor, each beside its own size."""
@@ -49,19 +50,17 @@ class HeldShape:
     def loads(self, shape: Array) -> tuple[LoadSet, LoadSet, Array]:
         """The constant and the variable loads on the held shape, and the misfit of the members to it."""
         beams, structure = self.beams, self.beams.structure
-        free, held, (factor,) = np.split(shape * self.unit, [len(structure.free), len(shape) - 1])
-        movement, held = structure.everywhere(free), held.reshape(beams.carries.shape)
+        free, held, (factor,) = np.split(shape * self.unit, [len(structure.freedoms), len(shape) - 1])
+        movement, held = structure.freedoms.movement(free), held.reshape(beams.carries.shape)
         chords = beams.chords(movement)
 
         def total(at: float) -> LoadSet:
             unknowns, applied = held + (at - factor) * self._per_factor, beams.constant.plus(at, beams.variable)
             at_ends = times(chords.rows.mT, beams.law(unknowns, at)[1].value)
-            sway = summed(structure.end_freedoms, at_ends, structure.held.size) - structure.joint_forces(
-                unknowns[:, FORCES]
-            )
+            sway = structure.on_nodes(at_ends) - structure.joint_forces(unknowns[:, FORCES])
             straight = beams.pieces.diagrams(unknowns[:, FORCES], applied).moment
             bowed = added(beams.diagrams(unknowns, at).moment, -straight)
-            return LoadSet(applied.axial, added(bowed, applied.moment), applied.nodal - sway, applied.imposed)
+            return LoadSet(applied.with_more_moment(bowed), applied.nodal - sway, applied.imposed)
 
         constant, more = total(0.0), total(beams.factor_unit)
         misfit = np.zeros(len(self.influence.unit))

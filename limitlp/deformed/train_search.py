@@ -11,8 +11,9 @@ import numpy as np
 from limitlp.deformed.envelope import Envelope
 from limitlp.elasticity.influence import Influence
 from limitlp.mechanics.arrays import Array
+from limitlp.mechanics.diagrams import Diagrams, Pieces
 from limitlp.mechanics.flexibility import flexibility_of
-from limitlp.mechanics.loading import Diagrams, Loading, Pieces
+from limitlp.mechanics.loading import Loading
 from limitlp.mechanics.statics import Field
 from limitlp.mechanics.structure import structure_of
 from limitlp.model.acting import combination_factors, placed
@@ -72,12 +73,12 @@ class TrainSearch:
             piece, s = np.repeat(np.arange(len(own)), 3), np.tile([-1.0, 0.0, 1.0], len(own))
             sides = (pieces.locate(own.member[piece], own.distance(piece, s), side) for side in ("before", "after"))
             places = [np.where(s == 1, before, after) for before, after in zip(*sides)]
-            forces = zip(diagrams.at(piece, s), diagrams.at(*own.locate(member, at)))
-            rows.append([np.append(*pair) for pair in (*zip(places, watched), *forces)])
+            own_forces = diagrams.at(piece, s), diagrams.at(*own.locate(member, at))
+            rows.append([np.concatenate(pair) for pair in (*zip(places, watched), own_forces)])
         starts = np.cumsum([0, *(len(row[0]) for row in rows[:-1])])
-        piece, s, axial, moment = map(np.concatenate, zip(*rows))
+        piece, s, forces = map(np.concatenate, zip(*rows))
         batches = (slice(first, first + PLACES_AT_ONCE) for first in range(0, len(s), PLACES_AT_ONCE))
-        usage = [envelope.overload(field, self._train, piece[k], s[k], (axial[k], moment[k])) for k in batches]
+        usage = [envelope.overload(field, self._train, piece[k], s[k], forces[k]) for k in batches]
         return np.maximum.reduceat(np.concatenate(usage), starts)
 
     def _forces_at(self, influence: Influence, position: float) -> tuple[Pieces, Diagrams]:
@@ -87,7 +88,9 @@ class TrainSearch:
             loading = Loading(structure_of(frame), axles)
             loads = loading.combined(np.array(combination_factors(frame, axles, self._combination)))
             bent = flexibility_of(structure, loading.pieces, influence.beams.EI).strains(loads)
-            terms = np.append(loads.nodal[structure.free], bent[:, influence.beams.forces] * structure.carries)
+            terms = np.append(
+                structure.freedoms.loads(loads.nodal), bent[:, influence.beams.forces] * structure.carries
+            )
             forces = influence.parts(influence.response(terms))[1]
             self._elastic[position] = loading.pieces, loading.pieces.diagrams(forces, loads)
         return self._elastic[position]

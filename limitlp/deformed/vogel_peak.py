@@ -20,9 +20,9 @@ from limitlp.limit.program import motion_of
 from limitlp.limit.quickest import suits_cones
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.chords import p_delta_forces
+from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.motion import work_equation_factor
 from limitlp.mechanics.statics import Statics
-from limitlp.mechanics.strength import Facets
 
 # The first shares tried. The peak of a tall frame lies near 0.9, and that of a stocky one near 1.
 SHARES = (0.3, 0.55, 0.7, 0.8, 0.87, 0.92, 0.955, 0.98, 0.993, 0.999)
@@ -120,7 +120,7 @@ def _next_share(points: list[PathState], failed: float) -> float:
 
 def _point(frame: DeformedFrame, share: float, below: list[PathState]) -> PathState | None:
     """The LP only sets how far along the path this is, so in a large frame its mechanism often stands in for it."""
-    guess, start = np.zeros(len(frame.shapes.unit)), Facets(np.zeros(0, int), *np.zeros((3, 0)))
+    guess, start = np.zeros(len(frame.shapes.unit)), Facets.none()
     if below:
         guess, start = below[-1].held, below[-1].state.yielded
     accelerator, mechanism, solved_on = Accelerator(), None, guess
@@ -155,13 +155,15 @@ def _buckles(frame: DeformedFrame, rising: list[PathState]) -> bool:
     if not rising:
         return False
     state, influence, structure = rising[-1].state, frame.influence, frame.beams.structure
-    rows = influence.rows(Facets(*vars(state.hinges).values()))
+    rows = influence.rows(state.hinges.facets())
     relief = np.linalg.pinv(influence.relief(rows), rcond=1e-10) if len(state.hinges) else np.zeros((0, 0))
     # Each pass multiplies a sway by about the load over the buckling load.
-    sway, growth = structure.everywhere(np.random.default_rng(0).standard_normal(len(structure.free))), 0.0
+    sway, growth = structure.freedoms.movement(np.random.default_rng(0).standard_normal(len(structure.freedoms))), 0.0
     for _ in range(MOST_ITERATIONS):
         pushed = np.zeros(len(influence.unit))
-        pushed[: len(structure.free)] = -p_delta_forces(structure, sway, state.field.forces)[structure.free]
+        pushed[: len(structure.freedoms)] = -structure.freedoms.loads(
+            p_delta_forces(structure, sway, state.field.forces)
+        )
         response = influence.response(pushed)
         following = influence.parts(response + influence.response(rows.T @ (relief @ (rows @ response))))[0]
         growth = float((following * sway).sum() / (sway * sway).sum()) if sway.any() else 0.0

@@ -17,18 +17,21 @@ import numpy as np
 from limitlp.elasticity import bowing
 from limitlp.elasticity.cutting import cut_at_loads
 from limitlp.errors import chosen
-from limitlp.mechanics.arrays import Array, dot
+from limitlp.mechanics.arrays import Array, times
 from limitlp.mechanics.chords import Chords, small_chords, turned_chords
+from limitlp.mechanics.components import AXIAL, MOMENT
+from limitlp.mechanics.diagrams import Diagrams, Imposed, LoadSet
+from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.flexibility import bending_stiffness, flexibility_of
-from limitlp.mechanics.loading import Diagrams, Imposed, Loading, LoadSet
-from limitlp.mechanics.polynomials import added, fitted, value
+from limitlp.mechanics.loading import Loading
+from limitlp.mechanics.polynomials import fitted
 from limitlp.mechanics.watch import Bending, Deformed
 from limitlp.mechanics.yielding import Yielding
 
 GEOMETRIES = ("first-order", "p-delta", "stability", "large")
 
 # In a plane. A space member has its own `forces`, `chord` and `ends`, and bows only in a buckling mode.
-AXIAL, CHORD = 0, 3
+CHORD = 3
 FORCES, ENDS, SLOPES, BOW = slice(0, 3), slice(0, 4), slice(3, None), slice(4, None)
 
 # The axial flexibility of a member with no EA, where its flexibility in bending is 1. It shows in the seventh
@@ -57,7 +60,9 @@ class Beams:
 
     def __init__(self, loading: Loading, factors: Array, geometry: str) -> None:
         self.geometry = geometry = chosen(geometry, GEOMETRIES, "geometry")
-        self.sways, self.bows, self.large = geometry != "first-order", geometry in GEOMETRIES[2:], geometry == "large"
+        self.sways = geometry != "first-order"
+        self.bows = geometry in ("stability", "large")
+        self.large = geometry == "large"
         self.drawn, self.drawn_factors = loading, factors
         self.EI = self.drawn_EI = bending_stiffness(loading.structure, self.bows)
         if self.bows:
@@ -66,9 +71,13 @@ class Beams:
         self.loading, self.factors = loading, factors
         structure = self.structure = loading.structure.on_springs()
         self.flexibility = flexibility_of(structure, loading.pieces, self.EI, RIGID * self.bows)
-        self.forces, self.ends = slice(0, len(structure.bends)), slice(0, structure.chord_rows.shape[1])
-        self.chord, self._series = slice(self.forces.stop, self.ends.stop), self.bows and self.ends == ENDS
-        self.pieces, self.size = loading.pieces, self.ends.stop + bowing.TERMS * self._series
+        self.pieces = loading.pieces
+        # Where each kind of unknown stands in a member's row of them.
+        self.forces = slice(0, len(structure.bends))
+        self.chord = slice(self.forces.stop, self.forces.stop + structure.planes)
+        self.ends = slice(0, self.chord.stop)
+        self._has_amplitudes = self.bows and structure.planes == 1
+        self.size = self.ends.stop + (bowing.TERMS if self._has_amplitudes else 0)
         self.constant = loading.combined(factors * loading.constant)
         self.variable = loading.combined(factors * ~loading.constant)
 
@@ -120,7 +129,7 @@ class Beams:
         matrix = np.zeros((len(self.EI), self.size, self.size))
         matrix[:, self.ends, self.ends] = np.eye(self.ends.stop)
         matrix[:, self.forces, self.forces] = self._blocks
-        if self._series:
+        if self._has_amplitudes:
             matrix[:, FORCES, BOW] = bowing.END_ROTATIONS
             matrix[:, BOW, FORCES] = self.bow.under(np.tile(bowing.END_ROTATIONS.T, (len(matrix), 1, 1)))
             matrix[:, BOW, BOW] = -np.eye(bowing.TERMS)
@@ -137,8 +146,9 @@ class Beams:
         self.fixed, self.growing = fixed, growing
         self._fixed_strains, self._growing_strains = self._load_strains(fixed), self._load_strains(growing)
         self._fixed_strains -= times(self._unloaded, self.at_rest)
-        nodal = abs(growing.nodal.reshape(self.structure.held.shape) * ~self.structure.held) * self.structure.node_lever
-        largest = max(nodal.max(), abs(growing.moment).max(), abs(growing.axial).max() * self.reach)
+        freedoms = self.structure.freedoms
+        on_joints = abs(freedoms.loads(growing.nodal) * freedoms.lever).max(initial=0)
+        largest = max(on_joints, growing.largest_moment(self.reach))
         if growing.imposed:
             imposed = self._load_strains(dataclasses.replace(growing.times(0), imposed=growing.imposed))
             imposed[:, AXIAL] /= self.reach
@@ -148,7 +158,7 @@ class Beams:
     def _load_strains(self, loads: LoadSet) -> Array:
         strains = np.zeros(self.carries.shape)
         strains[:, self.ends] = self.flexibility.strains(loads, bends=not self.bows)
-        if self._series:
+        if self._has_amplitudes:
             strains[:, BOW] = self.amplitudes(loads.moment, loads.imposed)
         return strains * self.carries
 
@@ -169,7 +179,7 @@ class Beams:
 
     def shape(self, movement: Array, hinges: Yielding, diagrams: Diagrams, factor: float) -> Deformed:
         """Of the user's own frame."""
-        drawn, curvature = self.drawn, self.flexibility.curvature(diagrams.moment, self.imposed(factor))
+        drawn, curvature = self.drawn, self.flexibility.curvature(diagrams, self.imposed(factor))
         moved = self.settled(movement, factor)[: len(drawn.structure.nodes)]
         return Deformed(drawn.structure, drawn.pieces, moved, hinges, Bending(diagrams, curvature))
 
@@ -222,23 +232,23 @@ class Beams:
 
     def diagrams(self, unknowns: Array, factor: float) -> Diagrams:
         fixed, growing = self.fixed, self.growing
-        loads = Diagrams(fixed.axial + factor * growing.axial, fixed.moment + factor * growing.moment)
+        loads = Diagrams(fixed.table + factor * growing.table)
         straight = self.pieces.diagrams(unknowns[:, self.forces] * self.structure.carries, loads)
         if not self.bows:
             return straight
         bowed = bowing.added_moment(straight.axial, unknowns[:, SLOPES]) * self.pieces.half[:, None]
-        return Diagrams(straight.axial, added(straight.moment, bowed))
+        return Diagrams(straight.with_more_moment(bowed))
 
-    def rates(self, unknowns: Array, factor: float, piece: Array, s: Array, a: Array, b: Array) -> tuple[Array, Array]:
-        """How a·N + b·M at each place changes per unknown of its member, and per load factor."""
+    def rates(self, unknowns: Array, factor: float, facets: Facets) -> tuple[Array, Array]:
+        """How normal · forces at each facet changes per unknown of its member, and per load factor."""
+        piece, s = facets.piece, facets.s
         per_unknown = np.zeros((len(piece), self.size))
-        per_unknown[:, self.forces] = (
-            self.pieces.shares(piece, s, a, b) * self.structure.carries[self.pieces.member[piece]]
-        )
-        per_factor = dot(a, value(self.growing.axial[piece], s)) + dot(b, value(self.growing.moment[piece], s))
+        carries = self.structure.carries[self.pieces.member[piece]]
+        per_unknown[:, self.forces] = self.pieces.shares(piece, s, facets.normal) * carries
+        per_factor = facets.on(self.growing)
         if self.bows:
             inside = np.flatnonzero(abs(s) < 1)
-            piece, weight = piece[inside], b[inside] * self.pieces.half[piece[inside]]
+            piece, weight = piece[inside], facets.per_moment[inside] * self.pieces.half[piece[inside]]
             per_product = bowing.added_at(s[inside]) * weight[:, None, None]
             per_power = times(per_product, unknowns[piece, SLOPES])
             per_unknown[inside, SLOPES] = times(per_product.mT, self.axial(unknowns, factor)[piece])
@@ -246,16 +256,16 @@ class Beams:
             per_factor[inside] += (per_power * self.growing.axial[piece]).sum(axis=1)
         return per_unknown, per_factor
 
-    def hinge_strains(self, piece: Array, s: Array, extension: Array, rotation: Array) -> Array:
-        strains, kinks = np.zeros((len(piece), self.size)), (abs(s) < 1) & self.bows
-        strains[:, self.forces] = self.pieces.shares(piece, s, extension, rotation * ~kinks)
-        if self.bows:
-            strains[kinks, BOW] = bowing.kink_as_curvature(s[kinks]) * rotation[kinks, None]
+    def hinge_strains(self, hinges: Yielding) -> Array:
+        """What each hinge adds to its member's strains: (hinges, unknowns)."""
+        piece, s, flow = hinges.piece, hinges.s, hinges.flow
+        strains = np.zeros((len(piece), self.size))
+        if self.bows:  # a hinge in a span is then part of the member's curvature
+            kinks, flow = abs(s) < 1, flow.copy()
+            strains[kinks, BOW] = bowing.kink_as_curvature(s[kinks]) * hinges.rotation[kinks, None]
+            flow[kinks, MOMENT] = 0
+        strains[:, self.forces] = self.pieces.shares(piece, s, flow)
         return strains * self.carries[self.pieces.member[piece]]
-
-
-def times(matrices: Array, vectors: Array) -> Array:
-    return np.einsum("mij,mj->mi", matrices, vectors)
 
 
 def typical(values: Array, otherwise: float) -> float:

@@ -16,9 +16,10 @@ from limitlp.elasticity import bowing
 from limitlp.elasticity.beams import Beams
 from limitlp.elasticity.stiffness import unpivoted, unstable_modes
 from limitlp.errors import InputError
-from limitlp.mechanics.arrays import Array, Sparse, block_diagonal, sparse_rows
+from limitlp.mechanics.arrays import Array, Sparse, block_diagonal
+from limitlp.mechanics.components import in_plane
+from limitlp.mechanics.diagrams import CUBIC, Diagrams
 from limitlp.mechanics.flexibility import SpaceFlexibility
-from limitlp.mechanics.loading import Diagrams
 from limitlp.mechanics.polynomials import value
 from limitlp.mechanics.watch import Bending, Deformed
 from limitlp.mechanics.yielding import Yielding
@@ -64,8 +65,8 @@ class Buckler:
         None if nothing is in compression.
         """
         beams = self.beams
-        noise = NOISE * max(abs(forces.axial).max(), abs(forces.moment).max() / beams.reach)
-        axial = np.where(abs(forces.axial.real) > noise, forces.axial.real, 0.0)
+        noise = NOISE * forces.largest_moment(beams.reach) / beams.reach
+        axial = np.where(abs(forces.axial) > noise, forces.axial, 0.0)
         slack = beams.structure.tension_only & (axial[:, 0] <= SLACK * noise)
         axial[slack] = 0.0
         compression = -value(axial[:, None], np.array([-1.0, 0.0, 1.0])).min(axis=1)
@@ -155,7 +156,7 @@ class _Plane:
             self.axial_stiffness = carries[:, 0] / flexibility.blocks(1.0)[:, 3, 3]
         # A semi-rigid connection is a pin with a spring across it.
         member, end = np.nonzero(~carries[:, 1:] | (structure.joint_flexibility > 0))
-        self.pins = hinges + Yielding(member, 2.0 * end - 1, 0.0 * end, 1.0 + 0.0 * end)
+        self.pins = hinges + Yielding(member, 2.0 * end - 1, in_plane(0.0 * end, 1.0))
         springs = 1 / np.where(carries[:, 1:], structure.joint_flexibility, np.inf)[member, end]
         self.pin_springs = np.append(np.zeros(len(hinges)), springs)
         higher = bowing.TERMS - 2  # the first two amplitudes follow from the ends' rotations
@@ -170,17 +171,17 @@ class _Plane:
         from_ends = np.zeros((2 + bowing.TERMS, 4))
         from_ends[0, 0] = from_ends[1, -1] = 1
         from_ends[2:4, 1:3] = np.linalg.inv(bowing.END_ROTATIONS[1:, :2])
-        ends = structure.freedom[structure.end_freedoms]
-        by_joints = from_ends @ self._rows * np.append(structure.lever, 0)[ends][:, None]
-        total = sparse_rows(np.repeat(ends, len(from_ends), axis=0), by_joints.reshape(-1, ends.shape[1]), size)
-        rows, own = np.arange(total.shape[0]).reshape(len(ends), -1), self._own
+        freedoms = structure.freedoms
+        total = freedoms.sparse(from_ends @ self._rows) @ sparse.diags_array(
+            freedoms.lever, shape=(len(freedoms), size)
+        )
+        rows, own = np.arange(total.shape[0]).reshape(len(self._rows), -1), self._own
         total += sparse.csr_array((np.ones(own.size), (rows[:, 4:].ravel(), own.ravel())), total.shape)
 
         # A pin at an end takes its rotation from the curvature. One in a span is part of the shape, but not elastic.
         inside = abs(pins.s) < 1
-        released = self.beams.pieces.shares(
-            pins.piece, pins.s, pins.extension * self.beams.reach, pins.rotation * ~inside
-        )
+        flow = in_plane(pins.extension * self.beams.reach, pins.rotation * ~inside, structure.components)
+        released = self.beams.pieces.shares(pins.piece, pins.s, flow)
         kinked = np.pad(bowing.kink_as_curvature(pins.s) * (pins.rotation * inside)[:, None], ((0, 0), (2, 0)))
         at_ends, in_spans = (
             sparse.csr_array(
@@ -195,7 +196,7 @@ class _Shapes:
     """Every shape that the frame can take: the joints move, the pins turn, and members bow with their ends held."""
 
     def __init__(self, beams: Beams, hinges: Yielding) -> None:
-        self.beams, self.planes = beams, [_Plane(beams, False, hinges, len(beams.structure.free))]
+        self.beams, self.planes = beams, [_Plane(beams, False, hinges, len(beams.structure.freedoms))]
         if beams.structure.frame.in_space:
             self.planes.append(_Plane(beams, True, Yielding.none(), self.planes[0].after))
         self.size = self.planes[-1].after
@@ -204,13 +205,19 @@ class _Shapes:
     def elastic(self, taut: Array) -> Sparse:
         """`taut` is the share of each member's axial stiffness that counts."""
         structure, springs = self.beams.structure, np.zeros(self.size)
-        springs[: len(structure.free)] = structure.springs.ravel()[structure.free] * structure.lever**2
+        springs[: len(structure.freedoms)] = structure.freedoms.springs * structure.freedoms.lever**2
         matrix = sparse.csr_array((self.size, self.size))
         for plane, strained in zip(self.planes, self.strained):
             blocks = np.pad(plane.bow.stiffness(), ((0, 0), (2, 0), (2, 0)))
             blocks[:, 0, 0] = taut * plane.axial_stiffness
             springs[plane.pin_numbers] = plane.pin_springs
             matrix += strained.T @ block_diagonal(blocks) @ strained
+        if isinstance(flexibility := self.beams.flexibility, SpaceFlexibility) and flexibility.skew.any():
+            # Inclined principal axes couple the two planes' curvatures, through the product of inertia.
+            product = flexibility.skew * np.sqrt(flexibility.EI_weak / self.beams.EI)
+            blocks = np.pad(self.planes[0].bow.stiffness() * product[:, None, None], ((0, 0), (2, 0), (2, 0)))
+            coupling = self.strained[0].T @ block_diagonal(blocks) @ self.strained[1]
+            matrix += coupling + coupling.T
         matrix = (matrix + sparse.diags_array(springs)) / self.beams.stiffness
         return matrix + sparse.diags_array(ROUND_OFF * matrix.diagonal() + GROUNDING)
 
@@ -225,13 +232,14 @@ class _Shapes:
 
     def deformed(self, mode: Array) -> Deformed:
         beams, drawn, pieces = self.beams, self.beams.drawn, self.beams.drawn.pieces
-        amplitudes: Any = sum(unit * (total @ mode) for unit, total in zip((1, 1j), self.totals))
-        curvature = amplitudes.reshape(len(pieces), -1)[:, 2:] @ bowing.LEGENDRE / pieces.half[:, None]
-        structure = beams.structure
-        movement = structure.everywhere(mode[: len(structure.free)] * structure.lever)[: len(drawn.structure.nodes)]
+        amplitudes = np.stack([(total @ mode).reshape(len(pieces), -1)[:, 2:] for total in self.totals], axis=1)
+        curvature = amplitudes @ bowing.LEGENDRE / pieces.half[:, None, None]
+        freedoms = beams.structure.freedoms
+        movement = freedoms.movement(mode[: len(freedoms)] * freedoms.lever)[: len(drawn.structure.nodes)]
+        no_forces = Diagrams(np.zeros((len(pieces), beams.structure.components, CUBIC)))
 
         def scaled(factor: float) -> Deformed:
-            bending = Bending(Diagrams(0 * curvature[:, :3], 0 * curvature), factor * curvature)
+            bending = Bending(no_forces, factor * curvature)
             return Deformed(drawn.structure, pieces, factor * movement, Yielding.none(), bending)
 
         moved = scaled(1).at(np.repeat(np.arange(len(pieces)), 17), np.tile(np.linspace(-1, 1, 17), len(pieces)))

@@ -41,7 +41,7 @@ def cut_at_loads(loading: Loading, factors: Array) -> tuple[Loading, Array]:
             for given in (old.joint_Mp, old.joint_stiffness)
         )
         pinned = tuple(side for side in old.pinned if keeps[side])
-        web = tuple(structure.normal[index].real.tolist()) if frame.in_space else None
+        web = tuple(structure.normal[index].tolist()) if frame.in_space else None
         members[str(piece)] = Member(start, end, old.section, pinned, strength, stiffness, old.tension_only, web=web)
 
     loads: list[Load] = []

@@ -32,5 +32,5 @@ def harmful_bows(beams: Beams, influence: Influence) -> Array:
 
     ways = way(diagrams.moment, abs(diagrams.axial).max() * structure.typical_length)
     if not ways.all() and (mode := critical(beams, diagrams).mode) and mode.bending:
-        ways = np.where(ways == 0, way(mode.bending.curvature, 0.0), ways)
+        ways = np.where(ways == 0, way(mode.bending.curvature[:, 0], 0.0), ways)
     return structure.frame.bow * structure.length * np.where(ways == 0, 1, ways) * ~structure.tension_only

@@ -16,10 +16,13 @@ from scipy.sparse.linalg import splu
 from limitlp.elasticity.beams import Beams
 from limitlp.errors import InputError, NoAnswerError
 from limitlp.mechanics.arrays import Array, Sparse, sparse_rows
+from limitlp.mechanics.components import TORQUE, WEAK
+from limitlp.mechanics.diagrams import LoadSet
+from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.flexibility import SpaceFlexibility
-from limitlp.mechanics.loading import Loading, LoadSet, require_strength_for
+from limitlp.mechanics.loading import Loading, require_strength_for
 from limitlp.mechanics.motion import unstable
-from limitlp.mechanics.strength import Facets
+from limitlp.mechanics.yielding import Yielding
 
 # In the frame's own units, where its members' flexibility is about 1.
 INEXTENSIBLE = 1e-11
@@ -35,11 +38,11 @@ class Influence:
     def __init__(self, loading: Loading, factors: Array, hinges_stretch: bool | np.bool = False) -> None:
         self.beams = beams = Beams(loading, factors, "first-order")
         self.structure, self.pieces = structure, _ = beams.structure, beams.pieces
-        self._free, carries = len(structure.free), structure.carries
+        self._free, carries = len(structure.freedoms), structure.carries
         self.forces = self._free + structure.force_numbers
         self.energy_unit = beams.moment_unit * beams.turn_unit
         force_unit = np.tile(beams.moment_unit / structure.member_lever, len(carries))
-        self.unit = np.append(structure.lever * beams.turn_unit, force_unit)
+        self.unit = np.append(structure.freedoms.lever * beams.turn_unit, force_unit)
 
         # A hinge that stretches an all but rigid member would swamp the others in round-off.
         rigid = beams.stiffness / beams.reach / (1000 * INEXTENSIBLE if hinges_stretch else INEXTENSIBLE)
@@ -49,8 +52,8 @@ class Influence:
         columns = np.repeat(structure.force_numbers, carries.shape[1], axis=0)
         members = sparse_rows(columns, blocks.reshape(columns.shape), carries.size)
         compatibility = sparse.diags_array(1.0 * carries.ravel()) @ structure.compatibility
-        self._springs = GROUNDING * beams.stiffness / structure.lever**2
-        ground = sparse.diags_array(self._springs + structure.springs.ravel()[structure.free])
+        self._springs = GROUNDING * beams.stiffness / structure.freedoms.lever**2
+        ground = sparse.diags_array(self._springs + structure.freedoms.springs)
         system = sparse.block_array([[ground, compatibility.T], [compatibility, -members]])
         scale = sparse.diags_array(self.unit)
         try:
@@ -66,8 +69,8 @@ class Influence:
     def _require_standing(self, loads: LoadSet) -> None:
         structure, moved = self.structure, self.to_loads(loads)[: self._free]
         largest = self.beams.moment_unit / self.beams.under(loads, loads).factor_unit
-        if abs(self._springs * moved * structure.lever).max(initial=0) > UNCARRIED * largest:
-            raise unstable(structure, structure.everywhere(moved))
+        if abs(self._springs * moved * structure.freedoms.lever).max(initial=0) > UNCARRIED * largest:
+            raise unstable(structure, structure.freedoms.movement(moved))
 
     def _require_stiffness(self, loads: LoadSet) -> None:
         """A space member needs EI_weak or GJ only if it is bent or twisted that way."""
@@ -75,9 +78,9 @@ class Influence:
         if not isinstance(flexibility, SpaceFlexibility) or not loads.deforms():
             return
         diagrams = self.pieces.diagrams(self.parts(self.to_loads(loads))[1], loads)
-        largest = max(abs(diagrams.moment).max(), abs(diagrams.axial.real).max() * structure.typical_length)
-        for key, diagram in (("EI_weak", diagrams.moment), ("GJ", diagrams.axial)):
-            member = self.pieces.member[abs(diagram.imag).max(axis=1) > UNSTRESSED * largest]
+        largest = diagrams.largest_moment(structure.typical_length)
+        for key, component in (("EI_weak", WEAK), ("GJ", TORQUE)):
+            member = self.pieces.member[abs(diagrams.table[:, component]).max(axis=1) > UNSTRESSED * largest]
             for index in member[flexibility.unknown[key][member]][:1]:
                 name = structure.members[index]
                 raise InputError(
@@ -103,7 +106,7 @@ class Influence:
     def terms(self, loads: LoadSet) -> Array:
         """The right-hand side of the equations."""
         bent = self.beams.flexibility.strains(loads)[:, self.beams.forces] * self.structure.carries
-        return np.append(loads.nodal[self.structure.free], bent)
+        return np.append(self.structure.freedoms.loads(loads.nodal), bent)
 
     def response(self, terms: Array) -> Array:
         unit = self.unit.reshape(-1, *[1] * (terms.ndim - 1))
@@ -113,9 +116,9 @@ class Influence:
         return self.response(self.terms(loads))
 
     def rows(self, facets: Facets) -> Sparse:
-        """a·N + b·M from a response. Transposed, they are the terms by which each flow deforms the frame."""
+        """Each facet's normal · forces, from a response. Transposed, they are how each flow deforms the frame."""
         member = self.pieces.member[facets.piece]
-        shares = self.pieces.shares(facets.piece, facets.s, facets.a, facets.b) * self.structure.carries[member]
+        shares = self.pieces.shares(facets.piece, facets.s, facets.normal) * self.structure.carries[member]
         return sparse_rows(self.forces[member], shares, len(self.unit))
 
     def relief(self, rows: Sparse) -> Array:
@@ -124,7 +127,7 @@ class Influence:
         return np.hstack([np.zeros((rows.shape[0], 0)), *(-(rows @ self.response(block)) for block in blocks)])
 
     def flow_units(self, facets: Facets) -> Array:
-        return self.beams.turn_unit / np.maximum(abs(facets.a) / self.beams.reach, abs(facets.b))
+        return self.beams.turn_unit / Yielding.normal_to(facets, 1.0).sizes(self.beams.drawn.structure)
 
     def is_mechanism(self, hinges: Facets) -> bool:
         """Whether these hinges can flow with no change in any force."""
@@ -134,4 +137,4 @@ class Influence:
 
     def parts(self, response: Array) -> tuple[Array, Array]:
         """A row of movements for each node, and of basic forces for each member."""
-        return self.structure.everywhere(response[: self._free]), response[self.forces] * self.structure.carries
+        return self.structure.freedoms.movement(response[: self._free]), response[self.forces] * self.structure.carries

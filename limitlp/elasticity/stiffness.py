@@ -12,20 +12,25 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import splu
 
 from limitlp.mechanics.arrays import UNPIVOTED, Array, Sparse, summed
-from limitlp.mechanics.structure import Structure
+from limitlp.mechanics.freedoms import HELD, Freedoms
 
 # A freedom that is loose but unloaded, as in a beam on rollers, is held by this share of its own stiffness.
-ROUND_OFF = 4e-16
+SELF_GROUNDING = 4e-16
+# Beyond so many diagonals on each side, a sparse factorisation is quicker than a banded one.
+WIDEST_BAND = 220
 
 
 class Assembly:
-    """Vectors are over the free freedoms. Translations are scaled by a typical length before they are solved for."""
+    """Vectors are over the free freedoms. Translations are scaled by a typical length before they are solved for.
 
-    def __init__(self, structure: Structure) -> None:
-        self.size, self._lever = len(structure.free), structure.lever
-        self.at_ends = ends = structure.freedom[structure.end_freedoms]
+    `blocks` are the members' stiffnesses over their ends' movements: (members, 2 × directions, 2 × directions).
+    """
+
+    def __init__(self, freedoms: Freedoms) -> None:
+        self.size, self._freedoms, self._lever = len(freedoms), freedoms, freedoms.lever
+        ends = freedoms.of_members
         rows, columns = np.broadcast_arrays(ends[:, :, None], ends[:, None, :])
-        self._free = (rows >= 0) & (columns >= 0)
+        self._free = (rows != HELD) & (columns != HELD)
         self._rows, self._columns = rows[self._free], columns[self._free]
         self._scale = self._lever[self._rows] * self._lever[self._columns]
 
@@ -36,30 +41,34 @@ class Assembly:
         self._width = int(abs(offset).max(initial=0))
         self._in_band = rank[self._columns] * (3 * self._width + 1) + 2 * self._width + offset
 
-    def added(self, at_ends: Array) -> Array:
-        """Values at each member's end freedoms, added up."""
-        return summed(self.at_ends + 1, at_ends, self.size + 1)[1:]
+    def _entries(self, blocks: Array) -> Array:
+        return self._freedoms.member_stiffness(blocks)[self._free] * self._scale
 
     def diagonal(self, blocks: Array) -> Array:
-        return self.added(np.einsum("mii->mi", blocks))
+        own = np.einsum("mii->mi", self._freedoms.member_stiffness(blocks))
+        return summed(self._freedoms.of_members - HELD, own, self.size + 1)[1:]
 
     def factored(self, blocks: Array, springs: Array) -> Callable[[Array], Array]:
         """What solves for columns of loads, with `springs` from each freedom to the ground."""
         if not self.size:
             return lambda loads: loads
         width, lever = self._width, self._lever[:, None]
-        band = summed(self._in_band, blocks[self._free] * self._scale, self.size * (3 * width + 1))
+        if width > WIDEST_BAND:
+            matrix = self.matrix(blocks, springs)
+            if factors := unpivoted(matrix + sparse.diags_array(SELF_GROUNDING * abs(matrix.diagonal()))):
+                return lambda loads: factors.solve(loads * lever) * lever
+        band = summed(self._in_band, self._entries(blocks), self.size * (3 * width + 1))
         band = band.reshape(self.size, -1).T
-        band[2 * width] += ROUND_OFF * abs(band[2 * width]) + (springs * self._lever**2)[self._order]
-        factors, pivots, _ = lapack.dgbtrf(band, width, width, overwrite_ab=True)
+        band[2 * width] += SELF_GROUNDING * abs(band[2 * width]) + (springs * self._lever**2)[self._order]
+        banded, pivots, _ = lapack.dgbtrf(band, width, width, overwrite_ab=True)
         return lambda loads: (
-            lapack.dgbtrs(factors, width, width, (loads * lever)[self._order], pivots)[0][self._rank] * lever
+            lapack.dgbtrs(banded, width, width, (loads * lever)[self._order], pivots)[0][self._rank] * lever
         )
 
     def matrix(self, blocks: Array, springs: Array) -> Sparse:
-        """Scaled."""
+        """The stiffness over the free freedoms, with each translation in units of the typical length."""
         every = np.arange(self.size)
-        entries = np.append(blocks[self._free] * self._scale, springs * self._lever**2)
+        entries = np.append(self._entries(blocks), springs * self._lever**2)
         return sparse.csc_array((entries, (np.append(self._rows, every), np.append(self._columns, every))))
 
 

@@ -11,6 +11,7 @@ from scipy import sparse
 from limitlp.kinematics.linkage import independent_rows, linkage, named
 from limitlp.kinematics.sections import CriticalSections
 from limitlp.mechanics.arrays import Array, Sparse, summed
+from limitlp.mechanics.components import MOMENT, in_plane
 from limitlp.mechanics.motion import Motion, completed
 from limitlp.mechanics.polynomials import crest, value
 from limitlp.mechanics.statics import Statics
@@ -23,9 +24,10 @@ def joint_motions(statics: Statics) -> Sparse:
     The LP adds a beam mechanism for each place in a span that it checks.
     """
     structure, found = statics.structure, linkage(statics, CriticalSections(statics).bars)
-    translations = np.hstack([found.motions, found.slides * structure.typical_length])[structure.free]
+    freedoms = structure.freedoms
+    translations = freedoms.matrix.T @ np.hstack([found.motions, found.slides * structure.typical_length])
     unjoined = ~np.isin(np.arange(len(structure.nodes)), structure.ends)
-    stray = structure.lever * (structure.is_rotation | unjoined[:, None]).ravel()[structure.free]
+    stray = freedoms.lever * (structure.turns | unjoined[:, None])[~structure.supported]
     turning = sparse.diags_array(stray, format="csc")[:, stray > 0]
     return sparse.hstack([sparse.csc_array(translations), turning], format="csc") * (1 / structure.typical_length)
 
@@ -48,7 +50,7 @@ class Basis:
 
         # Each entry: name, kind, whether axial, the joints' movement, and any kink in a span.
         self._parts: list[tuple[str, str, bool, Array, Yielding]] = []
-        still = np.zeros(structure.held.shape)
+        still = structure.still()
         kinks = self._span_kinks()
         for i, (piece, s) in enumerate(zip(kinks.piece, kinks.s)):
             member = statics.pieces.member[piece]
@@ -76,12 +78,12 @@ class Basis:
 
         # Redundants that are axial forces in members which the count takes as rigid.
         stretches = sum(each.role == "stretch" for each in found.coordinates)
-        freedoms = np.count_nonzero(~structure.translations(structure.held)[np.unique(structure.ends)])
+        freedoms = np.count_nonzero(~structure.translations(structure.supported)[np.unique(structure.ends)])
         motions = len(found.coordinates) + found.slides.shape[1] - stretches
         self.axial_redundants = int((~sections.bars).sum() - freedoms + motions)
 
     def combination(self, amounts: Array) -> Motion:
-        movement, kinks = np.zeros(self.statics.structure.held.shape), Yielding.none()
+        movement, kinks = self.statics.structure.still(), Yielding.none()
         for i in np.flatnonzero(amounts):
             movement = movement + amounts[i] * self._signs[i] * self._parts[i][3]
             kinks += self._parts[i][4].scaled(amounts[i] * self._signs[i])
@@ -110,15 +112,13 @@ class Basis:
 
     def _work(self, movement: Array, kinks: Yielding) -> float:
         loads = self.statics.variable
-        return float(loads.nodal @ movement.ravel() + kinks.rotation @ loads.at(kinks.piece, kinks.s)[1])
+        return float(loads.nodal @ movement.ravel() + kinks.rotation @ loads.at(kinks.piece, kinks.s)[:, MOMENT])
 
     def _end_turns(self, movement: Array, kinks: Yielding) -> Array:
         """How far each member end turns anticlockwise from its joint."""
         structure = self.statics.structure
-        return structure.end_moments(structure.deformations(movement) - kinks.deformations(self.statics.pieces)) * [
-            1,
-            -1,
-        ]
+        deformations = structure.deformations(movement) - kinks.deformations(self.statics.pieces)
+        return structure.end_moments(deformations) * [1, -1]
 
     def _motion(self, movement: Array, kinks: Yielding) -> Motion:
         """A passive joint turns with its stronger member, so that any hinge there is in the weaker."""
@@ -146,7 +146,7 @@ class Basis:
             turn = self._end_turns(movement, Yielding.none())[rigid]
             mean = summed(joint, turn, len(structure.nodes)) / np.maximum(self.sections.rigid_ends, 1)
             strain = structure.axial_forces(structure.deformations(movement)) / structure.length
-            rows.append(np.concatenate([turn - (mean * ~structure.rotations(structure.held))[joint], strain]))
+            rows.append(np.concatenate([turn - (mean * ~structure.rotations(structure.supported))[joint], strain]))
         return independent_rows(np.array(rows), np.ones(len(rows)))[0] if rows else []
 
     def _span_kinks(self) -> Yielding:
@@ -161,7 +161,7 @@ class Basis:
             # At the very end of its stretch it would repeat a neighbour, and the set would lose rank.
             piece[s == 0], s[s == 0] = bowed[best], np.where(abs(places[best]) < 0.999, places[best], 0.0)
         along = pieces.distance(piece, s) / pieces.span[piece]
-        return Yielding(piece, s, 0 * s, 1 / np.maximum(along, 1 - along))
+        return Yielding(piece, s, in_plane(0.0, 1 / np.maximum(along, 1 - along)))
 
     def _best_in_pieces(self, piece: Array) -> tuple[Array, Array]:
         statics, structure = self.statics, self.statics.structure

@@ -73,21 +73,26 @@ def independent_rows(rows: Array, scales: Array) -> tuple[list[int], Array]:
 def _inextensional(structure: Structure, rigid: Array) -> Array:
     """A basis of the joint translations that stretch no `rigid` member, as columns over every freedom."""
     # A level member makes its ends move alike in x, and a plumb one in y: the graph settles those.
-    square = rigid & (structure.axis == 0).any(axis=1) & ~structure.tilted[structure.ends].any(axis=1)
+    square = rigid & (structure.axis == 0).any(axis=1)
     along = (structure.axis[square, 0] == 0).astype(int)
-    sliding = structure.translations(np.arange(structure.held.size).reshape(structure.held.shape))
+    sliding = structure.translations(np.arange(structure.supported.size).reshape(structure.supported.shape))
     ties: Any = nx.Graph(sliding[structure.ends[square], along[:, None]].tolist())
     ties.add_nodes_from(sliding[np.unique(structure.ends)].ravel().tolist())
-    ties.add_edges_from((GROUND, held) for held in np.flatnonzero(structure.held).tolist())
+    square_supports = structure.supported & ~structure.tilted[:, None]
+    ties.add_edges_from((GROUND, held) for held in np.flatnonzero(square_supports).tolist())
     groups = sorted(sorted(group) for group in nx.connected_components(ties) if GROUND not in group)
-    together = np.zeros((structure.held.size, len(groups)))
+    together = np.zeros((structure.supported.size, len(groups)))
     for column, group in enumerate(groups):
         together[group, column] = len(group) ** -0.5
     sloping = rigid & ~square
-    if not sloping.any():
+    node, direction = np.nonzero(structure.translations(structure.supported) & structure.tilted[:, None])
+    if not sloping.any() and not len(node):
         return together
+    lifting = sparse_rows(
+        sliding[node], structure.translations(structure.support_axes[node, :, direction]), len(together)
+    )
     stretching = sparse_rows(structure.end_freedoms[sloping], structure.blocks[sloping, 0], len(together))
-    return together @ _null_space(stretching @ together)
+    return together @ _null_space(sparse.vstack([stretching, lifting]) @ together)
 
 
 def _null_space(matrix: Array) -> Array:
@@ -104,7 +109,7 @@ def _coordinates(structure: Structure, bars: Array, stretchy: Array) -> Iterator
     graph: Any = nx.MultiGraph([(*structure.ends[member].tolist(), member) for member in bending])
     steep = abs(structure.rise) > STEEP
     ridges = []
-    for node in sorted(node for node, degree in graph.degree if degree == 2 and not structure.held[node].any()):
+    for node in sorted(node for node, degree in graph.degree if degree == 2 and not structure.supported[node].any()):
         first, second = sorted(member for *_, member in graph.edges(node, keys=True))
         if abs(structure.normal[first] @ structure.axis[second]) < 1e-4:
             yield Coordinate("kink", (first, second), node)
@@ -124,7 +129,7 @@ def _measures(structure: Structure, coordinates: list[Coordinate]) -> Sparse:
     first, second = np.array([(each.members[0], each.members[-1]) for each in coordinates]).T
     strain = np.array([each.role in ("stretch", "bar") for each in coordinates])[:, None]
     own = np.where(strain, structure.blocks[first, 0] / structure.length[first, None], structure.turning[first, 0])
-    other, size = structure.turning[second, 0] * (first != second)[:, None] / 2, structure.held.size
+    other, size = structure.turning[second, 0] * (first != second)[:, None] / 2, structure.supported.size
     rows = sparse_rows(structure.end_freedoms[first], own / np.where(first == second, 1, 2)[:, None], size)
     return sparse.csr_array(rows - sparse_rows(structure.end_freedoms[second], other, size))
 

@@ -19,9 +19,10 @@ from limitlp.limit.cuts import refine
 from limitlp.limit.program import Solution, motion_of
 from limitlp.limit.static import StaticProgram
 from limitlp.mechanics.arrays import Array
+from limitlp.mechanics.components import in_plane
+from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.motion import Motion
 from limitlp.mechanics.statics import Field, Statics
-from limitlp.mechanics.strength import Facets
 from limitlp.mechanics.yielding import Yielding
 
 # Strengths are made uneven by this much, so that no optimum is a mixture of tied mechanisms.
@@ -53,15 +54,13 @@ class _Forbidding(StaticProgram):
 
     def solve(self) -> Solution:
         checks, carries = self.checks, self.statics.structure.carries.ravel()
-        of_checks = np.array(
-            [self._sites.of(checks.piece, checks.s, way * checks.a, way * checks.b) for way in (-1, 1)]
-        )
+        of_checks = np.array([self._sites.of(checks.piece, checks.s, way * checks.normal) for way in (-1, 1)])
         self.scale_strengths(np.where(carries, self._strengths[self._of_forces], 1), self._strengths[of_checks])
         return super().solve()
 
     def peaks(self, field: Field) -> tuple[Facets, Array]:
         peaks, usage = self.statics.peaks(field)
-        return peaks, usage / self._strengths[self._sites.of(peaks.piece, peaks.s, peaks.a, peaks.b)]
+        return peaks, usage / self._strengths[self._sites.of(peaks.piece, peaks.s, peaks.normal)]
 
 
 class Search:
@@ -127,7 +126,9 @@ class Search:
         sizes = hinges.sizes(self.statics.structure)
         hinges = hinges[sizes > (SLIGHT if self.statics.strength.interacts.any() else 1e-7) * sizes.max(initial=0)]
         rotation = np.where(abs(hinges.rotation) > 1e-7 * sizes.max(initial=0), hinges.rotation, 0.0)
-        return frozenset(self.sites.of(hinges.piece, hinges.s, hinges.extension, rotation).tolist()) - {NOWHERE}
+        return frozenset(self.sites.of(hinges.piece, hinges.s, in_plane(hinges.extension, rotation)).tolist()) - {
+            NOWHERE
+        }
 
     def _found(self, solution: Solution) -> Found:
         motion = motion_of(self.statics, solution)

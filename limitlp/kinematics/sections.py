@@ -29,8 +29,8 @@ class CriticalSections:
         # A joint that one or two members hold, with no couple on it, has no mechanism of its own.
         self.rigid_ends = np.bincount(structure.ends[~structure.pinned], minlength=len(structure.nodes))
         loaded = (statics.constant.nodal != 0) | (statics.variable.nodal != 0)
-        twisted = structure.rotations(loaded.reshape(structure.held.shape))
-        turns = ~structure.rotations(structure.held) & (self.rigid_ends > 0)
+        twisted = structure.rotations(loaded.reshape(structure.supported.shape))
+        turns = ~structure.rotations(structure.supported) & (self.rigid_ends > 0)
         self.passive = turns & (self.rigid_ends <= 2) & ~twisted
         self.joints = np.flatnonzero(turns & ~self.passive)
 
@@ -69,13 +69,15 @@ class CriticalSections:
 
 def graph_redundancy(structure: Structure) -> int:
     """Three for each cycle, with the ground as one vertex, less one for each release."""
-    supported: Any = structure.held.any(axis=1)
+    supported: Any = structure.supported.any(axis=1)
     graph: Any = nx.MultiGraph(np.where(supported[structure.ends], GROUND, structure.ends).tolist())
     cycles = graph.number_of_edges() - graph.number_of_nodes() + nx.number_connected_components(graph)
     met = np.isin(np.arange(len(structure.nodes)), structure.ends)
     # Where every member at a joint is pinned, the last pin releases nothing more.
     all_pins = (
-        met & ~structure.rotations(structure.held) & ~np.isin(np.arange(len(met)), structure.ends[~structure.pinned])
+        met
+        & ~structure.rotations(structure.supported)
+        & ~np.isin(np.arange(len(met)), structure.ends[~structure.pinned])
     )
-    releases = (~structure.held[supported & met]).sum() + structure.pinned.sum() - all_pins.sum()
-    return int(structure.held.shape[1] * cycles - releases)
+    releases = (~structure.supported[supported & met]).sum() + structure.pinned.sum() - all_pins.sum()
+    return int(structure.supported.shape[1] * cycles - releases)

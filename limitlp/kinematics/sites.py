@@ -42,7 +42,7 @@ class Sites:
         # A hinge also slides through a node that merely divides a straight, uniform beam.
         through = abs((structure.normal[end // 2] * structure.axis[twin // 2]).sum(axis=1)) < 1e-4
         through &= statics.bending_unit[end // 2] == statics.bending_unit[twin // 2]
-        through &= ~structure.held[structure.ends.ravel()[end]].any(axis=1)
+        through &= ~structure.supported[structure.ends.ravel()[end]].any(axis=1)
         slides = crests[end_piece[end]] & through[:, None]
         same.append((here[slides], number[end_piece[end], 1][slides]))
 
@@ -54,8 +54,9 @@ class Sites:
         merged[np.concatenate([number[:, 1][~crests], number[smooth, 2][idle], number[smooth + 1, 0][idle]])] = NOWHERE
         self._bending = merged[number]
 
-    def of(self, piece: Array, s: Array, a: Array, b: Array) -> Array:
-        """The site of each facet a·N + b·M, or of each hinge with extension a and rotation b."""
+    def of(self, piece: Array, s: Array, normal: Array) -> Array:
+        """The site of each facet with this normal, or of each hinge with this flow."""
+        a, b = normal.T
         bending = self._bending[piece, 1 + (s == 1) - (s == -1), (b > 0).astype(int)]
         return np.where(b == 0, self._axial[self.pieces.member[piece], (a > 0).astype(int)], bending)
 

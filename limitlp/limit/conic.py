@@ -13,10 +13,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from limitlp.limit.cubics import DOUBT, STEPS, Cubics
-from limitlp.mechanics.arrays import Array, Columns, least_squares
+from limitlp.mechanics.arrays import Array, Columns, distinct_places, least_squares
+from limitlp.mechanics.components import in_plane
+from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.polynomials import slope, value
 from limitlp.mechanics.statics import Checks, Field, Statics
-from limitlp.mechanics.strength import Facets, Layer
+from limitlp.mechanics.strength import Layer
 from limitlp.mechanics.yielding import Yielding
 from limitlp.solvers.cones import Affine, ConeProgram, Optimum
 
@@ -43,8 +45,7 @@ class Stretches(Columns):
         return self.first * (1 - fraction) + self.last * fraction
 
     def divided(self, piece: Array, s: Array) -> Stretches:
-        starts = np.unique(np.concatenate([self.piece + 1j * self.first, piece + 1j * s]))
-        piece, first = starts.real.astype(int), starts.imag
+        piece, first = distinct_places(np.append(self.piece, piece), np.append(self.first, s))
         return Stretches(piece, first, np.where(np.diff(piece, append=-1) == 0, np.roll(first, -1), 1.0))
 
 
@@ -86,7 +87,7 @@ def _misjudged(statics: Statics, bound: ConicBound) -> tuple[Array, Array]:
     diagrams, turns, varies = statics.diagrams(bound.field), bound.turns, statics.axial_force_varies()
     peaks, usage = statics.strength.peaks(diagrams)
     beyond = peaks[(usage > 1 + MISJUDGED) & (abs(peaks.s) < 1) & varies[peaks.piece]]
-    short = 1 - statics.strength.facets(turns.piece, turns.s, *diagrams.at(turns.piece, turns.s))[1]
+    short = 1 - statics.strength.facets_at(diagrams, turns.piece, turns.s)[1]
     work = abs(turns.rotation) * statics.bending_unit[statics.pieces.member[turns.piece]]
     wasted = work * short * varies[turns.piece] * (abs(turns.s) < 1)
     early = turns[(wasted > wasted.max(initial=0) / 100) & (wasted.sum() > MISJUDGED * work.sum())]
@@ -119,7 +120,9 @@ class _Statement:
     def solved(self) -> ConicBound:
         statics, gain = self.statics, self.statics.load_factor()
         optimum = self.program.maximise(GAIN * gain)
-        movement = statics.structure.everywhere(-optimum.duals[: len(statics.equation_unit)] / statics.equation_unit)
+        movement = statics.structure.freedoms.movement(
+            -optimum.duals[: len(statics.equation_unit)] / statics.equation_unit
+        )
         sagging, hogging = (self._turns(limited, optimum) for limited in self._limited)
         return ConicBound(
             balanced_field(statics, statics.field(optimum.unknowns[: len(gain)])), movement, sagging + hogging
@@ -136,9 +139,8 @@ class _Statement:
             (bowed.piece, bowed.last, last),
         ]
         piece, s, dual = map(np.concatenate, zip(*places))
-        return Yielding(
-            piece, s, 0 * s, limited.sense * dual / self.statics.bending_unit[self.statics.pieces.member[piece]]
-        )
+        unit = self.statics.bending_unit[self.statics.pieces.member[piece]]
+        return Yielding(piece, s, in_plane(0.0, limited.sense * dual / unit))
 
     def _limit_unknowns(self, greatest_factor: float) -> None:
         """Pins, connections, compression limits and the load factor. The yield surfaces imply the rest."""
@@ -151,7 +153,7 @@ class _Statement:
         self.program.not_negative((upper - every)[~released & np.isfinite(upper)])
 
     def _forces(self, piece: Array, s: Array, axial_weight: Array, moment_weight: Array) -> Affine:
-        return Affine(*self.statics.terms(Facets(piece, s, axial_weight, moment_weight)))
+        return Affine(*self.statics.terms(Facets(piece, s, in_plane(axial_weight, moment_weight))))
 
     def _moment_left(self, piece: Array, s: Array) -> tuple[Affine, Affine]:
         """The shares of the sagging and the hogging Mp that the axial force leaves at each place."""

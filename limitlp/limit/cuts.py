@@ -9,8 +9,9 @@ import numpy as np
 
 from limitlp.errors import NoAnswerError
 from limitlp.limit.program import Program, Solution
-from limitlp.mechanics.arrays import Array, dot
-from limitlp.mechanics.strength import Facets
+from limitlp.mechanics.arrays import Array
+from limitlp.mechanics.components import BENDING, work
+from limitlp.mechanics.facets import Facets
 
 # Just above the LP's own tolerance, so that a new row always changes the answer.
 EXACT = 3e-10
@@ -39,11 +40,11 @@ def refine(program: Program, tolerance: float = EXACT, *, centre: bool = False, 
         if not beyond.any() or np.array_equal(usage, last_usage):
             break
         if centre and count < MOVING_ROUNDS and len(solution.checks) > MANY_CHECKS:
-            beyond &= ~_move_cuts(program, solution, peaks, beyond & (peaks.a == 0), np.inf)
+            beyond &= ~_move_cuts(program, solution, peaks, beyond & ~peaks.stretches, np.inf)
         program.add(program.statics.checks(peaks[beyond]))
         last_usage = usage
     few_in_spans = np.count_nonzero(abs(solution.checks.s[solution.flows != 0]) < 1) <= MANY_CHECKS
-    if centre and few_in_spans and _move_cuts(program, solution, peaks, peaks.b != 0, CROWD).any():
+    if centre and few_in_spans and _move_cuts(program, solution, peaks, peaks.bends, CROWD).any():
         return _if_no_worse(program, solution)
     return solution
 
@@ -51,7 +52,7 @@ def refine(program: Program, tolerance: float = EXACT, *, centre: bool = False, 
 def _move_cuts(program: Program, solution: Solution, peaks: Facets, wanted: Array, reach: float) -> Array:
     """Move each span hinge's lone cut, and any that crowd it, to its peak. Gives the peaks that were reached."""
     checks, count = solution.checks, len(program.statics.pieces)
-    inside = (abs(checks.s) < 1) & (checks.b != 0)
+    inside = (abs(checks.s) < 1) & checks.bends
     hinged = np.flatnonzero(inside & (solution.flows != 0))
     hinged = hinged[np.bincount(checks.piece[hinged], minlength=count)[checks.piece[hinged]] == 1]
     if not len(hinged):
@@ -59,7 +60,8 @@ def _move_cuts(program: Program, solution: Solution, peaks: Facets, wanted: Arra
     cut_in = np.full(count, -1)
     cut_in[checks.piece[hinged]] = hinged
     cut = cut_in[peaks.piece]
-    distance, same_sense = abs(peaks.s - checks.s[cut]), dot(peaks.b, checks.b[cut]) * solution.flows[cut] > 0
+    distance = abs(peaks.s - checks.s[cut])
+    same_sense = work(peaks.normal[:, BENDING], checks.normal[cut, BENDING]) * solution.flows[cut] > 0
     reached = wanted & (cut >= 0) & (abs(peaks.s) < 1) & same_sense & (distance > CENTRED) & (distance < reach)
     if reached.any():
         peak_in = np.full(count, np.inf)

@@ -12,8 +12,9 @@ from limitlp.limit.cuts import refine
 from limitlp.limit.program import Solution
 from limitlp.limit.static import ANY_SIGN, StaticProgram
 from limitlp.mechanics.arrays import Array
+from limitlp.mechanics.components import in_plane
+from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.statics import Field, Statics
-from limitlp.mechanics.strength import Facets
 from limitlp.mechanics.yielding import Yielding
 
 # Overstress is reported to five figures, so the search for the least of it may stop at seven.
@@ -26,16 +27,17 @@ class GivenHinges(StaticProgram):
     """The static program with the true strength at `places`, and `elsewhere` times it at every other section."""
 
     def __init__(self, statics: Statics, places: Yielding) -> None:
-        bar = places.rotation == 0
         self.places, self.elsewhere = places, math.inf
-        at_places = statics.checks(Facets(places.piece, places.s, 1.0 * bar, 1.0 * ~bar))
+        bar = places.rotation == 0
+        at_places = statics.checks(Facets(places.piece, places.s, in_plane(bar, ~bar, statics.structure.components)))
         super().__init__(statics, at_places + statics.first_checks(), factor_within=ANY_SIGN)
 
     def _allowed(self, facets: Facets) -> Array:
         """A bending hinge in a section with no interaction does not let it squash."""
-        here, given = facets.piece + 1j * facets.s, self.places.piece + 1j * self.places.s
-        bends = np.isin(here, given[self.places.rotation != 0]) & (facets.b != 0)
-        return np.where(bends | np.isin(here, given[self.places.rotation == 0]), 1.0, self.elsewhere)
+        places = self.places
+        there = (facets.piece[:, None] == places.piece) & (facets.s[:, None] == places.s)
+        yields = there & (facets.bends[:, None] | (places.rotation == 0))
+        return np.where(yields.any(axis=1), 1.0, self.elsewhere)
 
     def solve(self) -> Solution:
         self.scale_strengths(np.where(self.statics.structure.carries, self.elsewhere, 1), self._allowed(self.checks))
@@ -43,9 +45,7 @@ class GivenHinges(StaticProgram):
 
     def peaks(self, field: Field) -> tuple[Facets, Array]:
         places, diagrams = self.places, self.statics.diagrams(field)
-        at_places, their_usage = self.statics.strength.facets(
-            places.piece, places.s, *diagrams.at(places.piece, places.s)
-        )
+        at_places, their_usage = self.statics.strength.facets_at(diagrams, places.piece, places.s)
         peaks, usage = self.statics.peaks(field)
         return at_places + peaks, np.append(their_usage / self._allowed(at_places), usage / self.elsewhere)
 

@@ -24,10 +24,13 @@ class KinematicProgram(Program):
         """Each column of `motions` moves the free freedoms without stretching any member that cannot yield."""
         structure, self.statics = statics.structure, statics
         self._deformation = statics.deformation_matrix()
-        self._motions = sparse.eye_array(len(structure.free), format="csc")
+        self._motions = sparse.eye_array(len(structure.freedoms), format="csc")
         stretches: Array | bool = True
         if motions is not None:
-            self._motions, stretches = sparse.diags_array(1 / structure.lever) @ motions, statics.strength.squashes
+            self._motions, stretches = (
+                sparse.diags_array(1 / structure.freedoms.lever) @ motions,
+                statics.strength.squashes,
+            )
         # The deformations that the motions do not rule out by themselves.
         self._open = structure.per_force(stretches, True).ravel()
         self.state(statics.first_checks(), None)

@@ -10,9 +10,9 @@ import numpy as np
 
 from limitlp.errors import ConstantLoadError, NoCollapseError
 from limitlp.mechanics.arrays import Array
+from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.motion import Motion, mechanism_from
 from limitlp.mechanics.statics import Checks, Field, Statics
-from limitlp.mechanics.strength import Facets
 from limitlp.mechanics.yielding import Yielding
 from limitlp.solvers.highs import LinearProgram
 
@@ -34,8 +34,8 @@ class Solution:
     def of(cls, statics: Statics, field: Field, motion: Motion, usage: float) -> Solution:
         """With a check of its own for each hinge."""
         hinges, ones = motion.hinges, np.ones(len(motion.hinges))
-        checks = Checks(hinges.piece, hinges.s, hinges.extension, hinges.rotation, -np.inf * ones, np.inf * ones)
-        return cls(field, motion.movement.ravel()[statics.structure.free], checks, ones, usage)
+        checks = Checks(hinges.piece, hinges.s, hinges.flow, -np.inf * ones, np.inf * ones)
+        return cls(field, statics.structure.freedoms.values(motion.movement), checks, ones, usage)
 
     @property
     def safe_factor(self) -> float:
@@ -44,12 +44,12 @@ class Solution:
 
     def yielding(self) -> Yielding:
         checks, flows = self.checks[self.flows != 0], self.flows[self.flows != 0]
-        return Yielding(checks.piece, checks.s, flows * checks.a, flows * checks.b)
+        return Yielding.normal_to(checks, flows)
 
 
 def motion_of(statics: Statics, solution: Solution) -> Motion:
     """The program's mechanism, with its hinges as an engineer counts them."""
-    movement = statics.structure.everywhere(solution.movement)
+    movement = statics.structure.freedoms.movement(solution.movement)
     return mechanism_from(statics, movement, solution.yielding(), solution.field.forces)
 
 

@@ -11,7 +11,6 @@ from limitlp.limit.cleaning import DUST, RELUCTANCE, flow_matrix, movement_matri
 from limitlp.limit.space_conic import Round
 from limitlp.mechanics.arrays import least_squares_by
 from limitlp.mechanics.motion import Motion, completed, gathered, work_equation_factor
-from limitlp.mechanics.space_strength import as_pairs
 from limitlp.mechanics.statics import SpaceStatics
 from limitlp.mechanics.yielding import Yielding
 
@@ -28,7 +27,7 @@ def cleaned_in_space(statics: SpaceStatics, answer: Round, enough: float) -> Mot
     field, movement, flows, limited = answer.field, answer.movement, answer.flows, answer.limited
     structure, diagrams = statics.structure, statics.diagrams(field)
     scale = 1 / (flows + limited).sizes(structure).max()
-    usage = statics.strength.facets(flows.piece, flows.s, *diagrams.at(flows.piece, flows.s))[1]
+    usage = statics.strength.facets_at(diagrams, flows.piece, flows.s)[1]
     flows, limited = gathered(statics, flows[usage > YIELDING].scaled(scale), slack=30 * DUST), limited.scaled(scale)
     tried = []
     for dust in (100 * DUST, DUST, DUST / 100):
@@ -47,7 +46,7 @@ def _compatible(statics: SpaceStatics, motion: Motion, on_surfaces: int) -> Moti
     strengths = statics.strength.scales(hinges.piece, hinges.s)[0].max(axis=1)
     ease = RELUCTANCE * root[:, None] * np.minimum(unit[:, None] / strengths, MOST_EASE * structure.member_lever[:4])
     ease[on_surfaces:] = 0
-    ways = [hinges.scaled(1 / root), *(Yielding(hinges.piece, hinges.s, *as_pairs(ease * row)) for row in np.eye(4))]
+    ways = [hinges.scaled(1 / root), *(Yielding(hinges.piece, hinges.s, ease * row) for row in np.eye(4))]
     sliding = RELUCTANCE / root * (abs(hinges.s) < 1)
     slide = hinges.scaled(sliding)
     per_slide = flow_matrix(statics, dataclasses.replace(slide, s=slide.s + 1)) - flow_matrix(statics, slide)
@@ -58,10 +57,8 @@ def _compatible(statics: SpaceStatics, motion: Motion, on_surfaces: int) -> Moti
         misfit = structure.deformations(motion.movement) - motion.hinges.deformations(statics.pieces)
         changes = solve((misfit / structure.member_lever).ravel()[held])
         *amounts, slid, moved = np.split(changes, len(hinges) * np.arange(1, 7))
-        extension, rotation = motion.hinges.extension, motion.hinges.rotation
-        for amount, way in zip(amounts, ways):
-            extension, rotation = extension + amount * way.extension, rotation + amount * way.rotation
+        flow = motion.hinges.flow + sum(amount[:, None] * way.flow for amount, way in zip(amounts, ways))
         s = np.clip(motion.hinges.s + slid * sliding, -1, 1)
-        movement = motion.movement + structure.everywhere(moved * structure.lever)
-        motion = Motion(movement, Yielding(hinges.piece, s, extension, rotation))
+        movement = motion.movement + structure.freedoms.movement(moved * structure.freedoms.lever)
+        motion = Motion(movement, Yielding(hinges.piece, s, flow))
     return motion

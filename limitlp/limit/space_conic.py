@@ -30,10 +30,10 @@ from limitlp.limit.stations import (
     with_points,
 )
 from limitlp.mechanics.arrays import Array, summed
+from limitlp.mechanics.components import IN_SPACE, only
+from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.polynomials import slope, value
-from limitlp.mechanics.space_strength import as_pairs
 from limitlp.mechanics.statics import Field, SpaceStatics
-from limitlp.mechanics.strength import Facets
 from limitlp.mechanics.yielding import Yielding
 from limitlp.sections.space_rules import SpaceRule, Sphere
 from limitlp.solvers.cones import Affine, ConeProgram, Optimum
@@ -64,7 +64,9 @@ def rounds(statics: SpaceStatics, greatest_factor: float) -> Iterator[Round]:
         optimum = statement.program.maximise(GAIN * statics.load_factor())
         field = statics.field(optimum.unknowns[: statics.force_unit.size + 1])
         peaks, usage = survey.peaks(statics.diagrams(field))
-        movement = statics.structure.everywhere(-optimum.duals[: len(statics.equation_unit)] / statics.equation_unit)
+        movement = statics.structure.freedoms.movement(
+            -optimum.duals[: len(statics.equation_unit)] / statics.equation_unit
+        )
         flows = _joined(*statement.flows(optimum))
         yield Round(field, float(usage.max()), movement, flows, statement.limited(optimum))
 
@@ -72,7 +74,7 @@ def rounds(statics: SpaceStatics, greatest_factor: float) -> Iterator[Round]:
         sizes = flows.sizes(statics.structure)
         turning = flows[(sizes > SLIGHT * sizes.max()) & (abs(flows.s) < 1) & guarded[flows.piece]]
         wanted = peaks[inside & (usage > np.where(guarded[peaks.piece], NEAR_HINGE, 1))]
-        wanted += Facets(*vars(turning).values())
+        wanted += turning.facets()
         following = moved(stations, wanted, guarded, settling=count >= SETTLING - 1)
         stations = with_points(statics, field, following, stations, statement.used_points(optimum), flows)
 
@@ -84,12 +86,10 @@ def _joined(at_stations: Yielding, between: Yielding) -> Yielding:
     reach = np.where(abs(at_stations.s[nearest]) == 1, 2 * DOUBT, 3 * SAME_PLACE)
     joins = abs(beside - place[nearest]) < reach
     every, group = at_stations + between[joins], np.append(np.arange(len(place)), nearest[joins])
-    weight = abs(every.rotation) + 1e-300
-    extension, rotation, trail, total = (
-        summed(group, each, len(place)) for each in (every.extension, every.rotation, weight * every.s, weight)
-    )
+    weight = every.turn + 1e-300
+    flow, trail, total = (summed(group, each, len(place)) for each in (every.flow, weight * every.s, weight))
     s = np.where(abs(at_stations.s) == 1, at_stations.s, trail / total)
-    return Yielding(at_stations.piece, s, extension, rotation) + between[~joins]
+    return Yielding(at_stations.piece, s, flow) + between[~joins]
 
 
 class _Statement:
@@ -116,14 +116,12 @@ class _Statement:
             self._limit_to(surface, here)
 
     def _force(self, here: Array, force: int, weight: Array, onwards: Array | float = 0.0) -> Affine:
-        facets = Facets(
-            self.stations.piece[here], self.stations.s[here] + onwards, *as_pairs(np.outer(weight, np.eye(4)[force]))
-        )
+        facets = Facets(self.stations.piece[here], self.stations.s[here] + onwards, only(force, weight, IN_SPACE))
         return Affine(*self.statics.terms(facets))
 
     def _limit_plainly(self, box: Array, unknowns: Affine) -> None:
         """A strength of zero, Nc aside, has released its basic forces already."""
-        units, structure = self.statics.four_units(self.stations.piece), self.statics.structure
+        units, structure = self.statics.section_units(self.stations.piece), self.statics.structure
         for side, sense in enumerate((1.0, -1.0)):
             for force in range(4):
                 limit = box[:, side, force]
@@ -183,7 +181,7 @@ class _Statement:
         """From each of these stations to the next, where the loads can make this force crest."""
         piece, s, crests = self.stations.piece[here], self.stations.s[here], np.zeros(len(here), bool)
         for loads in (self.statics.constant, self.statics.variable):
-            bend = slope(slope((loads.axial.real, loads.moment.real, loads.moment.imag)[force][piece]))
+            bend = slope(slope(loads.table[piece, force]))
             crests |= (value(bend, -1.0) * weight < 0) | (value(bend, 1.0) * weight < 0)
         first = np.flatnonzero(crests & self.guarded[piece] & (s < 1))
         # With unknowns of their own, the blends appear in each cone once and not point by point.
@@ -224,13 +222,13 @@ class _Statement:
                 lent = abs(amount) * share * (main[here] == force) / (borrowed + abs(flows) + 1e-300)[here, force]
                 own += lent[:, None] * flows[here] * (np.arange(4) != force)
                 left[here] -= lent
-            between += Yielding(piece[first], s[first] + x * (s[first + 1] - s[first]), *as_pairs(own))
+            between += Yielding(piece[first], s[first] + x * (s[first + 1] - s[first]), own)
         flows *= np.where(np.arange(4) == main[:, None], 1, left[:, None])
-        return Yielding(piece, s, *as_pairs(flows)), between
+        return Yielding(piece, s, flows), between
 
     def limited(self, optimum: Optimum) -> Yielding:
         flows = self._duals(optimum, self._at_limits)
-        return Yielding(self.stations.piece, self.stations.s, *as_pairs(flows))[flows.any(axis=1)]
+        return Yielding(self.stations.piece, self.stations.s, flows)[flows.any(axis=1)]
 
     def used_points(self, optimum: Optimum) -> Array:
         """The heaviest of each station's added points."""

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from limitlp.mechanics.arrays import Array, Columns
-from limitlp.mechanics.space_strength import four
+from limitlp.mechanics.arrays import Array, Columns, distinct_places
+from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.statics import Field, SpaceStatics
-from limitlp.mechanics.strength import Facets
 from limitlp.mechanics.yielding import Yielding
 from limitlp.sections.neutral_axis import Solid
 from limitlp.sections.space_rules import SIGNS, Faceted, SpaceRule
@@ -46,15 +45,15 @@ def moved(stations: Stations, wanted: Facets, guarded: Array, settling: bool) ->
 
 
 def _plain(piece: Array, s: Array) -> Stations:
-    places = np.unique(piece + 1j * s.round(6))
-    return Stations(places.real.astype(int), places.imag, np.zeros((len(places), 0, 3)))
+    piece, s = distinct_places(piece, s.round(6))
+    return Stations(piece, s, np.zeros((len(s), 0, 3)))
 
 
 def first_stations(statics: SpaceStatics) -> Stations:
     every = np.flatnonzero(~statics.strength.varying.rigid)
-    moment = abs(statics.constant.moment) + abs(statics.variable.moment)
-    bowed = (moment[every, 2] > 0) | (statics.constant.axial[every, 2] != 0) | (statics.variable.axial[every, 2] != 0)
-    uneven = (moment[every, 3] > 0) | statics.strength.varying.tapers[every]
+    terms = (abs(statics.constant.table) + abs(statics.variable.table)).sum(axis=1)[every]
+    bowed = terms[:, 2] > 0
+    uneven = (terms[:, 3] > 0) | statics.strength.varying.tapers[every]
     places = [(every, -1.0), (every, 1.0), (every[bowed & ~uneven], 0.0), (every[uneven], -0.4), (every[uneven], 0.4)]
     return _plain(
         np.concatenate([piece for piece, _ in places]), np.concatenate([s + 0.0 * piece for piece, s in places])
@@ -69,10 +68,10 @@ def with_points(
     flows = flows[sizes > SLIGHT / 10 * sizes.max()]
     (before, known), (flowing, turns) = _nearest(stations, earlier), _nearest(stations, flows)
 
-    forces = four(*statics.diagrams(field).at(stations.piece, stations.s))
+    forces = statics.diagrams(field).at(stations.piece, stations.s)
     scales = strength.scales(stations.piece, stations.s)[0]
     strengths = np.where(forces >= 0, scales[:, 0], scales[:, 1])
-    flow = four(flows.extension, flows.rotation)[flowing] * np.where(np.isfinite(strengths), strengths, 0)
+    flow = flows.flow[flowing] * np.where(np.isfinite(strengths), strengths, 0)
     points = np.full((len(stations), MOST_KEPT + 9, 3), np.nan)
     for here, surface in strength.surfaces(stations.piece, stations.s):
         if not isinstance(surface, Solid):

@@ -36,7 +36,7 @@ def _another_mechanism_ties(program: Program, solution: Solution, hinges: Yieldi
     """Weaken all but the hinges by a hair, and strengthen those unevenly. A lone mechanism stays as it is."""
     statics = program.statics
     peaks, usage = statics.peaks(solution.field)
-    unchecked = (usage > 1 - TIE) & ((peaks.a != 0) | (abs(peaks.s) < 1))
+    unchecked = (usage > 1 - TIE) & (peaks.stretches | (abs(peaks.s) < 1))
     if unchecked.any():
         program.add(statics.checks(peaks[unchecked]))
     of_forces, of_checks = _hinge_numbers(program, solution, hinges)
@@ -61,7 +61,7 @@ def _another_mechanism_ties(program: Program, solution: Solution, hinges: Yieldi
 def _plastic_work(statics: Statics, solution: Solution) -> tuple[Array, Array]:
     """At each basic force's own limits, and at each check."""
     structure, checks, flows = statics.structure, solution.checks, solution.flows
-    deformed = structure.deformations(structure.everywhere(solution.movement))
+    deformed = structure.deformations(structure.freedoms.movement(solution.movement))
     at_ends = deformed - solution.yielding().deformations(statics.pieces)
     strength = np.where(at_ends > 0, statics.upper, statics.lower)
     level = np.select([flows > 0, flows < 0], [checks.upper, checks.lower])
@@ -71,12 +71,12 @@ def _plastic_work(statics: Statics, solution: Solution) -> tuple[Array, Array]:
 
 
 def _move_alike(statics: Statics, one: Solution, other: Solution) -> bool:
-    first, second = one.movement / statics.structure.lever, other.movement / statics.structure.lever
+    first, second = one.movement / statics.structure.freedoms.lever, other.movement / statics.structure.freedoms.lever
     return bool(len(first) and abs(first - second).max() < NEAR_ON_LINE * abs(second).max())
 
 
 def _turning(hinges: Yielding) -> int:
-    return int(np.count_nonzero(abs(hinges.rotation) > NOTICEABLE))
+    return int(np.count_nonzero(hinges.turn > NOTICEABLE))
 
 
 def _hinge_numbers(program: Program, solution: Solution, hinges: Yielding) -> tuple[Array, Array]:
@@ -91,9 +91,10 @@ def _hinge_numbers(program: Program, solution: Solution, hinges: Yielding) -> tu
     places = np.concatenate([places, structure.twin[end[twinned]], [-np.inf, np.inf]])
     order = np.argsort(places)
     places, numbers = places[order], np.concatenate([np.arange(len(hinges)), twinned, [-1, -1]])[order]
-    bowed = np.isin(every, pieces.member[statics.loads(solution.field.load_factor).moment[:, 2:].any(axis=1)])
+    bowed = np.isin(every, pieces.member[statics.loads(solution.field.load_factor).moments[:, :, 2:].any(axis=(1, 2))])
     stretched = np.full(len(every), -1)
-    stretched[member[hinges.extension != 0]] = np.flatnonzero(hinges.extension)
+    stretching = np.flatnonzero(hinges.facets().stretches)
+    stretched[member[stretching]] = stretching
     squashed = statics.strength.interacts & (
         abs(structure.axial_forces(solution.field.forces)) >= statics.strength.Np * (1 - NOTICEABLE)
     )
@@ -108,4 +109,4 @@ def _hinge_numbers(program: Program, solution: Solution, hinges: Yielding) -> tu
     member = pieces.member[checks.piece]
     of_checks = number(member, pieces.distance(checks.piece, checks.s) / pieces.span[checks.piece])
     of_forces = structure.per_force(stretched, np.column_stack([number(every, 0.0), number(every, 1.0)]))
-    return of_forces, np.where(checks.b == 0, stretched[member], of_checks)
+    return of_forces, np.where(checks.bends, of_checks, stretched[member])

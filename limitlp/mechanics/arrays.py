@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple, Self, TypeAlias
 
@@ -34,13 +35,21 @@ class Columns:
         return type(self)(*(column[which] for column in vars(self).values()))
 
     def __add__(self, other: Self) -> Self:
-        return type(self)(*map(np.concatenate, zip(vars(self).values(), vars(other).values())))
+        if not len(other):
+            return self
+        own = vars(self).values()
+        if not len(self):  # which then need not know how wide its rows are
+            return type(self)(*list(vars(other).values())[: len(own)])
+        return type(self)(*map(np.concatenate, zip(own, vars(other).values())))
+
+    def first_of_each(self, decimals: int | None = None) -> Array:
+        """The indices, in order, of the rows that repeat no earlier one when they are rounded to `decimals`."""
+        table = np.column_stack(list(vars(self).values()))
+        return np.sort(np.unique(table if decimals is None else table.round(decimals), axis=0, return_index=True)[1])
 
     def distinct(self) -> Self:
         """Without the rows that repeat an earlier one."""
-        table = [part for column in vars(self).values() for part in parts_of(column)]
-        first = np.unique(table, axis=1, return_index=True)[1]
-        return self[np.sort(first)]
+        return self[self.first_of_each()]
 
 
 class Limits(NamedTuple):
@@ -72,32 +81,25 @@ def sparse_rows(columns: Array, values: Array, width: int) -> Sparse:
 
 def summed(index: Array, values: Array, size: int) -> Array:
     """Add up the rows of `values` that share an index."""
-    if values.dtype == complex:
-        return summed(index, values.real, size) + 1j * summed(index, values.imag, size)
     if values.ndim == index.ndim:
         return np.bincount(index.ravel(), values.ravel(), size).astype(float, copy=False)
-    width = values.shape[1]
-    return summed(index[:, None] * width + np.arange(width), values, size * width).reshape(size, width)
+    width = math.prod(values.shape[1:])
+    totals = np.bincount((index[:, None] * width + np.arange(width)).ravel(), values.ravel(), size * width)
+    return totals.astype(float, copy=False).reshape(size, *values.shape[1:])
 
 
-def dot(first: Array, second: Array) -> Array:
-    """The work of forces on deformations. In space each is a pair, held as one complex number."""
-    return (first * second.conj()).real
+def times(matrices: Array, vectors: Array) -> Array:
+    """Each matrix (n, i, j) times its own vector (n, j)."""
+    return np.einsum("mij,mj->mi", matrices, vectors)
 
 
-def paired(rows: Array) -> Array:
-    """A space member's six basic forces or deformations as three pairs. A plane member's three stay as they are."""
-    return rows[..., :3] + 1j * rows[..., 3:] if rows.shape[-1] == 6 else rows
-
-
-def apart(pairs: Array) -> Array:
-    """The inverse of `paired`."""
-    return np.concatenate([pairs.real, pairs.imag], axis=-1) if pairs.dtype == complex else pairs
-
-
-def parts_of(values: Array) -> tuple[Array, ...]:
-    """What belongs to each plane of bending."""
-    return (values.real, values.imag) if values.dtype == complex else (values,)
+def distinct_places(index: Array, distance: Array) -> tuple[Array, Array]:
+    """The pairs without repeats, sorted by index and then by distance."""
+    order = np.lexsort((distance, index))
+    index, distance = index[order], distance[order]
+    is_new = np.ones(len(index), bool)
+    is_new[1:] = (index[1:] != index[:-1]) | (distance[1:] != distance[:-1])
+    return index[is_new], distance[is_new]
 
 
 def least_squares(matrix: Sparse, target: Array) -> Array:

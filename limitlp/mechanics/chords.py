@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from limitlp.mechanics.arrays import Array, summed
+from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.structure import Structure, plane_axes
 
 
@@ -32,13 +32,12 @@ def small_chords(structure: Structure, movement: Array) -> Chords:
 
 
 def chord_turns(structure: Structure, movement: Array) -> Array:
-    """Each chord's rotation; in space, a pair."""
-    turns = small_chords(structure, movement).deformations[:, len(structure.bends) :]
-    return turns @ np.array([1, 1j][: turns.shape[1]])
+    """Each chord's rotation: (members, planes)."""
+    return small_chords(structure, movement).deformations[:, len(structure.bends) :]
 
 
 def turned_chords(structure: Structure, movement: Array) -> Chords:
-    start, end = structure.to_global(movement)[structure.ends.T]
+    start, end = movement[structure.ends.T]
     shift = structure.translations(end - start)
     along, across = (shift * structure.axis).sum(axis=1), (shift * structure.normal).sum(axis=1)
     length, turn = np.hypot(structure.length + along, across), np.arctan2(across, structure.length + along)
@@ -53,4 +52,4 @@ def turned_chords(structure: Structure, movement: Array) -> Chords:
 def p_delta_forces(structure: Structure, movement: Array, forces: Array) -> Array:
     """On every freedom: the further loads that the axial forces balance, because the chords have turned."""
     couple = structure.axial_forces(forces) * structure.length * small_chords(structure, movement).deformations[:, -1]
-    return summed(structure.end_freedoms, structure.turning[:, 0] * couple[:, None], structure.held.size)
+    return structure.on_nodes(structure.turning[:, 0] * couple[:, None])

@@ -5,16 +5,18 @@ from __future__ import annotations
 import numpy as np
 
 from limitlp.errors import InputError
-from limitlp.mechanics.arrays import Array, apart, dot
+from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.chords import small_chords
-from limitlp.mechanics.loading import Imposed, LoadSet, Pieces
-from limitlp.mechanics.polynomials import added, fitted, integral, product, value
+from limitlp.mechanics.components import AXIAL, BENDING, MOMENT, TORQUE, WEAK
+from limitlp.mechanics.diagrams import Diagrams, Imposed, LoadSet, Pieces
+from limitlp.mechanics.polynomials import fitted, integral, product, value
 from limitlp.mechanics.structure import Structure
 from limitlp.mechanics.varying import Varying
 from limitlp.mechanics.yielding import Yielding
 from limitlp.model.acting import bent_members
+from limitlp.model.description import properties
 from limitlp.model.profiles import along_member
-from limitlp.model.solids import runs_of
+from limitlp.model.solids import runs_of, skew_of
 
 
 def bending_stiffness(structure: Structure, bars_buckle: bool = False) -> Array:
@@ -63,46 +65,48 @@ class Flexibility:
 
     def blocks(self, EA: float, bends: bool = True) -> Array:
         """Each member's deformations for unit basic forces, its connections' included. `EA` is for those with none."""
-        return self._in_a_plane(
-            self.per_moment, np.where(self.stretch > 0, self.stretch, self.structure.length / EA), bends
-        )
-
-    def _in_a_plane(self, per_moment: Array, stretch: Array, bends: bool) -> Array:
-        structure, pieces = self.structure, self.pieces
-        blocks = np.zeros((len(self.stretch), 3, 3))
-        onwards = np.column_stack([pieces.middle, pieces.half]) / pieces.span[:, None]
-        for force, moment in ((1, [1, 0] - onwards), (2, onwards)) if bends else ():
-            blocks[:, :, force] = end_rotations(pieces, product(moment, per_moment))
-        blocks[:, 0, 0] = stretch
-        blocks[:, [1, 2], [1, 2]] += structure.joint_flexibility
+        blocks = self._bending(self.per_moment) if bends else np.zeros((len(self.stretch), 3, 3))
+        blocks[:, 0, 0] = np.where(self.stretch > 0, self.stretch, self.structure.length / EA)
+        blocks[:, [1, 2], [1, 2]] += self.structure.joint_flexibility
         return blocks
 
-    def curvature(self, moment: Array, imposed: Imposed | None) -> Array:
-        curvature = self._curvature(moment)
+    def _bending(self, per_moment: Array) -> Array:
+        """(members, 3, 3): the end rotations for unit end moments, with this curvature per moment along each piece."""
+        pieces, blocks = self.pieces, np.zeros((len(self.stretch), 3, 3))
+        onwards = np.column_stack([pieces.middle, pieces.half]) / pieces.span[:, None]
+        blocks[:, 1:, 1] = end_rotations(pieces, product([1, 0] - onwards, per_moment))
+        blocks[:, 1:, 2] = end_rotations(pieces, product(onwards, per_moment))
+        return blocks
+
+    def curvature(self, diagrams: Diagrams, imposed: Imposed | None) -> Array:
+        """Polynomials (pieces, planes, terms)."""
+        curvature = self._curvature(diagrams)
         if imposed:
-            curvature[:, 0] += imposed.curvature * ~self.varying.rigid
+            curvature[:, 0, 0] += imposed.curvature * ~self.varying.rigid
         return curvature
 
-    def _curvature(self, moment: Array) -> Array:
-        return product(moment, self.per_moment)
+    def _curvature(self, diagrams: Diagrams) -> Array:
+        return product(diagrams.moment, self.per_moment)[:, None]
 
-    def _strain(self, axial: Array) -> Array:
-        return product(axial, self.per_axial)
+    def _stretches(self, diagrams: Diagrams) -> Array:
+        """Each member's extension, and in space its twist: (members, planes)."""
+        return self._integral(product(diagrams.axial, self.per_axial))[:, None]
 
     def strains(self, loads: LoadSet, bends: bool = True) -> Array:
         """What the loads do to each member's deformations and to its chord's rotation, with no basic force.
 
         The joints' movements are measured from where the ground has put them, so a settlement is taken off here.
         """
-        own: Array = np.zeros((len(self.stretch), 3), self.pieces.dtype)
+        structure = self.structure
+        own = np.zeros((len(self.stretch), structure.planes, 3))
         if bends:
-            own += end_rotations(self.pieces, self.curvature(loads.moment, loads.imposed))
+            own[:, :, 1:] = end_rotations(self.pieces, self.curvature(loads, loads.imposed))
         if self.varying.anywhere:
-            own[:, 0] += self._integral(self._strain(loads.axial))
-        strains = np.hstack([apart(own), np.zeros(self.structure.turning.shape[:2])])
+            own[:, :, 0] = self._stretches(loads)
+        strains = np.hstack([own.reshape(len(own), -1), np.zeros((len(own), structure.planes))])
         if loads.imposed:
             strains[:, 0] += self._integral(loads.imposed.strain[:, None])
-            strains -= small_chords(self.structure, loads.imposed.settled).deformations
+            strains -= small_chords(structure, loads.imposed.settled).deformations
         return strains
 
 
@@ -116,10 +120,15 @@ class SpaceFlexibility(Flexibility):
         stand_in = np.where(np.isfinite(EI), EI, np.max(EI[np.isfinite(EI)], initial=1.0))
         self.EI_weak, GJ = (np.where(np.isnan(own) | structure.tension_only, stand_in, own) for own in given.values())
         self.per_weak, self.per_torque = self._along("EI_weak", self.EI_weak, rigid), self._along("GJ", GJ, rigid)
+        # Where the principal axes are inclined to the web, a moment about either axis bends the member about both.
+        self.skew = np.where(structure.tension_only, 0.0, skews_of(structure))
+        self._per_other = self._along("EI_mean", np.sqrt(EI * self.EI_weak), rigid) if self.skew.any() else None
 
     def _stiffness_at(self, name: str, piece: Array, s: Array) -> Array:
         if name in ("EI", "EA"):
             return super()._stiffness_at(name, piece, s)
+        if name == "EI_mean":
+            return np.sqrt(self._stiffness_at("EI", piece, s) * self._stiffness_at("EI_weak", piece, s))
         structure, pieces = self.pieces.drawn or (self.structure, self.pieces)
         (runs, which), stiffness = runs_of(structure.frame), np.zeros(len(piece))
         for number in np.unique(which[pieces.member[piece]]):
@@ -128,16 +137,34 @@ class SpaceFlexibility(Flexibility):
         return np.where(np.isnan(stiffness), super()._stiffness_at("EI", piece, s), stiffness)
 
     def blocks(self, EA: float, bends: bool = True) -> Array:
-        blocks = np.zeros((len(self.stretch), 6, 6))
-        blocks[:, :3, :3] = super().blocks(EA, bends)
-        blocks[:, 3:, 3:] = self._in_a_plane(self.per_weak, self._integral(self.per_torque), bends)
+        blocks, ends = np.zeros((len(self.stretch), 6, 6)), [1, 2, 4, 5]
+        if bends:
+            blocks[:, :3, :3], blocks[:, 3:, 3:] = self._bending(self.per_moment), self._bending(self.per_weak)
+        if bends and self._per_other is not None:
+            blocks[:, :3, 3:] = blocks[:, 3:, :3] = -self.skew[:, None, None] * self._bending(self._per_other)
+            blocks /= 1 - self.skew[:, None, None] ** 2
+        blocks[:, 0, 0] = np.where(self.stretch > 0, self.stretch, self.structure.length / EA)
+        blocks[:, 3, 3] = self._integral(self.per_torque)
+        blocks[:, ends, ends] += np.tile(self.structure.joint_flexibility, 2)
         return blocks
 
-    def _curvature(self, moment: Array) -> Array:
-        return added(product(moment.real, self.per_moment) + 0j, 1j * product(moment.imag, self.per_weak))
+    def _curvature(self, diagrams: Diagrams) -> Array:
+        strong, weak = diagrams.table[:, MOMENT], diagrams.table[:, WEAK]
+        own = np.stack([product(strong, self.per_moment), product(weak, self.per_weak)], axis=1)
+        if self._per_other is None:
+            return own
+        skew = self.skew[self.pieces.member, None, None]
+        other = np.stack([product(weak, self._per_other), product(strong, self._per_other)], axis=1)
+        return (own - skew * other) / (1 - skew**2)
 
-    def _strain(self, axial: Array) -> Array:
-        return added(product(axial.real, self.per_axial) + 0j, 1j * product(axial.imag, self.per_torque))
+    def _stretches(self, diagrams: Diagrams) -> Array:
+        twist = self._integral(product(diagrams.table[:, TORQUE], self.per_torque))
+        return np.column_stack([super()._stretches(diagrams), twist])
+
+
+def skews_of(structure: Structure) -> Array:
+    """Each member's product of inertia over the root of the product of its two inertias."""
+    return np.array([skew_of(section) for section in properties(structure.frame).values()])[structure.section]
 
 
 def flexibility_of(structure: Structure, pieces: Pieces, EI: Array, rigid: float = 0.0) -> Flexibility:
@@ -145,12 +172,15 @@ def flexibility_of(structure: Structure, pieces: Pieces, EI: Array, rigid: float
 
 
 def end_rotations(pieces: Pieces, curvature: Array) -> Array:
-    """Each member's deformations under a diagram of curvature: the reactions of the conjugate beam."""
-    power = np.arange(curvature.shape[1] + 1)
+    """Each member's two end rotations under a diagram of curvature: the reactions of the conjugate beam.
+
+    `curvature` is (pieces, terms) or (pieces, planes, terms), and the answer (members, 2) or (members, planes, 2).
+    """
+    power = np.arange(curvature.shape[-1] + 1)
     over_s = np.where(power % 2, 0, 2 / (power + 1))
-    area, lever = curvature @ over_s[:-1] * pieces.half, curvature @ over_s[1:] * pieces.half**2
+    area, lever = (curvature @ over_s[:-1]).T * pieces.half, (curvature @ over_s[1:]).T * pieces.half**2
     at_end = (area * pieces.middle + lever) / pieces.span
-    return np.add.reduceat(np.column_stack([0 * area, area - at_end, at_end]), pieces.first)
+    return np.add.reduceat(np.array([area - at_end, at_end]).T, pieces.first)
 
 
 def displaced(
@@ -165,32 +195,27 @@ def displaced(
     """The translations of places along members: the chord's, plus kinks, plus any `curvature`."""
     member, at = pieces.member[piece], pieces.distance(piece, s)
     length, along = structure.length[member], at / structure.length[member]
-    across: Array = np.zeros(len(piece), pieces.dtype)
-    extra = np.zeros(len(piece))
-    for own, where, extension, rotation in zip(
-        pieces.member[hinges.piece],
-        pieces.distance(hinges.piece, hinges.s),
-        hinges.extension.real,
-        hinges.rotation,
-    ):
+    across, extra = np.zeros((len(piece), structure.planes)), np.zeros(len(piece))
+    for own, where, flow in zip(pieces.member[hinges.piece], pieces.distance(hinges.piece, hinges.s), hinges.flow):
         if (here := member == own).any():
-            across[here] -= rotation * np.minimum(at[here], where) * (1 - np.maximum(at[here], where) / length[here])
-            extra[here] += extension * ((at[here] > where) - along[here])
+            lever = np.minimum(at[here], where) * (1 - np.maximum(at[here], where) / length[here])
+            across[here] -= lever[:, None] * flow[BENDING]
+            extra[here] += flow[AXIAL] * ((at[here] > where) - along[here])
     if curvature is not None:
-        slope = integral(curvature) * pieces.half[:, None]
-        slope[:, 0] += _running(pieces, value(slope, 1.0) - value(slope, -1.0)) - value(slope, -1.0)
-        rise = integral(slope) * pieces.half[:, None]
-        rise[:, 0] += _running(pieces, value(rise, 1.0) - value(rise, -1.0)) - value(rise, -1.0)
-        across += value(rise[piece], s) - along * value(rise[pieces.last], 1.0)[member]
-    start, end = structure.translations(structure.to_global(movement)[structure.ends[member].T])
+        rise = _integrated(pieces, _integrated(pieces, curvature))
+        across += value(rise[piece], s[:, None]) - along[:, None] * value(rise[pieces.last], 1.0)[member]
+    start, end = structure.translations(movement[structure.ends[member].T])
     chord = start + along[:, None] * (end - start)
-    return chord + dot(across[:, None], structure.normal[member]) + extra[:, None] * structure.axis[member]
+    return chord + np.einsum("np,npg->ng", across, structure.normals[member]) + extra[:, None] * structure.axis[member]
 
 
-def _running(pieces: Pieces, gains: Array) -> Array:
-    """The sum of the gains over the earlier pieces of the same member."""
-    before = np.cumsum(gains) - gains
-    return before - before[pieces.first][pieces.member]
+def _integrated(pieces: Pieces, diagram: Array) -> Array:
+    """The integral of polynomials (pieces, planes, terms) along each member, from zero at its start."""
+    whole = integral(diagram) * pieces.half[:, None, None]
+    gains = value(whole, 1.0) - value(whole, -1.0)
+    before = np.cumsum(gains, axis=0) - gains
+    whole[:, :, 0] += before - before[pieces.first][pieces.member] - value(whole, -1.0)
+    return whole
 
 
 def least_stiffness(structure: Structure) -> Array:
@@ -198,4 +223,7 @@ def least_stiffness(structure: Structure) -> Array:
     EI, frame = structure.per_member("EI"), structure.frame
     for index in np.flatnonzero(structure.varies):
         EI[index] = min(along_member(frame, structure.members[index], "EI")[1])
-    return np.where(np.isnan(EI) | structure.tension_only, np.inf, np.fmin(EI, structure.per_member("EI_weak")))
+    least = np.fmin(EI, weak := structure.per_member("EI_weak"))
+    if frame.in_space and (skew := skews_of(structure)).any():  # about the minor principal axis
+        least = np.where(skew != 0, (EI + weak) / 2 - np.sqrt(((EI - weak) / 2) ** 2 + skew**2 * EI * weak), least)
+    return np.where(np.isnan(EI) | structure.tension_only, np.inf, least)

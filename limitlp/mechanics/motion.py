@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from limitlp.errors import UnstableFrameError, listed
-from limitlp.mechanics.arrays import Array, dot, paired, summed
-from limitlp.mechanics.loading import LoadSet
+from limitlp.mechanics.arrays import Array, summed
+from limitlp.mechanics.components import ALONG, BENDING, resultant
+from limitlp.mechanics.diagrams import LoadSet
 from limitlp.mechanics.statics import Statics
 from limitlp.mechanics.structure import Structure
 from limitlp.mechanics.yielding import Yielding, one_hinge_per_joint
@@ -42,14 +43,13 @@ def mechanism_from(statics: Statics, movement: Array, inner: Yielding, forces: A
 
 
 def work_of(loads: LoadSet, motion: Motion) -> float:
-    axial, moment = loads.at(motion.hinges.piece, motion.hinges.s)
-    in_spans = dot(axial, motion.hinges.extension).sum() + dot(moment, motion.hinges.rotation).sum()
+    in_spans = motion.hinges.facets().on(loads).sum()
     return float(loads.nodal @ motion.movement.ravel() + in_spans)
 
 
 def work_equation_factor(statics: Statics, motion: Motion) -> float:
     """The mechanism's load factor. It may be too high where a hinge both stretches and meets a second limit."""
-    internal = statics.strength.plastic_work(*vars(motion.hinges).values()).sum()
+    internal = motion.hinges.plastic_work(statics.strength).sum()
     external = work_of(statics.variable, motion)
     return float(internal - work_of(statics.constant, motion)) / external if external > 0 else np.inf
 
@@ -57,9 +57,9 @@ def work_equation_factor(statics: Statics, motion: Motion) -> float:
 def does_plastic_work(statics: Statics, motion: Motion) -> bool:
     strength, hinges = statics.strength, motion.hinges
     member = statics.pieces.member[hinges.piece]
-    bends = np.where(hinges.rotation.real > 0, strength.sagging[member], strength.hogging[member]) > 0
-    stretches = np.where(hinges.extension.real > 0, strength.Np[member], strength.Nc[member]) > 0
-    return bool((bends & (hinges.rotation != 0) | stretches & (hinges.extension != 0)).any())
+    bends = np.where(hinges.rotation > 0, strength.sagging[member], strength.hogging[member]) > 0
+    stretches = np.where(hinges.extension > 0, strength.Np[member], strength.Nc[member]) > 0
+    return bool((bends & hinges.facets().bends | stretches & hinges.facets().stretches).any())
 
 
 def completed(statics: Statics, movement: Array, inner: Yielding) -> Motion:
@@ -75,15 +75,18 @@ def completed(statics: Statics, movement: Array, inner: Yielding) -> Motion:
     # Where nothing can yield, even round-off would do infinite work.
     rigid = structure.per_force(False, (structure.rigid_ends > 0) & np.isinf(structure.joint_strength))
     rigid |= np.isinf(statics.upper) & ~statics.strength.varying.in_member[:, None]
-    rest = paired(rest * (sizes > np.where(rigid, DUST, NOISE) * size))
-    member, force = np.nonzero(rest)
-    amount = rest[member, force]
+    rest = (rest * (sizes > np.where(rigid, DUST, NOISE) * size)).reshape(len(rest), structure.planes, 3)
+    # One hinge for each member's stretch and twist, and one for each of its ends.
+    member, force = np.nonzero(rest.any(axis=1))
+    flow = np.zeros((len(member), structure.components))
+    flow[:, ALONG] = rest[member, :, force] * (force == 0)[:, None]
+    flow[:, BENDING] = rest[member, :, force] * (force > 0)[:, None]
     piece, s = pieces.locate(member, np.choose(force, [statics.strength.weakest[member], 0, structure.length[member]]))
     # The weakest place may be where a rigid length starts.
     before = (force == 0) & statics.strength.varying.rigid[piece]
     piece, s = piece - before, np.where(before, 1.0, s)
     s = np.choose(force, [s, -1.0, 1.0])
-    hinges = gathered(statics, inner + Yielding(piece, s, amount * (force == 0), amount * (force > 0)))
+    hinges = gathered(statics, inner + Yielding(piece, s, flow))
     return Motion(movement, hinges[hinges.sizes(structure) > NOISE * size])
 
 
@@ -92,12 +95,12 @@ def gathered(statics: Statics, hinges: Yielding, slack: float = DUST / 10) -> Yi
 
     The deformation may differ by `slack`, beside the largest hinge.
     """
-    if statics.pieces.dtype is float or not len(hinges):
+    if not statics.structure.frame.in_space or not len(hinges):
         return merged(hinges)
     hinges, group = crowds(hinges)
-    joined, work = _joined(hinges, group), statics.strength.plastic_work
-    slid = abs(summed(group, hinges.rotation * (hinges.s - joined.s[group]), len(joined)))
-    dearer = work(*vars(joined).values()) > summed(group, work(*vars(hinges).values()), len(joined)) * (1 + NOISE)
+    joined, strength = _joined(hinges, group), statics.strength
+    slid = resultant(summed(group, hinges.flow[:, BENDING] * (hinges.s - joined.s[group])[:, None], len(joined)))
+    dearer = joined.plastic_work(strength) > summed(group, hinges.plastic_work(strength), len(joined)) * (1 + NOISE)
     kept_apart = dearer | (slid > slack * hinges.sizes(statics.structure).max())
     every = joined[~kept_apart] + hinges[kept_apart[group]]
     return every[np.lexsort((every.s, every.piece))]
@@ -113,25 +116,23 @@ def merged(hinges: Yielding) -> Yielding:
 
 def crowds(hinges: Yielding) -> tuple[Yielding, Array]:
     """The hinges in order, and the number of the crowd that each is in."""
-    rotation = hinges.rotation
-    sense = np.sign(np.where(abs(rotation.real) >= abs(rotation.imag), rotation.real, rotation.imag))
+    rotations = hinges.flow[:, BENDING]
+    sense = np.sign(rotations[np.arange(len(hinges)), abs(rotations).argmax(axis=1)])
     kind = np.where(abs(hinges.s) == 1, 3 * hinges.s, sense)
     order = np.lexsort((hinges.s, kind, hinges.piece))
     hinges, kind = hinges[order], kind[order]
     apart = (np.diff(hinges.piece) != 0) | (np.diff(kind) != 0) | (np.diff(hinges.s) > 0.1)
     # Where the axial force changes sign, a sharp corner in the yield surface gives a peak on each side.
-    apart |= (hinges.extension.real[:-1] * hinges.extension.real[1:] < 0) & (np.diff(hinges.s) > 1e-4)
+    apart |= (hinges.extension[:-1] * hinges.extension[1:] < 0) & (np.diff(hinges.s) > 1e-4)
     return hinges, np.append(0, np.cumsum(apart))
 
 
 def _joined(hinges: Yielding, group: Array) -> Yielding:
     first, count = np.flatnonzero(np.diff(group, prepend=-1)), group[-1] + 1
-    weight = np.where(hinges.rotation != 0, abs(hinges.rotation), abs(hinges.extension)) + 1e-300
+    weight = np.where(hinges.turn > 0, hinges.turn, resultant(hinges.flow[:, ALONG])) + 1e-300
     mean = summed(group, weight * hinges.s, count) / summed(group, weight, count)
     s = np.where(abs(hinges.s[first]) == 1, hinges.s[first], mean)
-    return Yielding(
-        hinges.piece[first], s, summed(group, hinges.extension, count), summed(group, hinges.rotation, count)
-    )
+    return Yielding(hinges.piece[first], s, summed(group, hinges.flow, count))
 
 
 def unstable(structure: Structure, movement: Array, how: str = "with no hinge at all") -> UnstableFrameError:
@@ -143,7 +144,7 @@ def unstable(structure: Structure, movement: Array, how: str = "with no hinge at
 
 def moving_parts(structure: Structure, movement: Array) -> str:
     """Such as "B and D move in x"."""
-    size = abs(structure.to_global(movement)) / structure.node_lever
+    size = abs(movement) / structure.node_lever
     moves = size > 1e-6 * size.max()
     if structure.translations(moves).any():
         moves &= ~structure.turns

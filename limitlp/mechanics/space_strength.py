@@ -1,4 +1,4 @@
-"""Yield in space. A facet is dot(a, N + iT) + dot(b, M + iW) ≤ 1. *Four* means N, M, W and T in a row."""
+"""The yield surfaces of a space frame, over N, M, W and T."""
 
 from __future__ import annotations
 
@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 
 from limitlp.mechanics.arrays import Array
-from limitlp.mechanics.loading import Diagrams, Pieces
+from limitlp.mechanics.components import AXIAL, MOMENT, TORQUE, WEAK
+from limitlp.mechanics.diagrams import Diagrams, Pieces
+from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.polynomials import crest, summits
-from limitlp.mechanics.strength import Facets, Strength, facet_polynomials
+from limitlp.mechanics.strength import Strength
 from limitlp.mechanics.structure import Structure
 from limitlp.model.properties import NIL
 from limitlp.model.solids import Run, runs_of
@@ -21,15 +23,6 @@ from limitlp.sections.space_rules import SIGNS, Faceted, SpaceRule
 # A climb ends once its step in s would raise the usage by about the square of this.
 CLIMBED, MOST_CLIMBS = 1e-5, 25
 SAME_PEAK = 1e-2  # in s
-
-
-def four(axial: Array, moment: Array) -> Array:
-    return np.stack([axial.real, moment.real, moment.imag, axial.imag], axis=-1)
-
-
-def as_pairs(rows: Array) -> tuple[Array, Array]:
-    """The inverse of `four`."""
-    return rows[..., 0] + 1j * rows[..., 3], rows[..., 1] + 1j * rows[..., 2]
 
 
 class SpaceStrength(Strength):
@@ -75,8 +68,7 @@ class SpaceStrength(Strength):
         box[:, :, 1:3] = np.minimum(box[:, :, 1:3], self.joint_at(piece, s)[:, None, None])
         return strengths, box
 
-    def facets(self, piece: Array, s: Array, axial: Array, moment: Array) -> tuple[Facets, Array]:
-        forces = four(axial, moment)
+    def facets(self, piece: Array, s: Array, forces: Array) -> tuple[Facets, Array]:
         strengths, box = (np.where(forces >= 0, each[:, 0], each[:, 1]) for each in self.scales(piece, s))
         normal, ratios = np.zeros(forces.shape), forces / strengths
         for here, surface in self.surfaces(piece, s):
@@ -88,12 +80,12 @@ class SpaceStrength(Strength):
         worst = (plain * forces).argmax(axis=1)
         limited = (plain * forces).max(axis=1) > (normal * forces).sum(axis=1)
         normal[limited] = (plain * np.eye(4)[worst])[limited]
-        return Facets(piece, s, *as_pairs(normal)), (normal * forces).sum(axis=1)
+        return Facets(piece, s, normal), (normal * forces).sum(axis=1)
 
     def curvature(self, facets: Facets, forces: Array) -> Array:
         """The usage's second rates per four forces, where these facets touch the surface. The box has none."""
         own = self.scales(facets.piece, facets.s)[0]
-        strengths, normal = np.where(forces >= 0, own[:, 0], own[:, 1]), four(facets.a, facets.b)
+        strengths, normal = np.where(forces >= 0, own[:, 0], own[:, 1]), facets.normal
         usage, rates = (normal * forces).sum(axis=1), np.zeros((len(facets), 4, 4))
         unit = normal * np.where(np.isfinite(strengths), strengths, 0)
         for here, surface in self.surfaces(facets.piece, facets.s):
@@ -117,9 +109,11 @@ class SpaceStrength(Strength):
             work[here] += np.hypot(direct, twisting) if surface.round_in_torsion else direct + twisting
         return work, box
 
-    def support(self, piece: Array, s: Array, a: Array, b: Array) -> Array:
+    def support(self, piece: Array, s: Array, normal: Array) -> Array:
         """Too high for a flow that both the surface and the box limit. Such flows are kept as two hinges."""
-        flows = four(a, b)
+        if not len(piece):
+            return np.zeros(0)
+        flows = normal
         whole, box = self._on_surface(piece, s, flows)
         boxed = np.isfinite(box) & (flows != 0)
         if len(here := np.flatnonzero(boxed.any(axis=1))):
@@ -127,27 +121,27 @@ class SpaceStrength(Strength):
             whole[here] = np.minimum(whole[here], rest + (abs(flows) * np.where(boxed, box, 0))[here].sum(axis=1))
         return whole
 
-    def plastic_work(self, piece: Array, s: Array, extension: Array, rotation: Array) -> Array:
-        return self.support(piece, s, extension, rotation)
+    def plastic_work(self, piece: Array, s: Array, flow: Array) -> Array:
+        return self.support(piece, s, flow)
 
     def _climbed(self, diagrams: Diagrams, bowed: Array, known: tuple[Array, Array]) -> Facets:
         """Climb from the crests of each moment, and of their sum and difference: take the facet, go to its crest.
 
         The facets at the `known` places come first. They cost less when found with the others.
         """
-        member, moment = self.pieces.member[bowed], diagrams.moment[bowed]
-        strong = moment.real / np.maximum(self.sagging, self._nil)[member, None]
-        weak = moment.imag / np.maximum(self.Mp_weak, self._nil)[member, None]
-        mixes = [strong, weak, strong + weak, strong - weak, np.pad(diagrams.axial[bowed].real, ((0, 0), (0, 1)))]
+        member, table = self.pieces.member[bowed], diagrams.table[bowed]
+        strong = table[:, MOMENT] / np.maximum(self.sagging, self._nil)[member, None]
+        weak = table[:, WEAK] / np.maximum(self.Mp_weak, self._nil)[member, None]
+        mixes = [strong, weak, strong + weak, strong - weak, table[:, AXIAL]]
         starts = np.concatenate([crest(sense * mix) for mix in mixes for sense in (1, -1)])
         near = abs(starts) < 1.2  # the other forces may draw a crest into the piece
         piece, s = np.tile(bowed, 2 * len(mixes))[near], starts[near].clip(CLIMBED - 1, 1 - CLIMBED)
         piece, s = piece[kept := _distinct(piece, s, CLIMBED)], s[kept]
-        found, usage = self._at(diagrams, *map(np.concatenate, zip(known, (piece, s))))
+        found, usage = self.facets_at(diagrams, *map(np.concatenate, zip(known, (piece, s))))
         count, before = len(known[0]), np.full((2, len(s)), np.nan)
         ready, tops, found, usage = found[:count], found[:0], found[count:], usage[count:]
         for climb in range(MOST_CLIMBS):
-            s, move = found.s, crest(facet_polynomials(found, diagrams)) - found.s
+            s, move = found.s, crest(found.along_pieces(diagrams)) - found.s
             there = (abs(move) < CLIMBED) | ((usage < self.rough_below) & (abs(move) < SAME_PEAK))
             going = ~there & (abs(s + move) < 1)
             tops += dataclasses.replace(found, s=np.clip(s + move, -1 + 1e-9, 1 - 1e-9))[
@@ -158,12 +152,9 @@ class SpaceStrength(Strength):
             # The surface's own curvature makes each move fall short, so two of them point to the top.
             with np.errstate(all="ignore"):
                 top = s + move * np.clip(np.nan_to_num((s - before[0]) / (before[1] - move), nan=1.0), 1, 5)
-            found, usage = self._at(diagrams, found.piece[going], np.where(abs(top) < 1, top, s + move)[going])
+            found, usage = self.facets_at(diagrams, found.piece[going], np.where(abs(top) < 1, top, s + move)[going])
             before = np.array([s, move])[:, going]
         return ready + tops[_distinct(tops.piece, tops.s, 3 * CLIMBED)]
-
-    def _at(self, diagrams: Diagrams, piece: Array, s: Array) -> tuple[Facets, Array]:
-        return self.facets(piece, s, *diagrams.at(piece, s))
 
     def _crests_of_sides(self, diagrams: Diagrams, bowed: Array) -> tuple[Array, Array]:
         """A flat surface has few facets. Each one's crest is a peak, if no other is nearer to yield there."""
@@ -173,12 +164,12 @@ class SpaceStrength(Strength):
             sides = np.pad(np.unique((surface.sides[:, None] * SIGNS).reshape(-1, 3) + 0.0, axis=0), ((0, 0), (0, 1)))
             normals = sides / np.where(sides >= 0, strengths[here, :1], strengths[here, 1:])
             piece = np.repeat(bowed[here], len(sides))
-            facets = Facets(piece, 0.0 * piece, *as_pairs(normals.reshape(-1, 4)))
-            facets = dataclasses.replace(facets, s=crest(facet_polynomials(facets, diagrams)))
+            facets = Facets(piece, 0.0 * piece, normals.reshape(-1, 4))
+            facets = dataclasses.replace(facets, s=crest(facets.along_pieces(diagrams)))
             facets = facets[abs(facets.s) < 1]
-            axial, moment = diagrams.at(facets.piece, facets.s)
-            nearest = facets.on(diagrams) >= self.facets(facets.piece, facets.s, axial.real, moment)[1] - 1e-12
-            nearest |= facets.b == 0  # where Nc may be the limit
+            untwisted = diagrams.at(facets.piece, facets.s) * (np.arange(4) != TORQUE)
+            nearest = facets.on(diagrams) >= self.facets(facets.piece, facets.s, untwisted)[1] - 1e-12
+            nearest |= ~facets.bends  # where Nc may be the limit
             found.append((facets.piece[nearest], facets.s[nearest]))
         piece, s = map(np.concatenate, zip(*found))
         return piece[kept := _distinct(piece, s, 1e-12)], s[kept]
@@ -186,15 +177,11 @@ class SpaceStrength(Strength):
     def peaks(self, diagrams: Diagrams) -> tuple[Facets, Array]:
         count, curved = len(self.pieces), self.curved[self.pieces.member]
         places = [(np.arange(2 * count) // 2, np.tile([-1.0, 1.0], count))]
-        bowed = (
-            (diagrams.moment[:, 2:].any(axis=1) | (diagrams.axial[:, 2] != 0))
-            & ~self.varying.tapers
-            & ~self.varying.rigid
-        )
+        bowed = diagrams.are_curved() & ~self.varying.tapers & ~self.varying.rigid
         if len(flat := np.flatnonzero(bowed & ~curved)):
             places.append(self._crests_of_sides(diagrams, flat))
         if len(tapers := np.flatnonzero(self.varying.tapers)):
-            places.append(summits(lambda piece, s: self._at(diagrams, piece, s)[1], tapers))
+            places.append(summits(lambda piece, s: self.facets_at(diagrams, piece, s)[1], tapers))
         piece, s = map(np.concatenate, zip(*places))
         facets = self._climbed(diagrams, np.flatnonzero(bowed & curved), (piece, s))
         return facets, facets.on(diagrams)
@@ -227,9 +214,9 @@ def _normals(surface: SpaceRule, ratios: Array, rough_below: float) -> Array:
     return np.column_stack([normals * ~twists[:, None], np.sign(torque) * twists])
 
 
-def capacity_of(run: Run, at: Array, a: Array, b: Array) -> Array:
+def capacity_of(run: Run, at: Array, flows: Array) -> Array:
     """The greatest work that a section can do on these flows, with no connection to limit it."""
-    flows, strengths, surface = four(a, b), run.strengths(at), run.surface(at)
+    strengths, surface = run.strengths(at), run.surface(at)
     ratios = flows * np.minimum(np.where(flows >= 0, strengths[:, 0], strengths[:, 1]), 1e100)
     ratios[:, 0] *= ~(run.rod & (flows[:, 0] < 0))
     direct, twisting = _work(surface, ratios[:, :3]), abs(ratios[:, 3])

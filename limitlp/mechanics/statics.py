@@ -15,10 +15,12 @@ import numpy as np
 from scipy import sparse
 
 from limitlp.mechanics.arrays import Array, Limits, Rows, Sparse, sparse_rows
-from limitlp.mechanics.loading import Diagrams, Loading, LoadSet, loading_of
+from limitlp.mechanics.components import ALONG, BENDING, MOMENT, TORQUE, WEAK, in_plane, only
+from limitlp.mechanics.diagrams import CUBIC, Diagrams, LoadSet
+from limitlp.mechanics.facets import Facets
+from limitlp.mechanics.loading import Loading, loading_of
 from limitlp.mechanics.polynomials import slope
-from limitlp.mechanics.space_strength import SpaceStrength, four, strength_of
-from limitlp.mechanics.strength import Facets
+from limitlp.mechanics.space_strength import SpaceStrength, strength_of
 from limitlp.model.description import Description, remembered
 
 
@@ -32,7 +34,7 @@ class Field:
 
 @dataclass(frozen=True)
 class Checks(Facets):
-    """Facets as rows of an LP: lower ≤ a·N + b·M ≤ upper."""
+    """Facets as rows of an LP: lower ≤ normal · forces ≤ upper."""
 
     lower: Array
     upper: Array
@@ -55,7 +57,7 @@ class Statics:
         self.force_unit = np.where(self.force_unit > 0, self.force_unit, fallback)
         # A squash load far above the forces that bending allows would hide those forces in the tolerance.
         self.force_unit[:, 0] = np.minimum(self.force_unit[:, 0], 10 * fallback[:, 0])
-        self.equation_unit = usual / structure.lever
+        self.equation_unit = usual / structure.freedoms.lever
         # Where the section changes along a member, only its connections limit its basic forces. Checks do the rest.
         uneven = strength.varying.in_member
         self.upper[uneven] = np.where(structure.carries, structure.per_force(np.inf, joint), 0)[uneven]
@@ -75,14 +77,14 @@ class Statics:
 
     def has_layout_of(self, other: Statics) -> bool:
         same_pieces = np.array_equal(self.pieces.member, other.pieces.member)
-        return same_pieces and np.array_equal(self.structure.free, other.structure.free)
+        return same_pieces and np.array_equal(self.structure.freedoms.numbers, other.structure.freedoms.numbers)
 
     def _load(self, constant: LoadSet, variable: LoadSet) -> None:
         self.constant, self.variable = constant, variable
         member = self.pieces.member
         size = max(
-            (abs(variable.nodal[self.structure.free]) / self.equation_unit).max(initial=0),
-            (abs(variable.moment).max(axis=1) / self.bending_unit[member]).max(),
+            (abs(self.structure.freedoms.loads(variable.nodal)) / self.equation_unit).max(initial=0),
+            (abs(variable.table[:, MOMENT:]).max(axis=(1, 2)) / self.bending_unit[member]).max(),
             (abs(variable.axial).max(axis=1) / self.strength.Np[member]).max(),
         )
         self.factor_unit = 1 / size if size else 1.0
@@ -96,7 +98,7 @@ class Statics:
 
     def joint_loads(self) -> tuple[Array, Array]:
         """The constant and the variable loads on the free freedoms, dimensionless."""
-        constant, variable = (loads.nodal[self.structure.free] for loads in (self.constant, self.variable))
+        constant, variable = (self.structure.freedoms.loads(loads.nodal) for loads in (self.constant, self.variable))
         return constant / self.equation_unit, variable * self.factor_unit / self.equation_unit
 
     def load_factor(self) -> Array:
@@ -134,13 +136,13 @@ class Statics:
         return (changes | self.strength.varying.tapers) & self.strength.squashes[self.pieces.member]
 
     def load_effects(self, facets: Facets) -> tuple[Array, Array]:
-        """What the constant loads, and a unit load factor, add to each a·N + b·M."""
+        """What the constant loads, and a unit load factor, add to each normal · forces."""
         return facets.on(self.constant), facets.on(self.variable)
 
     def terms(self, facets: Facets) -> tuple[Array, Array, Array]:
-        """Each a·N + b·M as a row of unknowns, a row of their weights, and a constant."""
+        """Each normal · forces as a row of unknowns, a row of their weights, and a constant."""
         member, (constant, per_factor) = self.pieces.member[facets.piece], self.load_effects(facets)
-        shares = self.pieces.shares(facets.piece, facets.s, facets.a, facets.b) * self.force_unit[member]
+        shares = self.pieces.shares(facets.piece, facets.s, facets.normal) * self.force_unit[member]
         unknowns = np.column_stack([self.structure.force_numbers[member], np.full(len(member), self.force_unit.size)])
         return unknowns, np.column_stack([shares, per_factor * self.factor_unit]), constant
 
@@ -169,12 +171,14 @@ class Statics:
     def checks(self, facets: Facets) -> Checks:
         """Rows for these facets. One in M alone, or in N alone, limits both signs."""
         strength, member = self.strength, self.pieces.member[facets.piece]
-        bending, stretching = facets.a == 0, (facets.b == 0) & (facets.a != 0)
+        bending, stretching = ~facets.stretches, facets.stretches & ~facets.bends
         unit = np.where(bending, self.bending_unit[member], self.force_unit[member, 0])
         lower = np.where(bending, -strength.hogging[member], np.where(stretching, -strength.Nc[member], -np.inf))
         upper = np.where(bending, strength.sagging[member], np.where(stretching, strength.Np[member], unit))
-        a, b = np.where(stretching, 1 / unit, facets.a), np.where(bending, 1 / unit, facets.b)
-        return self.touching(Checks(facets.piece, facets.s, a, b, lower / unit, upper / unit))
+        normal = in_plane(
+            np.where(stretching, 1 / unit, facets.per_axial), np.where(bending, 1 / unit, facets.per_moment)
+        )
+        return self.touching(Checks(facets.piece, facets.s, normal, lower / unit, upper / unit))
 
     def touching(self, checks: Checks) -> Checks:
         """With the limits of those on uneven pieces set by the cross-sections at their own places."""
@@ -182,15 +186,15 @@ class Statics:
             return checks
         uneven = self.strength.varying.uneven[checks.piece]
         own, lower, upper = checks[uneven], checks.lower.copy(), checks.upper.copy()
-        upper[uneven] = self.strength.support(own.piece, own.s, own.a, own.b)
-        lower[uneven] = np.where(own.a * own.b, -np.inf, -self.strength.support(own.piece, own.s, -own.a, -own.b))
+        upper[uneven] = self.strength.support(own.piece, own.s, own.normal)
+        lower[uneven] = np.where(own.normal.all(axis=1), -np.inf, -self.strength.support(own.piece, own.s, -own.normal))
         return dataclasses.replace(checks, lower=lower, upper=upper)
 
     def renewed(self, checks: Checks) -> Checks:
         """Checks made for other strengths, moved so that they touch this frame's yield surfaces."""
-        renewed, mixed = self.checks(checks), (checks.a != 0) & (checks.b != 0)
+        renewed, mixed = self.checks(checks), checks.stretches & checks.bends
         own = checks[mixed]
-        renewed.upper[mixed] = self.strength.support(own.piece, own.s, own.a, own.b)
+        renewed.upper[mixed] = self.strength.support(own.piece, own.s, own.normal)
         return renewed
 
     def first_checks(self) -> Checks:
@@ -199,8 +203,8 @@ class Statics:
 
     def _first_facets(self) -> Facets:
         pieces, strength = self.pieces, self.strength
-        moment = abs(self.constant.moment[:, :4]) + abs(self.variable.moment[:, :4])
-        axial = abs(self.constant.axial) + abs(self.variable.axial)
+        table = abs(self.constant.table[:, :, :CUBIC]) + abs(self.variable.table[:, :, :CUBIC])
+        moment, axial = table[:, BENDING].sum(axis=1), table[:, ALONG].sum(axis=1)
         every = np.arange(len(pieces))
         # Just before the end of each piece, and just after its start where a couple makes a jump.
         jumps = self.loading.has_couple[pieces.member]
@@ -218,7 +222,9 @@ class Statics:
         ]
         counts = [len(place[0]) for place in places]
         s, a = np.repeat([place[1:] for place in places], counts, axis=0).T
-        facets = Facets(np.concatenate([place[0] for place in places]), s, a, 1 - a)
+        facets = Facets(
+            np.concatenate([place[0] for place in places]), s, in_plane(a, 1 - a, self.structure.components)
+        )
         return facets[~strength.varying.rigid[facets.piece]]
 
 
@@ -232,33 +238,32 @@ class SpaceStatics(Statics):
 
     def checks(self, facets: Facets) -> Checks:
         """A facet in one force alone limits both signs."""
-        size = abs(four(facets.a, facets.b) * self.four_units(facets.piece)).max(axis=1)
-        return self.touching(Checks(facets.piece, facets.s, facets.a / size, facets.b / size, size, size))
+        size = abs(facets.normal * self.section_units(facets.piece)).max(axis=1)
+        return self.touching(Checks(facets.piece, facets.s, facets.normal / size[:, None], size, size))
 
-    def four_units(self, piece: Array) -> Array:
+    def section_units(self, piece: Array) -> Array:
+        """The size that each of N, M, W and T is measured against: (pieces, 4)."""
         member, weak = self.pieces.member[piece], _larger_finite(self.strength.Mp_weak, 0 * self.bending_unit)
         weak = np.where(weak > 0, weak, self.bending_unit)
         return np.column_stack([self.force_unit[:, 0], self.bending_unit, weak, self.force_unit[:, 3]])[member]
 
     def touching(self, checks: Checks) -> Checks:
         support = partial(self.strength.support, checks.piece, checks.s)
-        alone = np.count_nonzero(four(checks.a, checks.b), axis=1) == 1
-        lower = (
-            np.where(alone, -support(-checks.a, -checks.b), -np.inf) if alone.any() else np.full(len(alone), -np.inf)
-        )
-        return dataclasses.replace(checks, lower=lower, upper=support(checks.a, checks.b))
+        alone = np.count_nonzero(checks.normal, axis=1) == 1
+        lower = np.where(alone, -support(-checks.normal), -np.inf) if alone.any() else np.full(len(alone), -np.inf)
+        return dataclasses.replace(checks, lower=lower, upper=support(checks.normal))
 
     def renewed(self, checks: Checks) -> Checks:
         return self.checks(checks)
 
     def first_checks(self) -> Checks:
-        plain, pieces = self._first_facets(), self.pieces
-        twisted = (self.constant.axial.imag.any(axis=1) | self.variable.axial.imag.any(axis=1)) | (
-            self.strength.varying.in_member[pieces.member] & ~self.strength.varying.rigid
-        )
-        ones, sideways = np.ones(twisted.sum()), plain[plain.b != 0]
-        twists = Facets(np.flatnonzero(twisted), ones, 1j * ones, 0 * ones)
-        return self.checks(plain + dataclasses.replace(sideways, b=1j * sideways.b) + twists)
+        plain, varying = self._first_facets(), self.strength.varying
+        bent = plain[plain.bends]
+        sideways = Facets(bent.piece, bent.s, only(WEAK, bent.per_moment, 4))
+        is_twisted = self.constant.table[:, TORQUE].any(axis=1) | self.variable.table[:, TORQUE].any(axis=1)
+        twisted = np.flatnonzero(is_twisted | (varying.in_member[self.pieces.member] & ~varying.rigid))
+        ones = np.ones(len(twisted))
+        return self.checks(plain + sideways + Facets(twisted, ones, only(TORQUE, ones, 4)))
 
 
 def statics_for(loading: Loading, factors: Array) -> Statics:

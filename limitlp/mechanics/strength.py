@@ -1,19 +1,24 @@
-"""Yield as facets a·N + b·M ≤ 1, and the search for the places that come nearest to it."""
+"""Yield as facets, normal · forces ≤ 1, and the search for the sections that come nearest to it.
+
+`Strength` is the interface of every yield surface, and the surfaces of a plane frame. Forces, normals and flows are
+all arrays of (sections, components).
+"""
 
 from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from limitlp.errors import InputError
-from limitlp.mechanics.arrays import Array, Columns, dot
-from limitlp.mechanics.loading import Diagrams, Pieces
-from limitlp.mechanics.polynomials import added, crest, slope, summits
+from limitlp.mechanics.arrays import Array
+from limitlp.mechanics.components import AXIAL, MOMENT, in_plane
+from limitlp.mechanics.diagrams import Diagrams, Pieces
+from limitlp.mechanics.facets import Facets
+from limitlp.mechanics.polynomials import crest, slope, summits
 from limitlp.mechanics.structure import Structure
 from limitlp.mechanics.varying import Varying
 from limitlp.model.acting import bent_members
@@ -24,21 +29,6 @@ from limitlp.sections.interaction import BOX
 
 # With the web and the flange, so many layers come within a few millionths of a rolled shape's true surface.
 FEW_FILLET_LAYERS = 2
-
-
-@dataclass(frozen=True)
-class Facets(Columns):
-    """Places on pieces, each with one facet of its yield surface."""
-
-    piece: Array
-    s: Array
-    a: Array
-    b: Array
-
-    def on(self, diagrams: Diagrams) -> Array:
-        """a·N + b·M: 1 at yield."""
-        axial, moment = diagrams.at(self.piece, self.s)
-        return dot(self.a, axial) + dot(self.b, moment)
 
 
 class Layer(NamedTuple):
@@ -135,8 +125,13 @@ class Strength:
         least = order[3 * pieces.first]
         return np.where(self.varying.in_member, pieces.distance(piece[least], s[least]), pieces.span[pieces.first] / 2)
 
-    def facets(self, piece: Array, s: Array, axial: Array, moment: Array) -> tuple[Facets, Array]:
-        """The facet that each pair of forces comes nearest to, and how much of it they use."""
+    def facets_at(self, diagrams: Diagrams, piece: Array, s: Array) -> tuple[Facets, Array]:
+        """`facets`, for the forces that these diagrams have there."""
+        return self.facets(piece, s, diagrams.at(piece, s))
+
+    def facets(self, piece: Array, s: Array, forces: Array) -> tuple[Facets, Array]:
+        """The facet that each row of forces comes nearest to, and its *usage*: the share of it that they use."""
+        axial, moment = forces.T
         member, here, sense = self.pieces.member[piece], self.at(piece, s), np.where(moment >= 0, 1.0, -1.0)
         b = sense / np.maximum(np.where(moment >= 0, here.sagging, here.hogging), self._nil)
         a = np.zeros(len(b))
@@ -158,7 +153,7 @@ class Strength:
             joint = self.joint_at(piece, s)
             weaker = abs(moment) / joint > a * axial + b * moment
             a, b = np.where(weaker, 0.0, a), np.where(weaker, np.sign(moment) / joint, b)
-        return Facets(piece, s, a, b), a * axial + b * moment
+        return Facets(piece, s, in_plane(a, b)), a * axial + b * moment
 
     def moment_lost(self, piece: Array, s: Array, sense: Array, axial: Array) -> Lost:
         """What the axial force takes from the plastic moment in one sense."""
@@ -184,16 +179,17 @@ class Strength:
 
     def around(self, facets: Facets, diagrams: Diagrams, doubt: float) -> Facets:
         """These facets, and their neighbours a little way along each span and round each surface."""
-        member, (axial, moment) = self.pieces.member[facets.piece], diagrams.at(facets.piece, facets.s)
+        member, (axial, moment) = self.pieces.member[facets.piece], diagrams.at(facets.piece, facets.s).T
         squash = np.where(self.interacts[member], self.Np[member], 0.0)
         squash[np.isinf(squash)] = 0.0
         every, inside = facets, facets[abs(facets.s) < 1]
         for way in (-doubt, doubt):
-            every += self.facets(facets.piece, facets.s, axial + way * squash, moment)[0]
+            every += self.facets(facets.piece, facets.s, in_plane(axial + way * squash, moment))[0]
             every += dataclasses.replace(inside, s=np.clip(inside.s + way, -1, 1))
         # At the squash load a section may turn either way.
-        either = abs(facets.b * moment) < doubt
-        every += dataclasses.replace(facets, b=-facets.b * self._other_way(member, facets.b))[either]
+        either = abs(facets.per_moment * moment) < doubt
+        opposite = -facets.per_moment * self._other_way(member, facets.per_moment)
+        every += Facets(facets.piece, facets.s, in_plane(facets.per_axial, opposite))[either]
         return every.distinct()
 
     def _other_way(self, member: Array, b: Array) -> Array:
@@ -212,8 +208,9 @@ class Strength:
             here = np.flatnonzero(np.isin(which, alike))
             yield here, [Layer(*columns) for columns in table[which[here]].T]
 
-    def support(self, piece: Array, s: Array, a: Array, b: Array) -> Array:
-        """The greatest a·N + b·M within the yield surface at each place. Nc counts only where b is zero."""
+    def support(self, piece: Array, s: Array, normal: Array) -> Array:
+        """The greatest normal · forces within the yield surface at each section. Nc counts only without bending."""
+        a, b = normal[:, AXIAL], normal[:, MOMENT]
         here, of_place = self.at(piece, s), self._surface[self.pieces.member[piece]]
         squash, moment = np.where((a < 0) & (b == 0), here.Nc, here.Np), np.where(b > 0, here.sagging, here.hogging)
         along, across = abs(a) * np.where(a == 0, 0, squash), abs(b) * np.where(b == 0, 0, moment)
@@ -227,10 +224,10 @@ class Strength:
             )
         return greatest
 
-    def plastic_work(self, piece: Array, s: Array, extension: Array, rotation: Array) -> Array:
-        """In the section or in its connection, whichever is less."""
-        in_joint = self.support(piece, s, extension, 0 * s) + self.joint_at(piece, s) * (abs(rotation) + 1e-300)
-        return np.minimum(self.support(piece, s, extension, rotation), in_joint)
+    def plastic_work(self, piece: Array, s: Array, flow: Array) -> Array:
+        """What each flow dissipates: in the section or in its connection, whichever is less."""
+        in_joint = self.support(piece, s, flow * [1, 0]) + self.joint_at(piece, s) * (abs(flow[:, MOMENT]) + 1e-300)
+        return np.minimum(self.support(piece, s, flow), in_joint)
 
     def joint_at(self, piece: Array, s: Array) -> Array:
         return np.where(abs(s) == 1, self.joint[piece, (s > 0).astype(int)], np.inf)
@@ -239,13 +236,13 @@ class Strength:
         """Both ends of every piece, then each place between them where the usage has a maximum."""
         count = len(self.pieces)
         places = [(np.arange(2 * count) // 2, np.tile([-1.0, 1.0], count))]
-        bowed = diagrams.moment[:, 2:].any(axis=1) | (diagrams.axial[:, 2] != 0)
+        bowed = diagrams.are_curved()
         if len(plain := np.flatnonzero(bowed & ~self.varying.uneven)):
             places.append(self._crests(diagrams, plain))
         if len(shaped := np.flatnonzero(self.varying.tapers | (self.varying.shaped & bowed))):
-            places.append(summits(lambda piece, s: self.facets(piece, s, *diagrams.at(piece, s))[1], shaped))
+            places.append(summits(lambda piece, s: self.facets_at(diagrams, piece, s)[1], shaped))
         piece, s = map(np.concatenate, zip(*places))
-        return self.facets(piece, s, *diagrams.at(piece, s))
+        return self.facets_at(diagrams, piece, s)
 
     def _crests(self, diagrams: Diagrams, bowed: Array) -> tuple[Array, Array]:
         moment = diagrams.moment[bowed]
@@ -262,23 +259,17 @@ class Strength:
         spread = np.repeat([-0.9, -0.35, 0.35, 0.9], len(sloped))
         place = np.concatenate([s[~steady], np.clip(np.nan_to_num(squeezed), -1, 1), spread])
         for _ in range(30):
-            found, usage = self.facets(climber, place, *diagrams.at(climber, place))
-            top = crest(facet_polynomials(found, diagrams))
+            found, usage = self.facets_at(diagrams, climber, place)
+            top = crest(found.along_pieces(diagrams))
             inside = abs(top) < 1
             settled = abs(top - place)[inside].max(initial=0) < 1e-9
             climber, place, found, usage = climber[inside], top[inside], found[inside], usage[inside]
             if settled:
                 break
-        quadrant = 9 * climber + 3 * np.sign(found.a).astype(int) + np.sign(found.b).astype(int)
+        quadrant = 9 * climber + np.sign(found.normal).astype(int) @ [3, 1]
         order = np.argsort(-usage, kind="stable")
         best = order[np.unique(quadrant[order], return_index=True)[1]]
         return np.concatenate([piece[steady], climber[best]]), np.concatenate([s[steady], place[best]])
-
-
-def facet_polynomials(facets: Facets, diagrams: Diagrams) -> Array:
-    """a·N + b·M along each facet's piece."""
-    axial, moment = diagrams.axial[facets.piece], diagrams.moment[facets.piece]
-    return added(dot(facets.a[:, None], axial), dot(facets.b[:, None], moment))
 
 
 def _refuse_unsized(structure: Structure, unsized: Array) -> None:

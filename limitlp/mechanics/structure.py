@@ -1,10 +1,10 @@
 """Geometry, and the one matrix A: v = A u deforms the members, and Aᵀq = f balances the loads.
 
 A member's basic forces q are its mean axial force and its two end moments. Its deformations v are its
-extension and the sagging rotations of its ends from its chord. A node's movements and loads are in its own axes.
+extension and the sagging rotations of its ends from its chord. Movements and loads are in the frame's own axes.
 
-A space member has a second three: its torque and its two weak moments. They obey the same equations as the first, so
-along a member each pair is one complex number: N + iT, and M + iW. So are their deformations, and `dot` is the work.
+A space member has a second three: its torque and its two weak moments. They obey the same equations as the first, in
+the member's other *plane* of bending.
 """
 
 from __future__ import annotations
@@ -15,19 +15,26 @@ from typing import Any
 
 import numpy as np
 
-from limitlp.mechanics.arrays import Array, Sparse, paired, parts_of, sparse_rows, summed
+from limitlp.mechanics.arrays import Array, Sparse, summed, times
+from limitlp.mechanics.freedoms import Freedoms, numbered
 from limitlp.model.axes import member_axes, support_axes
 from limitlp.model.description import Description, directions, lengths, once_per_frame, positions, properties, vertical
 from limitlp.model.parts import ENDS, Support
 
 STEEP = 0.85  # the sine of the slope above which a member is a column
-ROUND_OFF = 1e-14  # in a direction cosine
+SQUARE = 1e-14  # a direction cosine that is within this of 0 or 1 differs from it only by round-off
+FEW_MEMBERS = 200  # a frame of up to so many is cheap enough to solve to round-off
+
+# The rows of `Structure.local`, in each plane of bending.
+ALONG_MEMBER, ACROSS_MEMBER, TURNING = range(3)
 
 
 class Structure:
-    dtype: type = float  # of forces and deformations along a member
-    # Which of a node's freedoms are rotations, and which of a member's basic forces are moments.
-    turns, bends = np.array([False, False, True]), np.array([False, True, True])
+    planes = 1  # of bending
+    components = 2  # of the forces at a section
+    # Which of a node's directions are rotations, and which of a member's basic forces are moments.
+    turns = np.array([False, False, True])
+    bends = np.array([False, True, True])
 
     def __init__(self, frame: Description) -> None:
         self.frame = frame
@@ -37,18 +44,39 @@ class Structure:
         node, section = self.node_index, {name: i for i, name in enumerate(frame.sections)}
         table = np.array([(node[m.start], node[m.end], section[m.section]) for m in frame.members.values()])
         self.ends, self.section = table[:, :2], table[:, 2]
+        self.small = len(self.members) <= FEW_MEMBERS
+        self._read_geometry()
+        self._read_connections()
+        self._read_supports()
 
-        self.xy = np.array(list(positions(frame).values()), dtype=float)
-        self.length = np.array(list(lengths(frame).values()))
-        self.axis = (self.xy[self.ends[:, 1]] - self.xy[self.ends[:, 0]]) / self.length[:, None]
-        self.normal, self.local = self._orientation()
-        self.rise = self.axis[:, vertical(frame)]
+        width = len(self.turns)
+        self.end_freedoms = (width * self.ends[:, :, None] + np.arange(width)).reshape(-1, 2 * width)
+        self.chord_rows = self.rows_for(self.local, self.length)
+        self.blocks = self.chord_rows[:, :width].copy()
+        self.turning = self.chord_rows[:, width:].copy()
+        # A length for each translation or extension and 1 for each rotation, which makes them comparable.
+        self.node_lever = np.where(self.turns, 1.0, self.typical_length)
+        self.member_lever = np.where(self.bends, 1.0, self.typical_length)
+        self.freedoms = self._freedoms(self.supported)
+        self.force_numbers = np.arange(self.carries.size).reshape(self.carries.shape)
+
+    def _read_geometry(self) -> None:
+        self.xy = np.array(list(positions(self.frame).values()), dtype=float)
+        self.length = np.array(list(lengths(self.frame).values()))
         self.typical_length = float(self.length.mean())
+        self.axis = (self.xy[self.ends[:, 1]] - self.xy[self.ends[:, 0]]) / self.length[:, None]
+        self.rise = self.axis[:, vertical(self.frame)]
+        self.local = self._local_axes()
+        # Across each member, (members, planes, coordinates); and in its strong plane alone.
+        self.normals = self.local[:, :, ACROSS_MEMBER, : self.xy.shape[1]]
+        self.normal = self.normals[:, 0]
 
-        self.joint_strength = np.full((len(table), 2), np.inf)
-        self.joint_flexibility, self.rigid_ends = np.zeros((2, len(table), 2))
-        self.tension_only, self.varies = np.zeros((2, len(table)), bool)
-        for i, member in enumerate(frame.members.values()):
+    def _read_connections(self) -> None:
+        count = len(self.members)
+        self.joint_strength = np.full((count, 2), np.inf)
+        self.joint_flexibility, self.rigid_ends = np.zeros((2, count, 2))
+        self.tension_only, self.varies = np.zeros((2, count), bool)
+        for i, member in enumerate(self.frame.members.values()):
             if member.pinned or member.joint_Mp or member.tension_only:
                 self.joint_strength[i] = [member.joint_strength(end) for end in ENDS]
                 self.tension_only[i] = member.tension_only
@@ -60,87 +88,61 @@ class Structure:
                 self.varies[i] = True
         self.pinned = self.joint_strength == 0
         self.carries = self._carried()
-        self.small = len(self.members) <= 200  # cheap enough to solve to round-off
 
-        self.directions, width = directions(frame), len(self.turns)
-        self.supported, self.springs = np.zeros((len(self.nodes), width), bool), np.zeros((len(self.nodes), width))
-        self.tilted = np.zeros(len(self.nodes), bool)
-        self._node_axes = np.tile(np.eye(width), (len(self.nodes), 1, 1))
-        for name, support in frame.supports.items():
-            self.supported[node[name]] = [direction in support for direction in self.directions]
+    def _read_supports(self) -> None:
+        """`supported` and `springs` are along each node's `support_axes`, which are the columns of its matrix."""
+        self.directions, width = directions(self.frame), len(self.turns)
+        self.supported = np.zeros((len(self.nodes), width), bool)
+        self._springs = np.zeros(self.supported.shape)
+        self.support_axes = np.tile(np.eye(width), (len(self.nodes), 1, 1))
+        for name, support in self.frame.supports.items():
+            node = self.node_index[name]
+            self.supported[node] = [direction in support for direction in self.directions]
             if isinstance(support, Support):
-                self.springs[node[name]] = [support.springs.get(direction, 0.0) for direction in self.directions]
-                self.tilted[node[name]] = support.turned_x()[0] != 1
-                self._node_axes[node[name]] = np.kron(np.eye(width // 3), support_axes(frame, support))
-        self.end_freedoms = (width * self.ends[:, :, None] + np.arange(width)).reshape(-1, 2 * width)
-        self.chord_rows = self.rows_for(self.local, self.length)
-        self.blocks, self.turning = self.chord_rows[:, :width].copy(), self.chord_rows[:, width:].copy()
+                self._springs[node] = [support.springs.get(direction, 0.0) for direction in self.directions]
+                self.support_axes[node] = np.kron(np.eye(width // 3), support_axes(self.frame, support))
+        self.tilted = self.support_axes[:, 0, 0] != 1
 
-        # A length for each translation or extension and 1 for each rotation, which makes them comparable.
-        self.node_lever = np.where(self.turns, 1.0, self.typical_length)
-        self.member_lever = np.where(self.bends, 1.0, self.typical_length)
-        self._hold(self.supported)
-        self.is_rotation = np.broadcast_to(self.turns, self.held.shape)
-        self.is_moment = np.broadcast_to(self.bends, self.carries.shape)
-        self.force_numbers = np.arange(self.carries.size).reshape(self.carries.shape)
-
-    def _orientation(self) -> tuple[Array, Array]:
-        """Each member's normal; and what takes a load or a movement to its parts along, across and turning."""
-        local = plane_axes(self.axis)
-        return local[:, 1, :2], local
+    def _local_axes(self) -> Array:
+        """(members, planes, 3, directions): what takes a load or a movement to its parts along, across and turning."""
+        return plane_axes(self.axis)
 
     def _carried(self) -> Array:
         """For each basic force, whether it can be other than zero."""
         return np.column_stack([np.ones(len(self.members), bool), ~self.pinned])
 
+    def _freedoms(self, is_held: Array) -> Freedoms:
+        return Freedoms(numbered(is_held), self.support_axes, self.ends, self.node_lever, self._springs)
+
     def on(self, frame: Description) -> Structure:
-        """For a frame that differs only in its sections' properties."""
+        """The same structure, for a frame that differs only in its sections' properties."""
         other = copy.copy(self)
         other.frame = frame
         other.carries = other._carried()
         return other
 
-    def _hold(self, held: Array) -> None:
-        self.held, self.free = held, np.flatnonzero(~held)
-        self.freedom = np.full(held.size, -1)
-        self.freedom[self.free] = np.arange(len(self.free))
-        self.lever = np.tile(self.node_lever, len(self.nodes))[self.free]
-
     def on_springs(self) -> Structure:
         """With its sprung directions free. A spring never yields, so the bound theorems count them as held."""
-        if not self.springs.any():
+        if not self._springs.any():
             return self
         sprung = copy.copy(self)
         vars(sprung).pop("compatibility", None)
-        sprung._hold(self.supported & (self.springs == 0))
+        sprung.freedoms = self._freedoms(self.supported & (self._springs == 0))
         return sprung
 
     def rows_for(self, local: Array, length: Array) -> Array:
-        """Each member's rows of A over its end freedoms, and then its chord's rotations, if it had these axes."""
-        along, chord, turn = local[:, 0], local[:, 1] / length[:, None], local[:, 2]
-        at_start, at_end = [-along, -chord - turn, chord, -chord], [along, chord, turn - chord, chord]
-        rows = np.concatenate([np.stack(at_start, axis=1), np.stack(at_end, axis=1)], axis=2)
-        return self._in_node_axes(np.concatenate([*parts_of(rows[:, :3]), *parts_of(rows[:, 3:])], axis=1))
-
-    def _in_node_axes(self, rows: Array) -> Array:
-        if not self.tilted.any():
-            return rows
-        return np.concatenate(
-            [half @ self._node_axes[node] for half, node in zip(np.split(rows, 2, 2), self.ends.T)], 2
-        )
-
-    def to_global(self, rows: Array) -> Array:
-        """From a row for each node in its own axes, which are those of its support."""
-        return np.einsum("nij,nj->ni", self._node_axes, rows) if self.tilted.any() else rows
-
-    def from_global(self, rows: Array, node: Array | slice = slice(None)) -> Array:
-        return np.einsum("nji,nj->ni", self._node_axes[node], rows) if self.tilted.any() else rows
+        """Each member's rows of A over its ends' movements, and then its chord's rotations, if it had these axes."""
+        along, turn = local[:, :, ALONG_MEMBER], local[:, :, TURNING]
+        chord = local[:, :, ACROSS_MEMBER] / length[:, None, None]
+        at_start = np.stack([-along, -chord - turn, chord, -chord], axis=2)
+        at_end = np.stack([along, chord, turn - chord, chord], axis=2)
+        rows = np.concatenate([at_start, at_end], axis=3)
+        return np.concatenate([rows[:, :, :3].reshape(len(rows), -1, rows.shape[3]), rows[:, :, 3]], axis=1)
 
     @cached_property
     def compatibility(self) -> Sparse:
-        """A, over the freedoms that no support holds."""
-        columns = np.repeat(self.freedom[self.end_freedoms], len(self.bends), axis=0)
-        return sparse_rows(columns, self.blocks.reshape(columns.shape), len(self.free))
+        """A·T: a row for each basic force, and a column for each free freedom."""
+        return self.freedoms.sparse(self.blocks)
 
     @cached_property
     def twin(self) -> Array:
@@ -152,63 +154,87 @@ class Structure:
         pair = np.append(np.bincount(joint, minlength=len(self.nodes) + 1)[:-1] == 2, False)
         ends = np.arange(len(joint))
         twin = np.where(pair[joint], np.bincount(joint, ends)[joint].astype(int) - ends, -1)
-        about = np.repeat(self.local[:, 2].real, 2, axis=0)
-        free = (abs(about) * self.supported[self.ends.ravel()]).max(axis=1) < ROUND_OFF
-        return np.where(free & (abs((about * about[twin]).sum(axis=1)) > 1 - ROUND_OFF), twin, -1)
+        about = np.repeat(self.strong_axis, 2, axis=0)
+        free = (abs(about) * self.supported[self.ends.ravel()]).max(axis=1) < SQUARE
+        return np.where(free & (abs((about * about[twin]).sum(axis=1)) > 1 - SQUARE), twin, -1)
+
+    @property
+    def strong_axis(self) -> Array:
+        """(members, directions): a unit turn of a joint in each member's strong plane."""
+        return self.local[:, 0, TURNING]
 
     def per_force(self, axial: Any, at_ends: Any) -> Array:
         """A row of values for each member's basic forces: one for its axial force, and one or two for its moments."""
         count = len(self.members)
         row = [np.broadcast_to(axial, count), np.broadcast_to(at_ends, (count, 2))]
-        return np.column_stack(row * (len(self.bends) // 3))
+        return np.column_stack(row * self.planes)
 
     def axial_forces(self, forces: Array) -> Array:
         return forces[:, 0]
 
     def end_moments(self, forces: Array) -> Array:
-        """Also the end rotations, of deformations."""
-        return paired(forces)[:, 1:]
+        """(members, 2), in the strong plane. Of deformations, it gives the end rotations."""
+        return forces[:, 1:3]
 
     def translations(self, movement: Array) -> Array:
         return movement[..., : self.xy.shape[1]]
 
     def rotations(self, movement: Array) -> Array:
-        """In a plane."""
+        """Of a plane frame's nodes."""
         return movement[..., 2]
+
+    def still(self) -> Array:
+        """A movement of zero: (nodes, directions)."""
+        return np.zeros(self.supported.shape)
+
+    def by_node(self, nodal: Array) -> Array:
+        """A row for each node, from one long vector."""
+        return nodal.reshape(self.supported.shape)
+
+    def reactions(self, unbalanced: Array) -> Array:
+        """(nodes, directions): the part of the forces out of balance at the nodes that the supports take."""
+        along_supports = times(self.support_axes.mT, self.by_node(unbalanced)) * self.supported
+        return times(self.support_axes, along_supports)
+
+    def unsupported(self, nodal: Array) -> Array:
+        """(nodes, directions): the part of these loads that does not go straight into a support."""
+        return self.by_node(nodal) - self.reactions(nodal)
 
     def turned(self, movement: Array, end: Array, rotation: Array) -> Array:
         """The movement, with the joints at these ends turned further in their members' planes."""
-        node = self.ends.ravel()[end]
-        turns = self.from_global(rotation[:, None] * self.local[end // 2, 2].real, node)
-        return movement + summed(node, turns, len(movement))
+        turns = rotation[:, None] * self.strong_axis[end // 2]
+        return movement + summed(self.ends.ravel()[end], turns, len(movement))
 
     def deformations(self, movement: Array) -> Array:
-        """A u, for a movement of every freedom."""
-        return np.einsum("mij,mj->mi", self.blocks, movement.ravel()[self.end_freedoms])
+        """A u: (members, basic forces)."""
+        return times(self.blocks, movement.ravel()[self.end_freedoms])
 
     def per_member(self, name: str) -> Array:
         """One of the sections' properties, for each member."""
         return np.array([getattr(found, name) for found in properties(self.frame).values()])[self.section]
 
-    def everywhere(self, free_values: Array) -> Array:
-        """Values on the free freedoms, as a row for each node."""
-        values = np.zeros(self.held.size)
-        values[self.free] = free_values
-        return values.reshape(self.held.shape)
+    def on_nodes(self, end_forces: Array) -> Array:
+        """The sum of forces (members, 2 × directions) at the members' ends, in one long vector."""
+        return summed(self.end_freedoms, end_forces, self.supported.size)
 
     def joint_forces(self, forces: Array) -> Array:
-        """Aᵀq on every freedom: the loads and reactions that these basic forces balance."""
-        return summed(self.end_freedoms, np.einsum("mij,mi->mj", self.blocks, forces), self.held.size)
+        """Aᵀq, in one long vector: the loads and reactions that these basic forces balance."""
+        return self.on_nodes(np.einsum("mij,mi->mj", self.blocks, forces))
 
 
 class SpaceStructure(Structure):
-    dtype = complex
-    turns, bends = np.arange(6) >= 3, np.arange(6) >= 1
+    planes = 2
+    components = 4
+    turns = np.arange(6) >= 3
+    bends = np.arange(6) >= 1
 
-    def _orientation(self) -> tuple[Array, Array]:
+    def _local_axes(self) -> Array:
         x, y, z = member_axes(self.frame).transpose(1, 0, 2)
-        parts = [(x, 1j * x), (y + 1j * z, 0 * x), (0 * x, z - 1j * y)]
-        return y + 1j * z, np.stack([np.hstack(each) for each in parts], axis=1)
+        local = np.zeros((len(x), 2, 3, 6))
+        moves, turns = local[..., :3], local[..., 3:]
+        moves[:, 0, ALONG_MEMBER], moves[:, 0, ACROSS_MEMBER], turns[:, 0, TURNING] = x, y, z
+        turns[:, 1, ALONG_MEMBER], moves[:, 1, ACROSS_MEMBER], turns[:, 1, TURNING] = x, z, -y
+        return local
 
     def _carried(self) -> Array:
         twists, bends = (self.per_member(name) > 0 for name in ("Tp", "Mp_weak"))
@@ -216,8 +242,11 @@ class SpaceStructure(Structure):
 
 
 def plane_axes(axis: Array) -> Array:
-    local = np.zeros((len(axis), 3, 3))
-    local[:, 0, :2], local[:, 1, :2], local[:, 2, 2] = axis, axis[:, ::-1] * (-1, 1), 1
+    """`Structure.local` for plane members that point along these unit vectors."""
+    local = np.zeros((len(axis), 1, 3, 3))
+    local[:, 0, ALONG_MEMBER, :2] = axis
+    local[:, 0, ACROSS_MEMBER, :2] = axis[:, ::-1] * (-1, 1)
+    local[:, 0, TURNING, 2] = 1
     return local
 
 

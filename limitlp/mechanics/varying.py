@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from limitlp.mechanics.arrays import Array
-from limitlp.mechanics.loading import Pieces
+from limitlp.mechanics.diagrams import Pieces
 from limitlp.mechanics.structure import Structure
 from limitlp.model.profiles import Cuts, is_plain_at, profiles_of
 

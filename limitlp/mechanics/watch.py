@@ -9,8 +9,8 @@ import numpy as np
 
 from limitlp.errors import InputError, chosen, suggestion
 from limitlp.mechanics.arrays import Array
+from limitlp.mechanics.diagrams import Diagrams, LoadSet, Pieces
 from limitlp.mechanics.flexibility import displaced
-from limitlp.mechanics.loading import Diagrams, LoadSet, Pieces
 from limitlp.mechanics.structure import Structure
 from limitlp.mechanics.yielding import Yielding
 from limitlp.model.description import vertical
@@ -49,7 +49,7 @@ class Watch:
 
     def read(self, shape: Deformed) -> float:
         if self.node >= 0:
-            return float(shape.structure.to_global(shape.movement)[self.node, self.direction])
+            return float(shape.movement[self.node, self.direction])
         place = shape.pieces.locate(np.array([self.member]), np.array([self.at]))
         return float(shape.at(*place)[0, self.direction])
 
@@ -64,7 +64,7 @@ def parse_watch(structure: Structure, text: str) -> Watch:
             structure.node_index[name],
             structure.directions.index(chosen(direction, structure.directions, "watch")),
         )
-        if structure.held[node, column] and not structure.tilted[node]:
+        if structure.supported[node, column] and not structure.tilted[node]:
             raise InputError(f"the support at {name} holds {direction}. Watch something that moves.", "watch")
         return Watch(f"{name}:{structure.directions[column]}", column, node)
     member, _, at = name.rpartition("@")
@@ -80,10 +80,10 @@ def parse_watch(structure: Structure, text: str) -> Watch:
 def default_watch(shape: Deformed, loads: LoadSet) -> Watch:
     """The sway of the top under sideways load; otherwise whatever moves most."""
     structure, up = shape.structure, vertical(shape.structure.frame)
-    moved, names = abs(structure.translations(structure.to_global(shape.movement))), structure.directions
+    moved, names = abs(structure.translations(shape.movement)), structure.directions
     piece, s = shape.pieces.locate(np.arange(len(structure.members)), structure.length / 2)
     middles, level = abs(shape.at(piece, s)), [axis for axis in range(moved.shape[1]) if axis != up]
-    pushes = abs((loads.nodal.reshape(structure.held.shape) * ~structure.held).sum(axis=0))
+    pushes = abs(structure.unsupported(loads.nodal).sum(axis=0))
     largest, way = max(moved.max(), middles.max()), max(level, key=lambda axis: moved[:, axis].max())
     pushed = pushes[level].max() > 1e-6 * abs(loads.nodal).max() or structure.frame.lean
     if pushed and moved[:, way].max() > 1e-3 * largest:

@@ -7,33 +7,62 @@ from dataclasses import dataclass
 import numpy as np
 
 from limitlp.mechanics.arrays import Array, Columns, summed
-from limitlp.mechanics.loading import Pieces
+from limitlp.mechanics.components import AXIAL, BENDING, IN_A_PLANE, MOMENT, TORQUE, resultant
+from limitlp.mechanics.diagrams import Pieces
+from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.strength import Strength
 from limitlp.mechanics.structure import Structure
 
 
 @dataclass(frozen=True)
 class Yielding(Columns):
+    """Hinges at (piece, s). A `flow` has an extension and a rotation; in space, also a weak rotation and a twist."""
+
     piece: Array
     s: Array
-    extension: Array
-    rotation: Array
+    flow: Array  # (hinges, components)
 
     @staticmethod
     def none() -> Yielding:
-        return Yielding(np.zeros(0, int), *np.zeros((3, 0)))
+        return Yielding(np.zeros(0, int), np.zeros(0), np.zeros((0, IN_A_PLANE)))
+
+    @staticmethod
+    def normal_to(facets: Facets, amounts: Array | float) -> Yielding:
+        """Hinges that flow by these amounts along the facets' normals."""
+        return Yielding(facets.piece, facets.s, facets.normal * np.reshape(amounts, (-1, 1)))
+
+    @property
+    def extension(self) -> Array:
+        return self.flow[:, AXIAL]
+
+    @property
+    def rotation(self) -> Array:
+        """About the strong axis."""
+        return self.flow[:, MOMENT]
+
+    @property
+    def turn(self) -> Array:
+        """The size of the rotation about both axes together."""
+        return resultant(self.flow[:, BENDING])
+
+    def facets(self) -> Facets:
+        """The planes that these flows are normal to, at the flows' own scale."""
+        return Facets(self.piece, self.s, self.flow)
 
     def scaled(self, factor: float | Array) -> Yielding:
-        return Yielding(self.piece, self.s, self.extension * factor, self.rotation * factor)
+        return Yielding(self.piece, self.s, self.flow * np.reshape(factor, (-1, 1)))
 
     def sizes(self, structure: Structure) -> Array:
-        stretch = abs(self.extension.real) / structure.typical_length
-        return np.maximum(np.maximum(abs(self.rotation), abs(self.extension.imag)), stretch)
+        """Each hinge's greatest flow, in radians. An extension is measured against a typical member's length."""
+        twist = abs(self.flow[:, TORQUE:]).sum(axis=1)
+        return np.maximum(np.maximum(self.turn, twist), abs(self.extension) / structure.typical_length)
+
+    def plastic_work(self, strength: Strength) -> Array:
+        return strength.plastic_work(self.piece, self.s, self.flow)
 
     def deformations(self, pieces: Pieces) -> Array:
-        """Each member's extension and end rotations."""
-        shares = pieces.shares(self.piece, self.s, self.extension, self.rotation)
-        return summed(pieces.member[self.piece], shares, len(pieces.first))
+        """What they add to each member's extension and end rotations: (members, basic forces)."""
+        return summed(pieces.member[self.piece], pieces.shares(self.piece, self.s, self.flow), len(pieces.first))
 
 
 def end_numbers(pieces: Pieces, piece: Array, s: Array) -> Array:
@@ -53,12 +82,13 @@ def one_hinge_per_joint(
     pieces = strength.pieces
     end = end_numbers(pieces, hinges.piece, hinges.s)
     twin = np.where(end >= 0, structure.twin[end], -1)
-    others = Yielding(hinges.piece, hinges.s, hinges.extension, hinges.rotation.imag).sizes(structure)
+    is_other = np.arange(hinges.flow.shape[1]) != MOMENT
+    others = Yielding(hinges.piece, hinges.s, hinges.flow * is_other).sizes(structure)
     which = np.flatnonzero((twin >= 0) & (twin < end) & (others <= 1e-9 * abs(hinges.rotation)))
     if not len(which):
         return None
-    end, twin, rotation = end[which], twin[which], hinges.rotation[which].real
-    alike = (structure.local[end // 2, 2].real * structure.local[twin // 2, 2].real).sum(axis=1).round()
+    end, twin, rotation = end[which], twin[which], hinges.rotation[which]
+    alike = (structure.strong_axis[end // 2] * structure.strong_axis[twin // 2]).sum(axis=1).round()
     moved, at_ends = alike * np.where(end % 2 == twin % 2, -rotation, rotation), strength.at_ends()
 
     def capacity(end: Array, rotation: Array) -> Array:
@@ -73,8 +103,8 @@ def one_hinge_per_joint(
     which, end, twin = which[tie], end[tie], twin[tie]
     if not len(which):
         return None
-    piece, s, turn = hinges.piece.copy(), hinges.s.copy(), hinges.rotation.copy()
+    piece, s, flow = hinges.piece.copy(), hinges.s.copy(), hinges.flow.copy()
     piece[which] = np.where(twin % 2, pieces.last[twin // 2], pieces.first[twin // 2])
-    s[which], turn[which] = 2.0 * (twin % 2) - 1, moved[tie]
+    s[which], flow[which, MOMENT] = 2.0 * (twin % 2) - 1, moved[tie]
     turned = structure.turned(movement, end, np.where(end % 2, -1, 1) * rotation[tie])
-    return Yielding(piece, s, hinges.extension, turn), turned
+    return Yielding(piece, s, flow), turned

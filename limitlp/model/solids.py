@@ -19,6 +19,8 @@ from limitlp.sections.outline import Array, Edges
 from limitlp.sections.space_rules import Faceted, SpaceRule, Sphere
 from limitlp.sections.stack import layers_of
 
+UNSKEWED = 1e-9  # what round-off leaves of the product of inertia of a channel or a tee
+
 
 class Run(NamedTuple):
     """What sets the cross-sections along a member. Members that are alike share one."""
@@ -165,6 +167,20 @@ def _centred(start: Array, end: Array) -> tuple[Array, Array]:
 def _weak_inertia(start: Array, end: Array) -> Array:
     start, end = _centred(start, end)
     return ((start.conj() * end).imag * (start.imag**2 + start.imag * end.imag + end.imag**2)).sum(axis=1) / 12
+
+
+def skew_of(section: Properties) -> float:
+    """The product of inertia over the root of the product of the two inertias: 0 if an axis is one of symmetry."""
+    return _skew(section.steel.form) if section.steel and not _is_symmetric(section.steel.form) else 0.0
+
+
+@lru_cache(maxsize=1024)
+def _skew(form: Form) -> float:
+    start, end = _centred(*_ring(form))
+    (y, z), (y_next, z_next) = (start.real, start.imag), (end.real, end.imag)
+    product = ((start.conj() * end).imag * (2 * y * z + y * z_next + y_next * z + 2 * y_next * z_next)).sum() / 24
+    skew = product / np.sqrt(_weak_inertia(start, end)[0] * _weak_inertia(1j * start, 1j * end)[0])
+    return float(skew) if abs(skew) > UNSKEWED else 0.0
 
 
 def _solid(start: Array, end: Array, moduli: Array, symmetric: bool, varies: bool = False) -> Solid:

@@ -37,7 +37,7 @@ def scenes_of(frame: Frame, proofs: Mapping[Any, CollapseResult], paths: Mapping
         "ends": structure.ends.tolist(),
         "supports": [
             {"node": structure.node_index[name], "fixed": bool((held & structure.turns).any())}
-            for name, held in zip(structure.nodes, structure.held)
+            for name, held in zip(structure.nodes, structure.supported)
             if name in frame.supports
         ],
         "members": [

@@ -17,6 +17,7 @@ from limitlp.drawing.blocks import down, number
 from limitlp.errors import InputError, NoAnswerError, listed, suggestion
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.chords import chord_turns
+from limitlp.mechanics.components import resultant
 from limitlp.mechanics.flexibility import least_stiffness
 from limitlp.mechanics.structure import STEEP, Structure
 from limitlp.mechanics.watch import Deformed
@@ -156,7 +157,7 @@ def _are(names: tuple[str, ...]) -> str:
 
 def _is_compressed(state: Loaded, demands: Demands) -> Array:
     diagrams, structure = state.diagrams, state.structure
-    largest = max(abs(diagrams.axial.real).max(), abs(diagrams.moment).max() / structure.typical_length)
+    largest = diagrams.largest_moment(structure.typical_length) / structure.typical_length
     return (demands.compression > UNCOMPRESSED * largest) & ~structure.tension_only
 
 
@@ -215,9 +216,9 @@ def deflected_cautions(
     if frame.bow and not bows:
         yield Caution("bow", (), f"The members' initial bow does nothing in {geometry} geometry.")
 
-    turned = abs(chord_turns(structure, shape.movement))
+    turned = resultant(chord_turns(structure, shape.movement))
     kinks = shape.hinges[pieces.distance(shape.hinges.piece, shape.hinges.s) % pieces.span[shape.hinges.piece] > 0]
-    np.maximum.at(turned, pieces.member[kinks.piece], abs(kinks.rotation) / 2)
+    np.maximum.at(turned, pieces.member[kinks.piece], kinks.turn / 2)
     if geometry != "large" and (members := _worst_first(structure, turned / LARGE_ROTATION)):
         text = f"{listed(members)} turned through up to {number(turned.max(), 2)} radians{under(combination)}"
         advice = "Use `limitlp pushover --geometry large`." if _can_bow(structure) else ""
@@ -242,7 +243,7 @@ def rotation_caution(shape: Deformed, hinges: Yielding, combination: str | None)
         math.inf if own.rotation_capacity is None else own.rotation_capacity for own in frame.sections.values()
     ]
     turned = np.zeros(len(structure.members))
-    np.maximum.at(turned, shape.pieces.member[hinges.piece], abs(hinges.rotation))
+    np.maximum.at(turned, shape.pieces.member[hinges.piece], hinges.turn)
     capacity = np.array(capacities)[structure.section]
     ratio = turned / np.maximum(capacity, 1e-12)
     if members := _worst_first(structure, ratio):
@@ -258,7 +259,7 @@ def spread_caution(shape: Deformed, combination: str | None) -> Iterator[Caution
     """For the peak of a second-order path with point hinges."""
     assert shape.bending
     structure = shape.structure
-    squeezed = np.maximum.reduceat(-shape.bending.diagrams.axial[:, 0].real, shape.pieces.first)
+    squeezed = np.maximum.reduceat(-shape.bending.diagrams.axial[:, 0], shape.pieces.first)
     has_fibres = np.array([own.steel is not None for own in properties(structure.frame).values()])[structure.section]
     share = squeezed / structure.per_member("Np") * has_fibres
     if members := _worst_first(structure, share / SPREAD_MATTERS):

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from limitlp.errors import InputError, chosen, suggestion
-from limitlp.mechanics.arrays import Array, apart
-from limitlp.mechanics.loading import Diagrams, Pieces
+from limitlp.mechanics.arrays import Array
+from limitlp.mechanics.components import ALONG, AXIAL, BENDING, MOMENT, OF_BASIC_FORCE, TORQUE, WEAK, in_plane
+from limitlp.mechanics.diagrams import Diagrams, Pieces
 from limitlp.mechanics.polynomials import crest, slope, value
 from limitlp.mechanics.space_strength import strength_of
 from limitlp.mechanics.statics import Statics
@@ -33,16 +34,18 @@ from limitlp.results.records import (
 ROUND_OFF = 1e-8
 
 
-def hinge_records(
-    structure: Structure, pieces: Pieces, hinges: Yielding, axial: Array, moment: Array
-) -> tuple[Hinge, ...]:
+def hinge_records(structure: Structure, pieces: Pieces, hinges: Yielding, forces: Array) -> tuple[Hinge, ...]:
+    """`forces` are (hinges, components)."""
+    if not len(hinges):
+        return ()
     member, at = pieces.member[hinges.piece], pieces.distance(hinges.piece, hinges.s)
     end = end_numbers(pieces, hinges.piece, hinges.s)
     node = structure.ends.ravel()[end]
     within = structure.xy[structure.ends[member, 0]] + structure.axis[member] * at[:, None]
     x, y, *z = np.where((end >= 0)[:, None], structure.xy[node], within).T
-    pairs = np.array([moment, axial, hinges.rotation, hinges.extension])
-    numbers, in_space = (np.array([x, y, *pairs.real]) + 0.0).tolist(), (np.array([*z, *pairs.imag]) + 0.0).tolist()
+    table = np.array([forces.T, hinges.flow.T]) + 0.0
+    numbers = (np.array([x, y]) + 0.0).tolist() + table[:, [MOMENT, AXIAL]].reshape(4, -1).tolist()
+    in_space = [(z[0] + 0.0).tolist(), *table[:, [WEAK, TORQUE]].reshape(4, -1).tolist()] if z else []
     return tuple(
         map(
             SpaceHinge if z else Hinge,
@@ -51,7 +54,7 @@ def hinge_records(
             [structure.nodes[i] if there else None for i, there in zip(node.tolist(), (end >= 0).tolist())],
             *numbers,
             ["before" if s == 1 else "after" for s in hinges.s.tolist()],
-            *(in_space if z else ()),
+            *in_space,
         )
     )
 
@@ -59,26 +62,20 @@ def hinge_records(
 def yielding_of(structure: Structure, pieces: Pieces, hinges: Sequence[Hinge]) -> Yielding:
     """The inverse of `hinge_records`."""
     member = np.array([structure.member_index[hinge.member] for hinge in hinges], int)
-    at, extension, rotation, before = (
-        np.array([(h.at, h.extension, h.rotation, h.side == "before") for h in hinges]).reshape(-1, 4).T
-    )
+    at, before = np.array([(hinge.at, hinge.side == "before") for hinge in hinges]).reshape(-1, 2).T
     piece, s = (
         np.where(before, *sides) for sides in zip(pieces.locate(member, at, "before"), pieces.locate(member, at))
     )
-    if structure.frame.in_space:
-        extension, rotation = (
-            own + 1j * np.array([h[key] for h in hinges])
-            for own, key in ((extension, "twist"), (rotation, "rotation_weak"))
-        )
-    return Yielding(piece, s, extension, rotation)
+    keys = ("extension", "rotation", "rotation_weak", "twist")[: structure.components]
+    return Yielding(piece, s, np.array([[hinge[key] for key in keys] for hinge in hinges]).reshape(-1, len(keys)))
 
 
 def by_node(structure: Structure, rows: Array) -> Named[Triple]:
-    return Named(zip(structure.nodes, map(tuple, (structure.to_global(rows) + 0.0).tolist())))
+    return Named(zip(structure.nodes, map(tuple, (rows + 0.0).tolist())))
 
 
 def at_supports(structure: Structure, unbalanced: Array) -> Named[Triple]:
-    reactions = structure.to_global(np.where(structure.held, unbalanced.reshape(structure.held.shape), 0.0)) + 0.0
+    reactions = structure.reactions(unbalanced) + 0.0
     return Named((name, tuple(reactions[structure.node_index[name]].tolist())) for name in structure.frame.supports)
 
 
@@ -86,11 +83,12 @@ def member_forces(
     structure: Structure, pieces: Pieces, forces: Array, diagrams: Diagrams, exact: bool = False
 ) -> Named[MemberForces]:
     """Round-off is given as zero, unless the forces are a proof and must be `exact`."""
-    at_start, ends = value(diagrams.axial[pieces.first], -1.0), structure.end_moments(forces)
-    table = np.column_stack([at_start.real, ends.real, *_extremes(pieces, diagrams.moment.real)])
+    at_start = value(diagrams.table[pieces.first], -1.0)
+    table = np.column_stack([at_start[:, AXIAL], structure.end_moments(forces), *_extremes(pieces, diagrams.moment)])
     if structure.frame.in_space:
-        greatest, least = _extremes(pieces, diagrams.moment.imag)
-        table = np.column_stack([table, at_start.imag, ends.imag, np.where(greatest >= -least, greatest, least)])
+        greatest, least = _extremes(pieces, diagrams.table[:, WEAK])
+        weak_ends = forces[:, OF_BASIC_FORCE == WEAK]
+        table = np.column_stack([table, at_start[:, TORQUE], weak_ends, np.where(greatest >= -least, greatest, least)])
     if not exact:
         sizes = abs(table) * np.where(np.arange(table.shape[1]), 1, structure.typical_length)
         table[sizes < ROUND_OFF * sizes.max()] = 0
@@ -119,9 +117,9 @@ def section_forces(
     require_on_member(structure.frame, member, at, "at")
     index, side = structure.member_index[member], chosen(side, ("before", "after"), "side")
     piece, s = pieces.locate(np.array([index]), np.array([float(at)]), side)
-    axial, moment = diagrams.at(piece, s)
-    shear = value(slope(diagrams.moment[piece]), s) / pieces.half[piece]
-    forces = apart(np.concatenate([axial, shear, moment])).tolist()
+    own = diagrams.at(piece, s)[0]
+    shears = value(slope(diagrams.moments[piece[0]]), s) / pieces.half[piece]
+    forces = np.column_stack([own[ALONG], shears, own[BENDING]]).ravel().tolist()
     return (SpaceSectionForces if structure.frame.in_space else SectionForces)(*forces)
 
 
@@ -162,4 +160,4 @@ def hinge_places(statics: Statics, hinges: Sequence[HingePosition]) -> Yielding:
             piece, s = pieces.locate(member, np.array([distance]), side)
             rows.append((piece[0], s[0], at == "axial", at != "axial"))
     piece, s, extension, rotation = np.array(list(dict.fromkeys(rows)), float).reshape(-1, 4).T
-    return Yielding(piece.astype(int), s, extension, rotation)
+    return Yielding(piece.astype(int), s, in_plane(extension, rotation, structure.components))

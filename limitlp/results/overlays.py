@@ -11,8 +11,9 @@ from matplotlib.collections import PolyCollection
 
 from limitlp.drawing.blocks import number
 from limitlp.drawing.sketch import AMBER, BLUE, FAINT, RED, Sketch
-from limitlp.mechanics.arrays import Array, parts_of
-from limitlp.mechanics.loading import Diagrams, Pieces
+from limitlp.mechanics.arrays import Array
+from limitlp.mechanics.components import BENDING
+from limitlp.mechanics.diagrams import Diagrams, Pieces
 from limitlp.mechanics.space_strength import strength_of
 from limitlp.mechanics.structure import STEEP, Structure
 from limitlp.mechanics.watch import Deformed
@@ -81,7 +82,7 @@ class Overlay(Sketch):
         reach = min(0.27 * self.bay, 0.11 * self.extent) / max(abs(least).max(), abs(greatest).max(), 1e-300)
         base, outwards = (
             self.place(pieces, piece, s),
-            -reach * self.structure.normal[pieces.member[piece]].real @ self.outline.view,
+            -reach * self.structure.normal[pieces.member[piece]] @ self.outline.view,
         )
         cuts = np.flatnonzero(np.diff(pieces.member[piece])) + 1
         sides = [base + outwards * each[:, None] for each in (least, greatest)]
@@ -97,9 +98,9 @@ class Overlay(Sketch):
         """Each in its own plane, on the tension side, to one scale."""
         steps = 17 if self.small else 7
         piece, s = np.repeat(np.arange(len(pieces)), steps), np.tile(np.linspace(-1, 1, steps), len(pieces))
-        member, moments, base = pieces.member[piece], diagrams.at(piece, s)[1], self.place(pieces, piece, s)
+        member, moments, base = pieces.member[piece], diagrams.at(piece, s)[:, BENDING], self.place(pieces, piece, s)
         reach, cuts = 0.24 * self.bay / max(abs(moments).max(), 1e-300), np.flatnonzero(np.diff(member)) + 1
-        for moment, normal, colour in zip(parts_of(moments), parts_of(self.structure.normal[member]), (BLUE, AMBER)):
+        for moment, normal, colour in zip(moments.T, self.structure.normals[member].transpose(1, 0, 2), (BLUE, AMBER)):
             tips = base - reach * moment[:, None] * normal @ self.outline.view
             shapes = [np.vstack([a, b[::-1]]) for a, b in zip(np.split(base, cuts), np.split(tips, cuts))]
             self.ax.add_collection(
@@ -113,11 +114,8 @@ class Overlay(Sketch):
         """On the tension side, over a band as wide as the Mp that the axial force leaves. True if any band shows."""
         structure, steps = self.structure, 25 if self.small else 9
         piece, s = np.repeat(np.arange(len(pieces)), steps), np.tile(np.linspace(-1, 1, steps), len(pieces))
-        member, (axial, moment), base = (
-            pieces.member[piece],
-            diagrams.at(piece, s),
-            self.place(pieces, piece, s),
-        )
+        member, base = pieces.member[piece], self.place(pieces, piece, s)
+        axial, moment = diagrams.at(piece, s).T
         strength, ones = strength_of(structure, pieces), np.ones(len(s))
         capacity = strength.at(piece, s)
         limits = np.array([capacity.sagging, -capacity.hogging])

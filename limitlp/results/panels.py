@@ -14,7 +14,8 @@ from limitlp.deformed.envelope import Envelope
 from limitlp.drawing.blocks import down, number
 from limitlp.drawing.figures import Panel
 from limitlp.drawing.sketch import AMBER, INK, RED
-from limitlp.mechanics.loading import Diagrams, Pieces
+from limitlp.mechanics.components import MOMENT
+from limitlp.mechanics.diagrams import Diagrams, Pieces
 from limitlp.mechanics.structure import Structure, structure_of
 from limitlp.mechanics.watch import Deformed
 from limitlp.model.description import Description
@@ -88,7 +89,7 @@ def envelope_panel(envelope: Envelope, load_factor: float, residual: Diagrams, a
     title = f"Envelope of moments at shakedown{unit(envelope.structure.frame, 'moment')}\ntension side"
     pieces, steps = envelope.pieces, 9
     piece, s = np.repeat(np.arange(len(pieces)), steps), np.tile(np.linspace(-1, 1, steps), len(pieces))
-    least, greatest = np.array(envelope.extremes(load_factor, piece, s)) + residual.at(piece, s)[1].real
+    least, greatest = np.array(envelope.extremes(load_factor, piece, s)) + residual.at(piece, s)[:, MOMENT]
     Overlay(ax, envelope.structure, title).band(pieces, piece, s, least, greatest)
 
 

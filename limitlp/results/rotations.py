@@ -62,4 +62,4 @@ def rotation_checks(frame: Frame, hinges: Sequence[CheckedHinge], at_collapse: b
 
 def checked_hinges(statics: Statics, forces: Field, hinges: Yielding) -> tuple[CheckedHinge, ...]:
     at_hinges = statics.diagrams(forces).at(hinges.piece, hinges.s)
-    return checked(statics.structure, hinge_records(statics.structure, statics.pieces, hinges, *at_hinges))
+    return checked(statics.structure, hinge_records(statics.structure, statics.pieces, hinges, at_hinges))

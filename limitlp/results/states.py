@@ -8,11 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from limitlp.mechanics.arrays import Array, dot, paired, parts_of
+from limitlp.mechanics.arrays import Array, times
 from limitlp.mechanics.chords import chord_turns
+from limitlp.mechanics.components import resultant
+from limitlp.mechanics.diagrams import Pieces
 from limitlp.mechanics.flexibility import end_rotations
-from limitlp.mechanics.loading import Pieces
-from limitlp.mechanics.structure import structure_of
+from limitlp.mechanics.structure import TURNING, structure_of
 from limitlp.mechanics.watch import Deformed
 from limitlp.mechanics.yielding import Yielding
 from limitlp.model.description import Description
@@ -20,7 +21,6 @@ from limitlp.model.parts import Named
 from limitlp.results.naming import at_supports, by_node, hinge_records, member_forces, yielding_of
 from limitlp.results.records import Hinge, MemberForces, SpaceMemberForces, Triple
 from limitlp.stepping.loading_path import Snapshot
-from limitlp.stepping.spread import SpreadingMembers
 
 # Beside the largest of its kind, a smaller figure is round-off; or the trace of stretch in an inextensible member.
 NOISE, STRETCH = 1e-9, 3e-6
@@ -51,46 +51,45 @@ def denoised(values: Array, scale: Array | float = 1.0, least: float = 0.0, nois
 def mechanism_shape(frame: Description, movement: Mapping[str, Triple], hinges: Sequence[Hinge]) -> Deformed:
     structure = structure_of(frame)
     pieces, still = Pieces(structure, np.zeros(0, int), np.zeros(0)), (0.0,) * len(structure.turns)
-    moved = structure.from_global(np.array([movement.get(node, still) for node in structure.nodes]))
+    moved = np.array([movement.get(node, still) for node in structure.nodes])
     return Deformed(structure, pieces, moved, yielding_of(structure, pieces, hinges))
 
 
 def displacements_of(shape: Deformed) -> Named[Triple]:
     """A node where every member is pinned has no rotation of its own, and is given that of the first to meet it."""
     structure, movement = shape.structure, shape.movement.copy()
-    turned, loose = _end_rotations(shape).ravel(), ~(structure.held & structure.turns).any(axis=1)
+    turned, loose = (
+        _end_rotations(shape).mT.reshape(-1, structure.planes),
+        ~(structure.supported & structure.turns).any(axis=1),
+    )
     loose[structure.ends[~structure.pinned]] = False
     node, first = np.unique(structure.ends, return_index=True)
     node, first = node[loose[node]], first[loose[node]]
-    about = structure.local[first // 2, 2]
-    lacking = turned[first] - (about * structure.to_global(movement)[node]).sum(axis=1)
-    movement[node] += structure.from_global(dot(about, lacking[:, None]), node)
+    about = structure.local[first // 2, :, TURNING]
+    lacking = turned[first] - times(about, movement[node])
+    movement[node] += times(about.mT, lacking)
     noise = STRETCH if np.isinf(structure.per_member("EA")).any() else NOISE
     return by_node(structure, denoised(movement, structure.node_lever, abs(turned).max(), noise))
 
 
 def reactions_of(at: Snapshot) -> Named[Triple]:
     structure = at.members.beams.drawn.structure
-    unbalanced = np.where(structure.held, at.unbalanced().reshape(structure.held.shape), 0.0)
+    unbalanced = structure.reactions(at.unbalanced())
     return at_supports(structure, denoised(unbalanced, 1 / structure.node_lever))
 
 
 def hinges_of(at: Snapshot, hinges: Yielding) -> tuple[Hinge, ...]:
     drawn = at.members.beams.drawn
-    axial, moment = at.diagrams.at(hinges.piece, hinges.s)
-    least = NOISE * max(
-        abs(at.diagrams.axial).max(), abs(at.diagrams.moment[:, :4]).max() / drawn.structure.typical_length
-    )
-    for part in (*parts_of(axial), *parts_of(moment)):
-        part[abs(part) <= least] = 0
-    return hinge_records(drawn.structure, drawn.pieces, hinges, axial, moment)
+    forces, reach = at.diagrams.at(hinges.piece, hinges.s), drawn.structure.typical_length
+    forces[abs(forces) <= NOISE * at.diagrams.largest_moment(reach) / reach] = 0
+    return hinge_records(drawn.structure, drawn.pieces, hinges, forces)
 
 
 def elastic_members(shape: Deformed, forces: Array) -> Named[ElasticMember]:
     assert shape.bending
     structure = shape.structure
     plain = member_forces(structure, shape.pieces, forces, shape.bending.diagrams)
-    moved = np.column_stack([_end_rotations(shape).real, _deflections(shape)])
+    moved = np.column_stack([_end_rotations(shape)[:, 0], _deflections(shape)])
     rows, record = (
         denoised(moved, np.array([1, 1, structure.typical_length])),
         SpaceElasticMember if structure.frame.in_space else ElasticMember,
@@ -102,10 +101,12 @@ def elastic_members(shape: Deformed, forces: Array) -> Named[ElasticMember]:
 
 
 def _end_rotations(shape: Deformed) -> Array:
+    """How far each member's own ends turn: (members, planes, 2)."""
     structure, pieces, kinks = shape.structure, shape.pieces, shape.hinges
     assert shape.bending
-    bent = end_rotations(pieces, shape.bending.curvature) + paired(kinks[abs(kinks.s) < 1].deformations(pieces))
-    return chord_turns(structure, shape.movement)[:, None] + bent[:, 1:] * [-1, 1]
+    kinked = kinks[abs(kinks.s) < 1].deformations(pieces).reshape(-1, structure.planes, 3)[:, :, 1:]
+    bent = end_rotations(pieces, shape.bending.curvature) + kinked
+    return chord_turns(structure, shape.movement)[:, :, None] + bent * [-1, 1]
 
 
 def _deflections(shape: Deformed) -> Array:
@@ -115,16 +116,16 @@ def _deflections(shape: Deformed) -> Array:
     while reach > 1e-4:
         trials = np.clip(s[:, None] + reach * np.linspace(-1, 1, SAMPLES), -1, 1)
         moved = bowed.at(np.repeat(piece, SAMPLES), trials.ravel()).reshape(len(piece), SAMPLES, -1)
-        across = abs(moved @ structure.normal[pieces.member, :, None])[:, :, 0]
+        across = resultant(moved @ structure.normals[pieces.member].mT)
         s, reach = trials[piece, across.argmax(axis=1)], reach * 2 / (SAMPLES - 1)
     return np.maximum.reduceat(across.max(axis=1), pieces.first)
 
 
 def yielded_zones(at: Snapshot) -> Named[tuple[tuple[float, float], ...]]:
     """Along each member that has fibres: distances, each with the share of its section that has yielded."""
-    assert isinstance(at.members, SpreadingMembers)
-    fibres, drawn, zones = at.members.fibres, at.members.beams.drawn, dict[str, list[tuple[float, float]]]()
-    places = drawn.pieces.member[fibres.piece].tolist(), drawn.pieces.distance(fibres.piece, fibres.s).tolist()
-    for member, distance, share in zip(*places, at.members.yielded_shares(at.state).round(4).tolist()):
+    drawn, (piece, s, shares) = at.members.beams.drawn, at.members.yielded_zones(at.state)
+    zones = dict[str, list[tuple[float, float]]]()
+    places = drawn.pieces.member[piece].tolist(), drawn.pieces.distance(piece, s).tolist()
+    for member, distance, share in zip(*places, shares.round(4).tolist()):
         zones.setdefault(drawn.structure.members[member], []).append((distance, share))
     return Named((name, tuple(zone)) for name, zone in zones.items())

@@ -12,6 +12,7 @@ from limitlp.drawing.blocks import Block, Table, down, number
 from limitlp.errors import listed
 from limitlp.kinematics.elementary import Basis
 from limitlp.mechanics.arrays import Array
+from limitlp.mechanics.components import in_plane
 from limitlp.mechanics.motion import Motion
 from limitlp.mechanics.statics import Field, Statics
 from limitlp.mechanics.yielding import Yielding, end_numbers
@@ -66,7 +67,7 @@ def worked(
     joint = np.where((end < 0) | structure.pinned.ravel()[end], np.inf, structure.joint_strength.ravel()[end])
     places = zip(member.tolist(), pieces.distance(hinges.piece, hinges.s).tolist())
     if frame.in_space:
-        hinge_work = tuple(statics.strength.plastic_work(*vars(hinges).values()).tolist())
+        hinge_work = tuple(hinges.plastic_work(statics.strength).tolist())
     else:
         sections = [section_at(frame, structure.members[index], at) for index, at in places]
         hinge_work = tuple(
@@ -77,11 +78,11 @@ def worked(
         here = statics.strength.at(hinges.piece, hinges.s)
         moment = np.clip(np.where(hinges.rotation > 0, here.sagging, -here.hogging), -joint, joint)
         axial = np.where(hinges.extension > 0, here.Np, -here.Nc)
-        axial, moment = np.where(hinges.extension != 0, axial, 0), np.where(hinges.rotation != 0, moment, 0)
+        at_hinges = in_plane(axial, moment) * (hinges.flow != 0)
     else:
-        axial, moment = statics.diagrams(forces).at(hinges.piece, hinges.s)
+        at_hinges = statics.diagrams(forces).at(hinges.piece, hinges.s)
 
-    works = statics.factors * loading.work(motion.movement, hinges.piece, hinges.s, hinges.extension, hinges.rotation)
+    works = statics.factors * loading.work(motion.movement, hinges.piece, hinges.s, hinges.flow)
     works[abs(works) < 1e-13 * abs(works).max(initial=0)] = 0
     external, constant = float(works[~loading.constant].sum()), float(works[loading.constant].sum())
     if abs(external) < 1e-12 * abs(works).sum():
@@ -96,7 +97,7 @@ def worked(
         constant_work=constant,
         combines=Named(combines),
         cancels=cancels,
-        hinges=hinge_records(structure, pieces, hinges, axial, moment),
+        hinges=hinge_records(structure, pieces, hinges, at_hinges),
         hinge_work=hinge_work,
         load_work=tuple(
             LoadWork(described(loading.loads[i], statics.factors[i]), loading.loads[i].constant, float(works[i]))
@@ -105,7 +106,7 @@ def worked(
         movement=Named(
             zip(
                 [structure.nodes[i] for i in moving],
-                map(tuple, (structure.to_global(motion.movement)[moving] + 0.0).tolist()),
+                map(tuple, (motion.movement[moving] + 0.0).tolist()),
             )
         ),
     )

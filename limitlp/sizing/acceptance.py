@@ -13,6 +13,7 @@ from limitlp.checks.codes import CODES, code_of
 from limitlp.checks.members import Demands, Loaded, demands_of
 from limitlp.elasticity.beams import Beams
 from limitlp.errors import ConstantLoadError, NoAnswerError
+from limitlp.laws.choosing import law_for
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.loading import loading_of
 from limitlp.mechanics.structure import STEEP, structure_of
@@ -21,7 +22,6 @@ from limitlp.model.frame import Frame
 from limitlp.model.parts import Named
 from limitlp.sizing.time_limit import OutOfTimeError
 from limitlp.stepping.loading_path import LoadingPath, Snapshot, bow_ways, elastic_state, reaching
-from limitlp.stepping.spread import SpreadingMembers
 from limitlp.units import LENGTH
 
 GEOMETRY = "stability"
@@ -56,7 +56,7 @@ def imperfection_of(frame: Frame) -> float:
         return 0.0
     height = np.ptp(structure.xy[structure.ends[columns], 1]) * frame.units.size(LENGTH) if frame.units else None
     # The code counts only columns that carry half the average load, so one is taken off in case an outer one does not.
-    standing = int(structure.translations(structure.held)[structure.ends[columns]].all(axis=2).sum())
+    standing = int(structure.translations(structure.supported)[structure.ends[columns]].all(axis=2).sum())
     return CODES[code_of(frame)].sway_imperfection(height, standing if standing <= 2 else max(standing - 2, 2))
 
 
@@ -73,7 +73,7 @@ def shortfalls(frame: Frame, target: float, hurry: Callable[[], bool], spread: b
         for name in combination_names(frame):
             beams = Beams(*loading_of(leaning, name), GEOMETRY)
             for way in bow_ways(beams):
-                path = LoadingPath(beams, one_by_one=False, spread=spread, bow=way)
+                path = LoadingPath(beams, law_for(spread=spread), one_by_one=False, bow=way)
                 found = _on_the_way_to(path, name, target * (1 + MARGIN * (1 + 2 * spread)), hurry)
                 if found.share < 1 or len(found.breaking()):
                     yield found
@@ -97,9 +97,11 @@ def _on_the_way_to(path: LoadingPath, combination: str | None, goal: float, hurr
     if not reached:
         return Shortfall(combination, min(highest.factor / goal, 1 - 1e-9), shape.pieces.member[shape.hinges.piece])
     demands = demands_of(Loaded(shape.structure, shape.pieces, highest.diagrams, shape.hinges))
-    if isinstance(path.members, SpreadingMembers):
-        checked = ~np.isin(np.arange(len(demands.shear)), shape.pieces.member[path.members.fibres.piece])
-        demands = dataclasses.replace(demands, buckling_ratio=demands.buckling_ratio * checked)
+    # Fibres show a member's buckling directly, so the code's curve is left to the members that have none.
+    checked = ~np.isin(
+        np.arange(len(demands.shear)), shape.pieces.member[path.members.yielded_zones(highest.state).piece]
+    )
+    demands = dataclasses.replace(demands, buckling_ratio=demands.buckling_ratio * checked)
     return Shortfall(combination, 1.0, nothing, demands)
 
 
@@ -117,6 +119,6 @@ def drift_of(frame: Frame, geometry: str = GEOMETRY) -> float:
             return math.inf
         structure = structure_of(frame)
         columns = abs(structure.rise) > STEEP
-        sway = np.diff(structure.to_global(movement)[structure.ends[columns], 0])[:, 0]
+        sway = np.diff(movement[structure.ends[columns], 0])[:, 0]
         worst = max(worst, float(abs(sway / (structure.length * structure.rise)[columns]).max(initial=0)))
     return worst

@@ -12,8 +12,9 @@ import numpy as np
 
 from limitlp.errors import ConvergenceError, InputError
 from limitlp.mechanics.arrays import Array
+from limitlp.mechanics.components import WEAK
+from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.motion import merged
-from limitlp.mechanics.strength import Facets
 from limitlp.mechanics.yielding import Yielding
 from limitlp.model.parts import Section
 from limitlp.sizing.obstacles import obstacle
@@ -31,8 +32,7 @@ class Binding(NamedTuple):
     combination: str | None
     price: float
     hinges: Yielding
-    axial: Array
-    moment: Array
+    forces: Array  # (hinges, components)
 
 
 class ContinuousDesign:
@@ -81,12 +81,12 @@ class ContinuousDesign:
 
         def capacity(group: int, facets: Facets) -> Any:
             section = self.given[group]
-            squash = np.where(
-                facets.a.real > 0, section.Np or 0, (section.Np or 0) if section.Nc is None else section.Nc
-            )
-            given = abs(facets.a.real) * squash + abs(facets.a.imag) * min(section.Tp or 0, STRONGEST * unit)
-            given += abs(facets.b.imag) * min(section.Mp_weak or 0, STRONGEST * unit)
-            return section.phi * (abs(facets.b.real) * unit * Mp[group] + given)
+            Np = section.Np or 0
+            squash = np.where(facets.per_axial > 0, Np, Np if section.Nc is None else section.Nc)
+            in_space = np.minimum([section.Mp_weak or 0, section.Tp or 0], STRONGEST * unit)
+            others = abs(facets.normal[:, WEAK:])
+            given = abs(facets.per_axial) * squash + others @ in_space[: others.shape[1]]
+            return section.phi * (abs(facets.per_moment) * unit * Mp[group] + given)
 
         margin = 1.0 if problem.statics.structure.small else 1 + 1.2e-4
         states = [problem.constraints(dataclasses.replace(s, boost=s.boost * margin), capacity) for s in problem.states]
@@ -127,10 +127,12 @@ class ContinuousDesign:
                 continue
             facets, flows = parts[0][flows > 1e-9], flows[flows > 1e-9]
             diagrams = statics.pieces.diagrams(problem.field(forces.value).forces, state.loads.times(state.boost))
-            hinges = merged(Yielding(facets.piece, facets.s, flows * facets.a, flows * facets.b))
+            hinges = merged(Yielding.normal_to(facets, flows))
             hinges = hinges.scaled(1 / max(hinges.sizes(statics.structure).max(), 1e-300))
             work = flows @ facets.on(state.loads)
             if len(constraints) > 1:
-                work -= constraints[0].dual_value @ (state.loads.nodal[statics.structure.free] / statics.equation_unit)
+                work -= constraints[0].dual_value @ (
+                    statics.structure.freedoms.loads(state.loads.nodal) / statics.equation_unit
+                )
             price = float(work * problem.costs.sum() * problem.moment_unit)
-            yield Binding(state.combination, price, hinges, *diagrams.at(hinges.piece, hinges.s))
+            yield Binding(state.combination, price, hinges, diagrams.at(hinges.piece, hinges.s))

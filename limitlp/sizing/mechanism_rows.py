@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from limitlp.mechanics.arrays import Array
+from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.space_strength import capacity_of
-from limitlp.mechanics.strength import Facets
 from limitlp.model.profiles import Profiles, profile_of
 from limitlp.model.solids import Run, run_of
 from limitlp.sections.blocks import StressBlocks
@@ -42,9 +42,9 @@ class MechanismRows:
             return
         hinges = sum((failure.hinges for failure in failures[1:]), failures[0].hinges)
         row = np.repeat(np.arange(len(failures)), [len(failure.hinges) for failure in failures])
-        member, facets = problem.loading.pieces.member[hinges.piece], Facets(*vars(hinges).values())
+        member, facets = problem.loading.pieces.member[hinges.piece], hinges.facets()
         group = problem.group[member]
-        fixed = problem.statics.strength.support(*vars(facets[group < 0]).values())
+        fixed = problem.statics.strength.support(facets.piece[group < 0], facets.s[group < 0], facets.normal[group < 0])
         needed = np.array([failure.work for failure in failures]) - np.bincount(row[group < 0], fixed, len(failures))
         gains = -np.array([failure.weight_work for failure in failures])[:, self.group] * self._weight
         for index in np.flatnonzero(self.alive):
@@ -59,11 +59,11 @@ class MechanismRows:
         member = pieces.member[facets.piece]
         if structure.frame.in_space:
             return self._capacity_in_space(option, facets)
-        most = capacity(option, facets) * ~(structure.tension_only[member] & (facets.a < 0))
+        most = capacity(option, facets) * ~(structure.tension_only[member] & (facets.per_axial < 0))
         for index in np.unique(member[(structure.varies[member] | found.lopsided) & ~structure.tension_only[member]]):
             own, length = member == index, structure.length[index]
             profile = profile_of(structure.frame.members[structure.members[index]], length, found, found)
-            at, a, b = pieces.distance(facets.piece[own], facets.s[own]), facets.a[own], facets.b[own]
+            at, a, b = pieces.distance(facets.piece[own], facets.s[own]), facets.per_axial[own], facets.per_moment[own]
             cuts = Profiles([profile]).at(np.zeros(len(at), int), at / length)
             along, across = a * np.where((a < 0) & (b == 0), cuts.Nc, cuts.Np), abs(b) * cuts.sagging
             if found.rule == "exact":
@@ -80,7 +80,7 @@ class MechanismRows:
             own, run = special == index, Run(option.found)
             if index >= 0:
                 run = run_of(structure.frame.members[structure.members[index]], structure.length[index], option.found)
-            most[own] = capacity_of(run, at[own], facets.a[own], facets.b[own])
+            most[own] = capacity_of(run, at[own], facets.normal[own])
         return most
 
     def _of_groups(self, values: Array, best: np.ufunc, absent: float) -> Array:
@@ -119,10 +119,10 @@ class MechanismRows:
 
 
 def capacity(option: Option, facets: Facets) -> Array:
-    """The greatest a·N + b·M that a section can carry, for each facet."""
+    """The greatest normal · forces that a section can carry, for each facet."""
     found = option.found
-    if not facets.a.any():
-        return abs(facets.b) * found.sagging
-    squash = np.where((facets.a < 0) & ((facets.b == 0) | (found.rule == "none")), found.Nc, found.Np)
-    along = abs(facets.a) * np.minimum(squash, 1e200)
-    return found.surface().support(along, abs(facets.b) * found.sagging)
+    if not facets.per_axial.any():
+        return abs(facets.per_moment) * found.sagging
+    squash = np.where((facets.per_axial < 0) & ((facets.per_moment == 0) | (found.rule == "none")), found.Nc, found.Np)
+    along = abs(facets.per_axial) * np.minimum(squash, 1e200)
+    return found.surface().support(along, abs(facets.per_moment) * found.sagging)

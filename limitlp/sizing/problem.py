@@ -14,11 +14,13 @@ from limitlp.errors import InputError, NoCollapseError
 from limitlp.limit.cuts import EXACT
 from limitlp.limit.program import motion_of
 from limitlp.limit.quickest import carried, closeness
-from limitlp.mechanics.arrays import Array, parts_of, sparse_rows, summed
-from limitlp.mechanics.loading import Loading, LoadSet
+from limitlp.mechanics.arrays import Array, sparse_rows, summed
+from limitlp.mechanics.components import TORQUE, in_plane
+from limitlp.mechanics.diagrams import LoadSet
+from limitlp.mechanics.facets import Facets
+from limitlp.mechanics.loading import Loading
 from limitlp.mechanics.motion import unstable, work_of
 from limitlp.mechanics.statics import Field, Statics, statics_for
-from limitlp.mechanics.strength import Facets
 from limitlp.mechanics.structure import Structure, structure_of
 from limitlp.mechanics.yielding import Yielding
 from limitlp.model.acting import bent_members, combination_factors, combination_names, factored_loads, weight_on
@@ -29,7 +31,7 @@ from limitlp.model.profiles import haunch_mass
 from limitlp.model.properties import Properties
 from limitlp.sizing.rules import ordering_rules
 
-# For some facets in one group's members: the greatest a·N + b·M, as an expression in the design's variables.
+# For some facets in one group's members: the greatest normal · forces, as an expression in the design's variables.
 Capacity = Callable[[int, Facets], Any]
 
 
@@ -93,9 +95,10 @@ class Problem:
                     )
                 )
 
-        free = structure.free
+        freedoms = structure.freedoms
         sizes = (
-            max(abs(each[2].nodal[free] * structure.lever).max(initial=0), abs(each[2].moment).max()) for each in states
+            max(abs(freedoms.loads(each.nodal) * freedoms.lever).max(initial=0), abs(each.moments).max())
+            for _, _, each, _ in states
         )
         self.moment_unit = max(sizes) or 1.0
         guess = [as_strong_as(self.moment_unit, frame.sections[name]) for name in self.groups]
@@ -120,19 +123,17 @@ class Problem:
         member, end = np.nonzero(
             (self.group >= 0)[:, None] & ~statics.structure.pinned & (statics.structure.rigid_ends == 0)
         )
-        ends = Facets(np.where(end, pieces.last[member], pieces.first[member]), 2.0 * end - 1, 0.0 * end, 1 + 0.0 * end)
-        one_way = Facets(inner.piece, inner.s, inner.a, inner.b) + ends
-        return self.normalised(one_way + dataclasses.replace(one_way, a=-one_way.a, b=-one_way.b))
+        bending = in_plane(0.0 * end, 1.0, statics.structure.components)
+        ends = Facets(np.where(end, pieces.last[member], pieces.first[member]), 2.0 * end - 1, bending)
+        one_way = inner.scaled(1.0) + ends
+        return self.normalised(one_way + one_way.scaled(-1.0))
 
     def normalised(self, facets: Facets) -> Facets:
         """Scaled so that their rows are of the order of 1."""
         member = self.loading.pieces.member[facets.piece]
-        size = np.maximum(
-            abs(facets.a.real) * self.statics.force_unit[member, 0]
-            + abs(facets.a.imag) * self.statics.bending_unit[member],
-            abs(facets.b) * self.statics.bending_unit[member],
-        )
-        return Facets(facets.piece, facets.s, facets.a / size, facets.b / size)
+        bending_unit, per_torque = self.statics.bending_unit[member], abs(facets.normal[:, TORQUE:]).sum(axis=1)
+        along = abs(facets.per_axial) * self.statics.force_unit[member, 0] + per_torque * bending_unit
+        return facets.scaled(1 / np.maximum(along, facets.per_bending * bending_unit))
 
     def constraints(
         self, state: LoadState, capacity: Capacity, weights: Any = None
@@ -153,18 +154,18 @@ class Problem:
             )
 
         constraints, parts = [], []
-        if len(structure.free):
-            balanced = effect(lambda loads: loads.nodal[structure.free] / statics.equation_unit)
+        if len(structure.freedoms):
+            balanced = effect(lambda loads: structure.freedoms.loads(loads.nodal) / statics.equation_unit)
             constraints.append(statics.deformation_matrix().T @ forces == balanced)
         member = pieces.member[state.facets.piece]
         fixed = self.group[member] < 0
-        limit = statics.strength.support(*vars(state.facets).values())
+        limit = statics.strength.support(state.facets.piece, state.facets.s, state.facets.normal)
         facets = state.facets[np.lexsort((self.group[member], fixed & np.isinf(limit)))][
             : np.count_nonzero(~fixed | np.isfinite(limit))
         ]
         if len(facets):
             member = pieces.member[facets.piece]
-            shares = pieces.shares(facets.piece, facets.s, facets.a, facets.b) * statics.force_unit[member]
+            shares = pieces.shares(facets.piece, facets.s, facets.normal) * statics.force_unit[member]
             rows = sparse_rows(structure.force_numbers[member], shares, lower.size)
             limits = [
                 capacity(g, facets[self.group[member] == g]) if g >= 0 else limit[fixed & np.isfinite(limit)]
@@ -200,7 +201,7 @@ class Problem:
                 if not len(motion.hinges):
                     raise unstable(statics.structure, motion.movement)
                 hinges = motion.hinges
-                self.check_also(state, Facets(hinges.piece, hinges.s, hinges.extension, hinges.rotation))
+                self.check_also(state, hinges.facets())
                 per_weight = [state.weight * work_of(unit, motion) for unit in self.unit_weights] or [0.0] * len(
                     self.groups
                 )
@@ -212,9 +213,7 @@ class Problem:
 
     def check_also(self, state: LoadState, facets: Facets) -> None:
         facets = state.facets + self.normalised(facets)
-        table = [part for column in vars(facets).values() for part in parts_of(column)]
-        distinct = np.unique(np.round(table, 9), axis=1, return_index=True)[1]
-        state.facets = facets[np.sort(distinct)]
+        state.facets = facets[facets.first_of_each(decimals=9)]
 
     def check_peaks(self, sections: Sequence[Section], fields: Sequence[Array], beyond: float) -> None:
         """Check from now on wherever these fields pass yield by more than `beyond`."""

@@ -1,1 +1,1 @@
-"""The elastic-plastic path, in finite implicit steps."""
+"""The path follower. It knows no member law, only `laws/contract.py`."""

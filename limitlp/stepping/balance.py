@@ -7,16 +7,17 @@ from typing import Generic
 
 import numpy as np
 
-from limitlp.elasticity.beams import AXIAL, RIGID, Beams, times
+from limitlp.elasticity.beams import RIGID, Beams
 from limitlp.elasticity.stiffness import Assembly, unstable_mode, unstable_modes
-from limitlp.mechanics.arrays import Array, Sparse
-from limitlp.stepping.members import Members, Response, State
+from limitlp.laws.contract import MemberLaw, Response, State
+from limitlp.mechanics.arrays import Array, Sparse, times
+from limitlp.mechanics.components import AXIAL
 
 # In units of about first yield. Newton's next step would square the members' misfit.
 BALANCED, FITTED = 1e-9, 1e-6
 # Where hinges all but tie, Newton's method stops gaining. An error that it cannot halve is accepted up to here.
 FLOOR = 1e-6
-ROUND_OFF = 1e-14
+LAST_DIGITS = 1e-14  # the share of a number that round-off leaves in doubt
 MOST_ITERATIONS, MOST_SETBACKS, MOST_SEARCHES = 20, 5, 5
 # Holds what is loose but unloaded, beside a typical member's stiffness; and keeps it from seeming unstable.
 GROUNDING, STEADYING = 1e-11, 1e-7
@@ -25,20 +26,23 @@ GROUNDING, STEADYING = 1e-11, 1e-7
 class Skeleton(Generic[State]):
     """A *position* is dimensionless: the free freedoms' movements, the load factor, and the members' two flows."""
 
-    def __init__(self, beams: Beams, members: Members[State]) -> None:
-        self.beams, self.members, self.assembly = beams, members, Assembly(beams.structure)
+    def __init__(self, beams: Beams, members: MemberLaw[State]) -> None:
         structure = beams.structure
-        self.free = self.factor = len(structure.free)
-        self.flow, self.fresh_flow = self.free + 1, self.free + 2
-        self.unit = np.append(structure.lever * beams.turn_unit, [beams.factor_unit, 1, 1])
-        self.force_unit = beams.moment_unit / structure.lever
-        self.fixed, self.growing = beams.fixed.nodal[structure.free], beams.growing.nodal[structure.free]
-        self.stiffness, self.springs = beams.stiffness / structure.lever**2, structure.springs.ravel()[structure.free]
+        self.beams, self.members = beams, members
+        self.freedoms = freedoms = structure.freedoms
+        self.assembly = Assembly(freedoms)
+        # Where each part stands in a position. The first `free` entries are the movements.
+        self.free = len(freedoms)
+        self.factor, self.flow, self.fresh_flow = range(self.free, self.free + 3)
+        self.unit = np.append(freedoms.lever * beams.turn_unit, [beams.factor_unit, 1, 1])
+        self.force_unit = beams.moment_unit / freedoms.lever
+        self.fixed, self.growing = freedoms.loads(beams.fixed.nodal), freedoms.loads(beams.growing.nodal)
+        self.stiffness, self.springs = beams.stiffness / freedoms.lever**2, freedoms.springs
         across = 12 * beams.EI / RIGID / structure.length**3
         stiffest = np.max(
             across[beams.flexibility.varying.in_member & beams.bows], initial=(beams.EA / structure.length).max()
         )
-        self.noise = ROUND_OFF / 5 * stiffest * beams.reach**2 / beams.stiffness
+        self.noise = LAST_DIGITS / 5 * stiffest * beams.reach**2 / beams.stiffness
 
 
 class Iterate(Generic[State]):
@@ -53,7 +57,7 @@ class Iterate(Generic[State]):
         them far past yield in every iterate but the last.
         """
         self.frame, beams, real = frame, frame.beams, position * frame.unit
-        self.movement, self.factor = beams.structure.everywhere(real[: frame.free]), float(real[frame.factor])
+        self.movement, self.factor = beams.structure.freedoms.movement(real[: frame.free]), float(real[frame.factor])
         self.chords, self.response, self.state = beams.chords(self.movement), response, response.state
         self.position = np.append(position[: frame.flow], response.flow)
         forces, self.gap = response.forces, np.zeros(response.forces.shape)
@@ -61,7 +65,7 @@ class Iterate(Generic[State]):
             self.gap = self.chords.deformations - asked
             forces = forces + times(response.force_rates[:, :, :-1], self.gap)
             self.position[frame.flow :] += times(response.flow_rates[:, :, :-1], self.gap).sum(axis=0)
-        carried = frame.assembly.added(times(self.chords.rows.mT, forces))
+        carried = frame.freedoms.from_member_ends(times(self.chords.rows.mT, forces))
         self.unbalanced = frame.fixed + self.factor * frame.growing - carried - frame.springs * real[: frame.free]
 
     @cached_property
@@ -87,10 +91,10 @@ class Iterate(Generic[State]):
             abs(self.unbalanced) / frame.unit[: frame.free] - abs(assembly.diagonal(self.blocks)) - frame.springs, 0
         )
         solve = assembly.factored(self.blocks, frame.springs + GROUNDING * frame.stiffness + restraint)
-        loads = frame.growing - assembly.added(times(rows.mT, response.force_rates[:, :, -1]))
+        loads = frame.growing - frame.freedoms.from_member_ends(times(rows.mT, response.force_rates[:, :, -1]))
         moved = solve(np.column_stack([self.unbalanced, loads * frame.beams.factor_unit]))
         factor = np.array([0, frame.beams.factor_unit])
-        deformed = rows @ np.vstack([moved, [0, 0]])[assembly.at_ends]
+        deformed = rows @ frame.freedoms.at_member_ends(moved)
         flows = (response.flow_rates[:, :, :-1] @ deformed).sum(axis=0) + np.outer(
             response.flow_rates[:, :, -1].sum(axis=0), factor
         )
@@ -98,10 +102,9 @@ class Iterate(Generic[State]):
         return restoring, per_factor
 
     def deformed_by(self, change: Array) -> Array:
-        free = self.frame.free
-        return times(
-            self.chords.rows, np.append(change[:free] * self.frame.unit[:free], 0)[self.frame.assembly.at_ends]
-        )
+        """What a change of position adds to the members' deformations."""
+        moved = (change * self.frame.unit)[: self.frame.free, None]
+        return (self.chords.rows @ self.frame.freedoms.at_member_ends(moved))[:, :, 0]
 
     def state_after(self, change: Array) -> State:
         return self.response.moved(self.deformed_by(change) + self.gap, self.raised_by(change))
@@ -157,7 +160,7 @@ def balanced(
     last_error, setbacks = np.inf, 0
     for count in range(MOST_ITERATIONS):
         error, short = iterate.error, target - control @ iterate.position
-        near = abs(short) <= (slack if count else ROUND_OFF * abs(target))
+        near = abs(short) <= (slack if count else LAST_DIGITS * abs(target))
         if near and (error < BALANCED or last_error / 2 < error < FLOOR) and iterate.response.misfit < FITTED:
             return iterate
         restoring, per_factor = iterate.directions
@@ -190,7 +193,7 @@ def _searched(iterate: Iterate[State], change: Array) -> Iterate[State]:
         return following
     joints = change * (np.arange(len(change)) < frame.free)
     moved = (joints * frame.unit)[: frame.free]
-    ends = np.append(moved, 0)[frame.assembly.at_ends]
+    ends = frame.freedoms.at_member_ends(moved[:, None])[:, :, 0]
     low, high = 0.0, 1.0
     at_low = first = float((ends * times(iterate.blocks, ends)).sum() + frame.springs @ moved**2)
     at_high = float(moved @ following.unbalanced)

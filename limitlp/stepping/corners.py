@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from limitlp.laws.contract import State
 from limitlp.mechanics.arrays import Array
 from limitlp.stepping.balance import Iterate
-from limitlp.stepping.members import State
 
 # Each hinge is switched on once, and few are switched again.
 MOST_SWITCHES = 400
-ROUND_OFF = 1e-7  # beside the greatest rate
+LEAST_RATE = 1e-7  # beside the greatest: a smaller one is round-off
 
 
 def way_on(start: Iterate[State]) -> tuple[Iterate[State], Array] | None:
@@ -29,7 +29,7 @@ def way_on(start: Iterate[State]) -> tuple[Iterate[State], Array] | None:
         rates = trial.response.choice.room_rates(trial.deformed_by(tangent), trial.raised_by(tangent))
         if last is not None and rates[last] < 0:  # the part just switched must gain room
             tangent, rates = -tangent, -rates
-        closing = rates < -ROUND_OFF * abs(rates).max()
+        closing = rates < -LEAST_RATE * abs(rates).max()
         if not closing.any():
             return (trial, tangent / trial.length_of(tangent)) if flowing else None
         lengths = np.where(closing, room, np.inf) / np.where(closing, -rates, 1)

@@ -9,10 +9,10 @@ from typing import Generic
 
 import numpy as np
 
+from limitlp.laws.contract import State
 from limitlp.mechanics.arrays import Array
 from limitlp.stepping.balance import FLOOR, Iterate, Skeleton, balanced
 from limitlp.stepping.corners import way_on
-from limitlp.stepping.members import State
 
 # A function of the members' state, the joints' movement and the load factor that passes upwards through zero.
 Stop = Callable[[State, Array, float], float]
@@ -90,7 +90,7 @@ class Follower(Generic[State]):
     def follow(self, state: State, movement: Array, plateau_to: str | None = None) -> Iterator[Step[State]]:
         """From load factor 0. A mechanism ends the path, unless it carries the frame towards the stop `plateau_to`."""
         frame = self.frame
-        position = np.append(movement.ravel()[frame.beams.structure.free], np.zeros(3)) / frame.unit
+        position = np.append(frame.beams.structure.freedoms.values(movement), np.zeros(3)) / frame.unit
         here = _Place(state, position, 0.0, np.eye(1, len(position), frame.factor)[0], np.inf)
         idle = 0
         for _ in range(MOST_STEPS):
@@ -193,7 +193,7 @@ class Follower(Generic[State]):
         state, movement, factor = iterate.state, iterate.movement, iterate.factor
         if change is not None:
             real, state = change * self.frame.unit, iterate.state_after(change)
-            movement = movement + self.frame.beams.structure.everywhere(real[: self.frame.free])
+            movement = movement + self.frame.beams.structure.freedoms.movement(real[: self.frame.free])
             factor += real[self.frame.factor]
         stops = [stop(state, movement, factor) for stop in self.stops.values()]
         return np.append(stops, self.frame.members.excess(state, factor))

@@ -14,36 +14,33 @@ from limitlp.elasticity.beams import Beams
 from limitlp.elasticity.imperfection import harmful_bows
 from limitlp.elasticity.influence import Influence
 from limitlp.errors import ConstantLoadError, NoAnswerError
-from limitlp.mechanics.arrays import Array, summed
-from limitlp.mechanics.loading import Diagrams
+from limitlp.laws.choosing import LawFor, never_yielding, point_hinges
+from limitlp.laws.contract import HingeCounter, MemberLaw
+from limitlp.mechanics.arrays import Array
+from limitlp.mechanics.diagrams import Diagrams
 from limitlp.mechanics.motion import unstable
 from limitlp.mechanics.watch import Deformed
-from limitlp.model.description import require_plane
+from limitlp.mechanics.yielding import Yielding
 from limitlp.stepping.balance import Iterate, Skeleton
 from limitlp.stepping.follower import Follower, Step, Stop
-from limitlp.stepping.hinges import HingedMembers
-from limitlp.stepping.space_hinges import SpaceMembers
-from limitlp.stepping.spread import SpreadingMembers
 
 # In a frame of up to so many members, each event is found exactly.
 FEW_MEMBERS = 60
 # Radians. Beyond this no geometry here describes a steel frame.
 ROTATION_LIMIT = 0.5
 
-Driven = HingedMembers | SpaceMembers
-
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
     """The frame at one point of its path. `factor` multiplies whichever loads `members` has growing."""
 
-    members: Driven
+    members: MemberLaw[Any]
     state: Any
     movement: Array
     factor: float
 
     @classmethod
-    def of(cls, members: Driven, iterate: Iterate[Any]) -> Snapshot:
+    def of(cls, members: MemberLaw[Any], iterate: Iterate[Any]) -> Snapshot:
         return cls(members, iterate.state, iterate.movement, iterate.factor)
 
     @cached_property
@@ -53,6 +50,10 @@ class Snapshot:
     def shape(self) -> Deformed:
         """Of the user's own frame."""
         return self.members.beams.shape(self.movement, self.members.yielded(self.state), self.diagrams, self.factor)
+
+    def hinges(self, counter: HingeCounter[Any], numbers: Mapping[int, int]) -> Yielding:
+        """The hinges that have these numbers, as they are here."""
+        return counter.hinges(self.members, self.state, self.diagrams, numbers)
 
     def forces(self) -> Array:
         """The basic forces of the user's own members."""
@@ -68,8 +69,8 @@ class Snapshot:
         beams, structure = self.members.beams, self.members.beams.structure
         forces = beams.law(self.state.unknowns, self.factor)[1].value
         at_ends = np.einsum("mij,mi->mj", beams.chords(self.movement).rows, forces)
-        carried = summed(structure.end_freedoms, at_ends, structure.held.size)
-        return (carried - beams.fixed.nodal - self.factor * beams.growing.nodal)[: beams.drawn.structure.held.size]
+        carried = structure.on_nodes(at_ends)
+        return (carried - beams.fixed.nodal - self.factor * beams.growing.nodal)[: beams.drawn.structure.supported.size]
 
     def largest_turn(self) -> float:
         """Of any hinge or chord, or of the first two terms of a bow."""
@@ -81,31 +82,19 @@ class Snapshot:
 
 class LoadingPath:
     def __init__(
-        self,
-        beams: Beams,
-        hardening: bool = False,
-        yields: bool = True,
-        one_by_one: bool | None = None,
-        spread: bool = False,
-        bow: float = 1.0,
+        self, beams: Beams, law: LawFor = point_hinges, one_by_one: bool | None = None, bow: float = 1.0
     ) -> None:
         """`bow` multiplies the members' initial bows, which only a geometry that bows can take."""
-        frame = beams.drawn.structure.frame
-        if hardening:
-            require_plane(frame, "strain hardening", "Leave it out.", "hardening")
         self.influence = Influence(beams.drawn, beams.drawn_factors)  # refuses a frame that is a mechanism already
-        self.beams = beams = (
-            beams.bowed(bow * harmful_bows(beams, self.influence)) if frame.bow and beams.bows else beams
-        )
-        self.members: Driven
-        if frame.in_space:
-            self.members = SpaceMembers(beams, yields)
-        else:
-            self.members = SpreadingMembers(beams) if spread else HingedMembers(beams, hardening, yields)
-        self._one_by_one = len(beams.drawn_EI) <= FEW_MEMBERS and not spread if one_by_one is None else one_by_one
-        self.start = Snapshot(self.members, self.members.at_rest(), np.zeros(beams.structure.held.shape), 0.0)
+        if beams.drawn.structure.frame.bow and beams.bows:
+            beams = beams.bowed(bow * harmful_bows(beams, self.influence))
+        self.beams, self.members = beams, law(beams)
+        if one_by_one is None:
+            one_by_one = len(beams.drawn_EI) <= FEW_MEMBERS and not self.members.yields_gradually
+        self._one_by_one = one_by_one
+        self.start = Snapshot(self.members, self.members.at_rest(), beams.structure.still(), 0.0)
 
-    def constant_steps(self) -> Iterator[tuple[Driven, Step[Any]]]:
+    def constant_steps(self) -> Iterator[tuple[MemberLaw[Any], Step[Any]]]:
         """As the constant loads grow to their full value; the factor is their share of it. This moves `start` on."""
         beams = self.beams
         if not beams.constant.deforms():
@@ -151,7 +140,7 @@ def reaching(target: float) -> Stop[Any]:
 
 def elastic_state(beams: Beams, factor: float) -> Snapshot:
     """The frame at this load factor, as if nothing yielded."""
-    path = LoadingPath(beams, yields=False)
+    path = LoadingPath(beams, never_yielding)
     if not beams.sways and not beams.structure.tension_only.any():
         movement, forces = path.influence.parts(path.influence.to_loads(beams.constant.plus(factor, beams.variable)))
         unknowns = np.column_stack([forces, beams.chords(movement).deformations[:, beams.chord]])

@@ -9,12 +9,11 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from limitlp.errors import NoCollapseError
+from limitlp.laws.contract import HingeCounter, MemberLaw, Passage
 from limitlp.mechanics.watch import Watch
 from limitlp.mechanics.yielding import Yielding
-from limitlp.stepping.events import HingeCounter, SpaceCounter, counter_for
 from limitlp.stepping.follower import Step, Stop
-from limitlp.stepping.loading_path import Driven, LoadingPath, Snapshot
-from limitlp.stepping.spread import ARRIVED, SpreadingMembers
+from limitlp.stepping.loading_path import LoadingPath, Snapshot
 
 # A load must pass the highest so far by this share to be the new peak, so that a plateau's is at its start.
 HIGHER = 1e-7
@@ -31,11 +30,11 @@ class Moment:
 
     point: PathPoint
     frame: Snapshot
-    counter: HingeCounter | SpaceCounter
+    counter: HingeCounter[Any]
     turning: dict[int, int]
 
     def hinges(self) -> Yielding:
-        return self.counter.hinges(self.frame, self.turning)
+        return self.frame.hinges(self.counter, self.turning)
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,7 @@ class Trace:
 
     def __init__(self, path: LoadingPath, watch: Watch, progress: Callable[[str], None] | None = None) -> None:
         self.path, self.watch, self._progress = path, watch, progress
-        self.counter: Any = counter_for(path.members)
+        self.counter = path.members.counter()
         self.peak = self.last = Moment(PathPoint(0.0, 0.0), path.start, self.counter, {})
         self.curve, self.events = [self.last.point], list[Happening]()
         self.stopped, self.rising, self._rises = "", True, [self.peak]
@@ -66,7 +65,7 @@ class Trace:
         if path.beams.sways or (path.members.hardens and not until):
             stops["rotation"] = path.turning_too_far()
 
-        def rising_steps() -> Iterator[tuple[Driven, Step[Any]]]:
+        def rising_steps() -> Iterator[tuple[MemberLaw[Any], Step[Any]]]:
             if not path.beams.variable.deforms():
                 raise NoCollapseError("no load grows with the load factor. Add a load that is not constant.")
             yield from ((path.members, step) for step in path.steps(stops, "until" if until else None))
@@ -82,13 +81,8 @@ class Trace:
 
     def first_yield(self) -> float | None:
         """The load factor at which a fibre first yields, if the members have any."""
-        members = self.path.members
-        if not isinstance(members, SpreadingMembers):
-            return None
         frames = [self.path.start, *(moment.frame for moment in self._rises[1:])]
-        return next(
-            (at.factor for at in frames if at.state.has_yielded or members.stress_ratio(at.state) > 1 - ARRIVED), None
-        )
+        return next((at.factor for at in frames if at.members.has_yielded_fibres(at.state)), None)
 
     def nearest_on_the_way_up(self, load_factor: float) -> Moment:
         return min(self._rises, key=lambda moment: abs(moment.point.load_factor - load_factor))
@@ -100,23 +94,23 @@ class Trace:
     def _read(self, frame: Snapshot) -> float:
         if self.watch.node >= 0:
             beams = frame.members.beams
-            moved = beams.structure.to_global(beams.settled(frame.movement, frame.factor))
+            moved = beams.settled(frame.movement, frame.factor)
             return float(moved[self.watch.node, self.watch.direction])
         return self.watch.read(frame.shape())
 
-    def _record(self, members: Driven, step: Step[Any]) -> None:
+    def _record(self, members: MemberLaw[Any], step: Step[Any]) -> None:
         self.stopped, self.rising = step.stop or "", step.rising
         if step.end is step.start:
             return
         start, end = Snapshot.of(members, step.start), Snapshot.of(members, step.end)
         first, last = self.last.point, PathPoint(end.factor if members is self.path.members else 0.0, self._read(end))
         turning = dict(self.counter.turning)
-        changes = list(self.counter.changes(members, step))
+        passage = Passage(start.state, step.predicted, step.predicted_factor, end.state, step.level)
+        changes = list(self.counter.changes(members, passage))
         sites = self.counter.unloaded | self.counter.turning
+        changed = {change.hinge: sites[change.hinge] for change in changes}
         places = {
-            at_start: self.counter.hinges(
-                start if at_start else end, {change.hinge: sites[change.hinge] for change in changes}
-            )
+            at_start: (start if at_start else end).hinges(self.counter, changed)
             for at_start in {change.share == 0 for change in changes}
         }
         for index, change in sorted(enumerate(changes), key=lambda pair: pair[1].share):

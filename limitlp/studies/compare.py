@@ -269,9 +269,7 @@ def _mechanism_event(path: PushoverResult, statics: Statics) -> int | None:
     influence, events = path._trace.path.influence, path._trace.events
     for index, event in enumerate(events):
         hinges = event.moment.hinges()
-        facets = statics.strength.facets(
-            hinges.piece, hinges.s, *event.moment.frame.diagrams.at(hinges.piece, hinges.s)
-        )[0]
+        facets = statics.strength.facets_at(event.moment.frame.diagrams, hinges.piece, hinges.s)[0]
         if len(facets) and influence.is_mechanism(facets):
             return max(i for i, other in enumerate(events) if other.moment.point == event.moment.point and i >= index)
     return None

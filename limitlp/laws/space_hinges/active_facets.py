@@ -7,47 +7,30 @@ flowing, and gains those that touch the surface where its forces now come neares
 from __future__ import annotations
 
 import dataclasses
-from dataclasses import dataclass
 
 import numpy as np
 
-from limitlp.elasticity.beams import Beams, times
-from limitlp.mechanics.arrays import Array, summed
-from limitlp.mechanics.loading import Diagrams
-from limitlp.mechanics.space_strength import SpaceStrength, as_pairs, four
-from limitlp.mechanics.strength import Facets
-from limitlp.stepping.sites import FIRST_LISTED
+from limitlp.elasticity.beams import Beams
+from limitlp.laws.events import FIRST_LISTED
+from limitlp.laws.space_hinges.state import ActiveFacets
+from limitlp.mechanics.arrays import Array, summed, times
+from limitlp.mechanics.components import BENDING
+from limitlp.mechanics.diagrams import Diagrams
+from limitlp.mechanics.facets import Facets
+from limitlp.mechanics.space_strength import SpaceStrength
 
-# Below this share of yield a place is left out of the projection.
-NEAR = 0.85
+# Below this share of yield a section is left out of the projection.
+NEAR_YIELD = 0.85
 # A new facet takes an old one's place if it is this near to it: in s; and in angle on a curved surface, or a flat one.
 SAME_PEAK, SAME_CURVE, SAME_SIDE = 0.2, 0.03, 1e-6
-NEAR_END = 0.8  # in s: a peak beyond this is the end's hinge, on its way in or out
 STRAIGHT = 1e-3  # in usage per s²: a blunter peak cannot be followed
 NUDGE = 1e-4  # in s, for rates by differences
-
-
-@dataclass(frozen=True)
-class Bundle(Facets):
-    """dot(a, N) + dot(b, M) ≤ level, with each one's flow in this step. A level of zero is a brace that goes slack."""
-
-    level: Array
-    flow: Array
-
-    @staticmethod
-    def none() -> Bundle:
-        return Bundle(np.zeros(0, int), np.zeros(0), *np.zeros((2, 0), complex), *np.zeros((2, 0)))
-
-    @property
-    def place(self) -> Array:
-        """Each piece has three: its start, its span and its end."""
-        return 3 * self.piece + 1 + np.sign(self.s).astype(int) * (abs(self.s) > NEAR_END)
 
 
 class Touching:
     def __init__(self, beams: Beams) -> None:
         self.strength = SpaceStrength(beams.structure, beams.pieces)
-        self.strength.rough_below = NEAR
+        self.strength.rough_below = NEAR_YIELD
         pieces, twin = beams.pieces, beams.structure.twin
         self._slack = beams.reach / beams.moment_unit
         self._later, self._pinned = np.zeros((2, len(pieces), 2), bool)
@@ -60,18 +43,20 @@ class Touching:
             self.strength.scales(np.arange(len(pieces)), np.zeros(len(pieces)))[0][:, 0], posinf=0
         )
 
-    def at_peaks(self, diagrams: Diagrams) -> tuple[Bundle, Array]:
+    def at_peaks(self, diagrams: Diagrams) -> tuple[ActiveFacets, Array]:
         """The facets wherever the usage has a maximum, and each one's excess."""
         peaks, _ = self.strength.peaks(diagrams)
         end = peaks.piece, (peaks.s > 0).astype(int)
         at_end = abs(peaks.s) == 1
-        slack = (peaks.a.real < 0) & (self.strength.Nc[self.strength.pieces.member[peaks.piece]] == 0)
-        a, b = np.where(slack, -self._slack, peaks.a), peaks.b * ~(slack | (at_end & self._pinned[end]))
-        level = ~slack * (1 + FIRST_LISTED * (at_end & self._later[end] & (b != 0)))
-        bundle = Bundle(peaks.piece, peaks.s, a, b, level, 0 * level)
-        return bundle, bundle.on(diagrams) - level
+        slack = (peaks.per_axial < 0) & (self.strength.Nc[self.strength.pieces.member[peaks.piece]] == 0)
+        normal = peaks.normal.copy()
+        normal[at_end & self._pinned[end], BENDING] = 0
+        normal[slack] = -self._slack, 0, 0, 0
+        level = ~slack * (1 + FIRST_LISTED * (at_end & self._later[end] & normal[:, BENDING].any(axis=1)))
+        active = ActiveFacets(peaks.piece, peaks.s, normal, level, 0 * level)
+        return active, active.on(diagrams) - level
 
-    def renewed(self, old: Bundle, new: Bundle, diagrams: Diagrams) -> tuple[Bundle, Array]:
+    def renewed(self, old: ActiveFacets, new: ActiveFacets, diagrams: Diagrams) -> tuple[ActiveFacets, Array]:
         """The new facets, with the flows of the old ones that they replace; then the other old ones.
 
         Also gives the flow whose direction follows each new facet round its surface.
@@ -93,10 +78,10 @@ class Touching:
         return self._without_repeats(every, turning, diagrams)
 
     def _directions(self, facets: Facets) -> Array:
-        ratios = four(facets.a, facets.b) * self._units[facets.piece]
+        ratios = facets.normal * self._units[facets.piece]
         return ratios / np.maximum(np.linalg.norm(ratios, axis=1, keepdims=True), 1e-300)
 
-    def _without_repeats(self, every: Bundle, turning: Array, diagrams: Diagrams) -> tuple[Bundle, Array]:
+    def _without_repeats(self, every: ActiveFacets, turning: Array, diagrams: Diagrams) -> tuple[ActiveFacets, Array]:
         """A steady axial force or torque meets one limit at both ends, as a moment does on both sides of a load."""
         pieces = self.strength.pieces
         member, direction = pieces.member[every.piece], self._directions(every)
@@ -110,19 +95,18 @@ class Touching:
         flow, turning = (summed(which.ravel(), each, len(first)) for each in (every.flow, turning))
         return dataclasses.replace(every[first], flow=flow), turning
 
-    def softening(self, beams: Beams, bundle: Bundle, flow: Array, diagrams: Diagrams) -> tuple[Array, Array]:
+    def softening(self, beams: Beams, active: ActiveFacets, flow: Array, diagrams: Diagrams) -> tuple[Array, Array]:
         """What each member's strains gain per basic force and per load factor, as normals turn and peaks travel."""
-        pieces, own, flow = beams.pieces, bundle[flow > 0], flow[flow > 0]
+        pieces, own, flow = beams.pieces, active[flow > 0], flow[flow > 0]
 
         def rates(s: Array) -> Array:
             """The four forces per basic force, and then per load factor."""
-            units = (as_pairs(np.tile(row, (len(s), 1))) for row in np.eye(4))
-            shares = np.stack([pieces.shares(own.piece, s, *unit) for unit in units], axis=1)
+            shares = np.stack([pieces.shares(own.piece, s, np.tile(row, (len(s), 1))) for row in np.eye(4)], axis=1)
             carried = shares * beams.structure.carries[pieces.member[own.piece], None]
-            return np.concatenate([carried, four(*beams.growing.at(own.piece, s))[:, :, None]], axis=2)
+            return np.concatenate([carried, beams.growing.at(own.piece, s)[:, :, None]], axis=2)
 
-        behind, forces, ahead = (four(*diagrams.at(own.piece, own.s + way)) for way in (-NUDGE, 0.0, NUDGE))
-        here, normal, curvature = rates(own.s), four(own.a, own.b), self.strength.curvature(own, forces)
+        behind, forces, ahead = (diagrams.at(own.piece, own.s + way) for way in (-NUDGE, 0.0, NUDGE))
+        here, normal, curvature = rates(own.s), own.normal, self.strength.curvature(own, forces)
         second = here.mT @ curvature @ here
 
         # A peak moves along its span by the change in its slope, over its own curvature.

@@ -13,15 +13,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from limitlp.elasticity.beams import Beams, Linear, times
-from limitlp.mechanics.arrays import Array
-from limitlp.mechanics.fibres import Fibres
-from limitlp.mechanics.loading import Diagrams
+from limitlp.elasticity.beams import Beams, Linear
+from limitlp.laws.contract import Choice, Response, YieldedZones
+from limitlp.laws.events import FAR
+from limitlp.laws.fibres import Fibres
+from limitlp.laws.hinges.law import HingedMembers
+from limitlp.laws.hinges.projection import Linearised
+from limitlp.laws.hinges.state import Hinged
+from limitlp.mechanics.arrays import Array, times
+from limitlp.mechanics.diagrams import Diagrams
+from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.yielding import Yielding
-from limitlp.stepping.hinges import HingedMembers
-from limitlp.stepping.members import Choice, Response
-from limitlp.stepping.projection import FAR, Linearised
-from limitlp.stepping.state import Hinged
 
 # First yield is landed on to within this share of it.
 ARRIVED = 1e-6
@@ -29,7 +31,7 @@ ARRIVED = 1e-6
 BACKWARDS = 1e-2
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Spreading(Hinged):
     """Each section's strains and the part of them that is not elastic; that part, and each fibre's set, before."""
 
@@ -41,17 +43,18 @@ class Spreading(Hinged):
 
 
 class SpreadingMembers(HingedMembers):
+    yields_gradually = True
+
     def __init__(self, beams: Beams) -> None:
         super().__init__(beams)
         self.fibres = fibres = Fibres(beams.drawn.structure, beams.drawn.pieces)
-        self._member, self._units = (
-            beams.pieces.member[fibres.piece],
-            np.repeat(np.eye(2)[:, :, None], len(fibres.s), axis=2),
-        )
+        self._member = beams.pieces.member[fibres.piece]
+        # What picks out the axial force at each section, and what picks out the moment.
+        self._units = [Facets(fibres.piece, fibres.s, np.tile(row, (len(fibres.s), 1))) for row in np.eye(2)]
         self._work = beams.moment_unit * beams.turn_unit / beams.reach
         self._first = np.flatnonzero(np.diff(self._member, prepend=-1))
         self._as_hinges = np.stack(
-            [beams.hinge_strains(fibres.piece, fibres.s, *(unit * fibres.length)) for unit in self._units], axis=2
+            [beams.hinge_strains(Yielding.normal_to(unit, fibres.length)) for unit in self._units], axis=2
         )
 
     def at_rest(self) -> Spreading:
@@ -69,20 +72,26 @@ class SpreadingMembers(HingedMembers):
         """The greatest of any fibre, until first yield."""
         return float(abs(self.fibres.trial(state.sections, state.plastic)).max())
 
-    def yielded_shares(self, state: Spreading) -> Array:
-        """Of each section's area, that which has ever yielded."""
+    def has_yielded_fibres(self, state: Hinged) -> bool:
+        assert isinstance(state, Spreading)
+        return state.has_yielded or self.stress_ratio(state) > 1 - ARRIVED
+
+    def yielded_zones(self, state: Hinged) -> YieldedZones:
+        assert isinstance(state, Spreading)
         plastic = self.fibres.stressed(state.sections, state.plastic).plastic
-        return (self.fibres.share * (abs(plastic) > ARRIVED)).sum(axis=1)
+        return YieldedZones(
+            self.fibres.piece, self.fibres.s, (self.fibres.share * (abs(plastic) > ARRIVED)).sum(axis=1)
+        )
 
     def yielded(self, state: Hinged) -> Yielding:
         assert isinstance(state, Spreading)
-        small = Yielding(self.fibres.piece, self.fibres.s, *(state.inelastic.T * self.fibres.length))
-        return super().yielded(state) + small[self.yielded_shares(state) > 0]
+        small = Yielding(self.fibres.piece, self.fibres.s, state.inelastic).scaled(self.fibres.length)
+        return super().yielded(state) + small[self.yielded_zones(state).share > 0]
 
     def _committed(self, state: Hinged) -> Hinged:
         assert isinstance(state, Spreading)
         plastic = self.fibres.stressed(state.sections, state.plastic).plastic
-        has_yielded = state.has_yielded or self.stress_ratio(state) > 1 - ARRIVED
+        has_yielded = self.has_yielded_fibres(state)
         return super()._committed(
             dataclasses.replace(state, earlier=state.inelastic, plastic=plastic, has_yielded=has_yielded)
         )
@@ -102,14 +111,14 @@ class SpreadingMembers(HingedMembers):
         """With one Newton step for each section, towards the forces that statics gives it."""
         state, fibres, beams = at.state, self.fibres, self.beams
         assert isinstance(state, Spreading)
-        forces = np.column_stack(diagrams.at(fibres.piece, fibres.s))
+        forces = diagrams.at(fibres.piece, fibres.s)
         # A section that unloads along its soft tangent would overshoot its whole elastic range, so it starts afresh.
         unloads = (forces * (state.inelastic - state.earlier)).sum(axis=1, keepdims=True) < -BACKWARDS * self._work
         guess = np.where(unloads, state.earlier + times(fibres.flexibility, forces), state.sections)
         stressed = fibres.stressed(guess, state.plastic)
         flexibility = np.linalg.inv(stressed.stiffness)
         correction = times(flexibility, forces - stressed.forces) * settle
-        rates = [beams.rates(state.unknowns, at.factor, fibres.piece, fibres.s, *unit) for unit in self._units]
+        rates = [beams.rates(state.unknowns, at.factor, unit) for unit in self._units]
         per_change = np.stack([np.column_stack(each) for each in rates], axis=1)
         sections, softened = guess + correction, (flexibility - fibres.flexibility) @ per_change
         inelastic = sections - times(fibres.flexibility, forces)

@@ -6,11 +6,11 @@ import numpy as np
 
 from limitlp.elasticity.beams import Beams
 from limitlp.errors import InputError
+from limitlp.laws.hinges.sites import Surfaces
 from limitlp.mechanics.arrays import Array
-from limitlp.mechanics.loading import Diagrams
+from limitlp.mechanics.diagrams import Diagrams
 from limitlp.mechanics.polynomials import slope, value
 from limitlp.model.parts import Hardening, Section
-from limitlp.stepping.sites import Surfaces
 
 BS968 = (30.345, 22.066, 1.0)  # k = 30.345 − 22.066·Mp/M, and β
 

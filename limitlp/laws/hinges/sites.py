@@ -7,17 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from limitlp.elasticity.beams import Beams
+from limitlp.laws.events import FIRST_LISTED
 from limitlp.mechanics.arrays import Array, Columns, summed
-from limitlp.mechanics.loading import Diagrams
+from limitlp.mechanics.diagrams import Diagrams
 from limitlp.mechanics.polynomials import added, crest, fitted, slope, value
 from limitlp.mechanics.strength import Strength
 
 # An axial limit is set this much inside the squash load, so that a bar yields along its length and not at its ends.
 BAR_FIRST = 1e-8
-# A site this near to yield may flow in the next step. Events that are so close need no step between them.
-AT_YIELD = 1e-5
-# Where two members meet, the one listed later is this much stronger, so that a tie puts the hinge in the first.
-FIRST_LISTED = 1e-7
 
 
 @dataclass(frozen=True)
@@ -95,7 +92,8 @@ class Surfaces:
         return YieldFunctions(excess, a, b, curvature, abs(a * axial + b * moment))
 
     def functions_at(self, diagrams: Diagrams, which: Array, s: Array) -> YieldFunctions:
-        return self.functions(*diagrams.at(self.sites.piece[which], s), s, which)
+        axial, moment = diagrams.at(self.sites.piece[which], s).T
+        return self.functions(axial, moment, s, which)
 
     def along(self, diagrams: Diagrams, which: Array, s: Array) -> Array:
         """The yield functions of the sites `which` along their pieces, with the axial force's part taken as at `s`."""
@@ -136,7 +134,7 @@ def _bending_sites(beams: Beams, strength: Strength, every_end: bool) -> Sites:
     repeats = (pieces.start > 0) & (not every_end) & ~np.roll(varying.rigid, 1)
     for diagram in (each for load in loads for each in (load.axial, load.moment)):
         repeats &= np.isclose(value(diagram, -1.0), np.roll(value(diagram, 1.0), 1), rtol=1e-12, atol=0)
-    bowed = np.any([load.moment[:, 2:].any(axis=1) | (load.axial[:, 2] != 0) for load in loads], axis=0) | beams.bows
+    bowed = beams.constant.are_curved() | beams.variable.are_curved() | beams.bows
     interacts, curved = strength.interacts[member], strength.curved[member]
     side, level, fall = strength.flat_sides(member[~curved])
     piece = np.append(every[~curved][side], every[curved])
@@ -173,8 +171,8 @@ def _unbent_ends(beams: Beams) -> Array:
     """
     structure, pieces = beams.structure, beams.pieces
     joined = ~structure.pinned
-    couples = (abs(beams.constant.nodal) + abs(beams.variable.nodal)).reshape(structure.held.shape)
-    free = ~(structure.held | (structure.springs != 0) | (couples != 0))[:, structure.turns].any(axis=1)
+    couples = structure.by_node(abs(beams.constant.nodal) + abs(beams.variable.nodal))
+    free = ~(structure.supported | (couples != 0))[:, structure.turns].any(axis=1)
     alone = np.bincount(structure.ends[joined], minlength=len(free)) == 1
     unbent = np.zeros((len(pieces), 2), bool)
     unbent[pieces.first, 0], unbent[pieces.last, 1] = (joined & (free & alone)[structure.ends]).T

@@ -2,27 +2,27 @@
 
 from __future__ import annotations
 
-import copy
 import dataclasses
 
 import numpy as np
 
 from limitlp.elasticity import bowing
-from limitlp.elasticity.beams import AXIAL, ENDS, FORCES, SLOPES, Beams, Linear
+from limitlp.elasticity.beams import ENDS, FORCES, SLOPES, Beams, Linear
+from limitlp.laws.contract import MemberLaw, Response
+from limitlp.laws.events import AT_YIELD, FAR, MOST_FLOW, VISCOSITY
+from limitlp.laws.hinges.counting import SiteCounter
+from limitlp.laws.hinges.hardening import HardeningLaw
+from limitlp.laws.hinges.projection import Linearised, Projection
+from limitlp.laws.hinges.sites import Surfaces, YieldFunctions, euler_load, may_buckle
+from limitlp.laws.hinges.state import Hinged, History
+from limitlp.laws.hinges.struts import Struts
 from limitlp.mechanics.arrays import Array, summed
-from limitlp.mechanics.loading import Diagrams
+from limitlp.mechanics.components import AXIAL, in_plane
+from limitlp.mechanics.diagrams import Diagrams
+from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.polynomials import slope, value
-from limitlp.mechanics.strength import Facets, Strength
+from limitlp.mechanics.strength import Strength
 from limitlp.mechanics.yielding import Yielding
-from limitlp.stepping.hardening import HardeningLaw
-from limitlp.stepping.members import Response
-from limitlp.stepping.projection import FAR, Linearised, Projection
-from limitlp.stepping.sites import AT_YIELD, Surfaces, YieldFunctions, euler_load, may_buckle
-from limitlp.stepping.state import Hinged, History
-from limitlp.stepping.struts import Struts
-
-# The excess that a flow of one yield rotation costs. It shares flow evenly between hinges that tie.
-VISCOSITY = 1e-9
 
 # A member that hinges in its span under this share of its Euler load has buckled, and shortens as it folds.
 BUCKLING_SHARE = 0.25
@@ -37,15 +37,13 @@ STRAIGHT = 2e-4
 SETTLED = 1e-6
 NUDGE = 1e-5  # in s, for a rate by differences
 
-MOST_FLOW = 1e3  # in yield rotations: more than this in a step is an iterate beyond a member's own collapse
 
-
-class HingedMembers:
+class HingedMembers(MemberLaw[Hinged]):
     def __init__(self, beams: Beams, hardening: bool = False, yields: bool = True) -> None:
         self.beams, strength = beams, Strength(beams.structure, beams.pieces)
         self.surfaces = surfaces = Surfaces(beams, strength, every_end=hardening)
         self.hardens = hardening
-        self.law = HardeningLaw(beams, surfaces) if hardening else None
+        self.hardening = HardeningLaw(beams, surfaces) if hardening else None
         sites, member, self._yields = surfaces.sites, surfaces.member, yields | surfaces.rods
         self._euler = euler_load(beams)[member]
         pinned = may_buckle(beams)[member]
@@ -54,31 +52,26 @@ class HingedMembers:
             strength, sites.piece[self.strut], self._euler[self.strut], beams.structure.length[member[self.strut]]
         )
 
-    def under(self, beams: Beams) -> HingedMembers:
-        other = copy.copy(self)
-        other.beams = beams
-        return other
-
     def at_rest(self) -> Hinged:
-        nothing, never, strains = (
-            np.zeros(len(self.surfaces.flow_unit)),
-            np.zeros(len(self.surfaces.flow_unit), bool),
-            np.zeros(self.beams.carries.shape),
-        )
-        history = History(
-            strains, nothing, nothing, nothing, never, never, never, nothing + FAR, nothing, nothing, nothing
-        )
+        history = History.at_rest(len(self.surfaces.sites), self.beams.carries.shape)
+        zero = np.zeros(len(self.surfaces.sites))
         return Hinged(
-            history,
-            self.beams.at_rest,
-            self.surfaces.sites.home,
-            nothing,
-            nothing,
-            nothing,
-            strains,
-            nothing + STRIDE,
-            nothing,
+            history=history,
+            unknowns=self.beams.at_rest,
+            s=self.surfaces.sites.home,
+            flow=zero,
+            a=zero,
+            b=zero,
+            strains=history.strains,
+            stride=zero + STRIDE,
+            moves=zero,
         )
+
+    def counter(self) -> SiteCounter:
+        return SiteCounter(self)
+
+    def overshoot(self, state: Hinged, factor: float) -> float:
+        return float(self.margins(state, factor)[self._yields & ~self.surfaces.slackens].max(initial=0))
 
     def totals(self, state: Hinged) -> tuple[Array, Array]:
         """Each site's extension and rotation, with this step's. Those of a polygon's sides go to their leader."""
@@ -99,9 +92,11 @@ class HingedMembers:
     def yielded(self, state: Hinged) -> Yielding:
         """Every plastic deformation, and the bow of each strut as a kink at its middle."""
         (extension, rotation), piece = self.totals(state), self.surfaces.sites.piece
-        hinges = Yielding(piece, self.centroids(state), extension, rotation)[(extension != 0) | (rotation != 0)]
+        hinges = Yielding(piece, self.centroids(state), in_plane(extension, rotation))[
+            (extension != 0) | (rotation != 0)
+        ]
         bow, piece = self.struts.bow(-extension[self.strut]), piece[self.strut]
-        return hinges + Yielding(piece, 0 * bow, 0 * bow, 2 * bow / self.beams.pieces.half[piece])[bow > 0]
+        return hinges + Yielding(piece, 0 * bow, in_plane(0.0, 2 * bow / self.beams.pieces.half[piece]))[bow > 0]
 
     def largest_rotation(self, state: Hinged) -> float:
         return float(abs(self.totals(state)[1]).max(initial=0))
@@ -204,7 +199,11 @@ class HingedMembers:
     def _roaming(self, state: Hinged) -> Array:
         """A hinge that hardens spreads, and does not travel."""
         roams = self.surfaces.sites.home == 0
-        return roams & ~(self.law.hardens & (state.history.rotation[self.surfaces.leader] != 0)) if self.law else roams
+        return (
+            roams & ~(self.hardening.hardens & (state.history.rotation[self.surfaces.leader] != 0))
+            if self.hardening
+            else roams
+        )
 
     def places(self, state: Hinged, diagrams: Diagrams) -> Array:
         which = np.flatnonzero(self._roaming(state))
@@ -229,13 +228,13 @@ class HingedMembers:
     def _functions(self, state: Hinged, diagrams: Diagrams) -> tuple[YieldFunctions, Array]:
         """The yield functions with what yielding has done to them, and how far a site's own flow lowers its excess."""
         surfaces, piece, s = self.surfaces, self.surfaces.sites.piece, state.s
-        axial, moment = diagrams.at(piece, s)
+        axial, moment = diagrams.at(piece, s).T
         functions, stiffening = surfaces.functions(axial, moment, s), np.zeros(len(s))
-        if not (self.law or self.beams.bows):
+        if not (self.hardening or self.beams.bows):
             return functions, stiffening
         extension, rotation = (total[surfaces.leader] for total in self.totals(state))
-        if self.law:
-            gain, per_rotation = self.law.gain(diagrams, s, rotation)
+        if self.hardening:
+            gain, per_rotation = self.hardening.gain(diagrams, s, rotation)
             functions.excess[:] -= gain * abs(functions.b)
             stiffening += per_rotation * functions.b**2
         kinks = np.flatnonzero(surfaces.travels & ((rotation != 0) | (functions.excess > -AT_YIELD)) & self.beams.bows)
@@ -279,15 +278,15 @@ class HingedMembers:
         if len(moving):
             piece, s, b = surfaces.sites.piece[moving], state.s[moving], functions.b[moving]
             bend = b * value(slope(slope(diagrams.moment[piece])), s)
-            tilt = pieces.shares(piece, s + 1, 0 * b, b) - pieces.shares(piece, s, 0 * b, b)
+            tilt = pieces.shares(piece, s + 1, in_plane(0.0, b)) - pieces.shares(piece, s, in_plane(0.0, b))
             per_factor = b * value(slope(self.beams.growing.moment[piece]), s)
             if (tapers := surfaces.tapers[moving]).any():  # the normal itself changes along these
                 site, at = moving[tapers], s[tapers]
                 ahead, behind = (surfaces.functions_at(diagrams, site, at + way * NUDGE) for way in (1, -1))
-                a_rate, b_rate = (ahead.a - behind.a) / (2 * NUDGE), (ahead.b - behind.b) / (2 * NUDGE)
+                normal_rate = in_plane(ahead.a - behind.a, ahead.b - behind.b) / (2 * NUDGE)
                 bend[tapers] = value(slope(slope(surfaces.along(diagrams, site, at))), at)
-                tilt[tapers] += pieces.shares(piece[tapers], at, a_rate, b_rate)
-                per_factor[tapers] += Facets(piece[tapers], at, a_rate, b_rate).on(self.beams.growing)
+                tilt[tapers] += pieces.shares(piece[tapers], at, normal_rate)
+                per_factor[tapers] += Facets(piece[tapers], at, normal_rate).on(self.beams.growing)
             tilt *= self.beams.structure.carries[surfaces.member[moving]]
             pull = tilt * (flow[moving] / np.where(bend < 0, -bend, np.inf))[:, None]
             np.add.at(

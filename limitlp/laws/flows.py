@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from limitlp.elasticity.beams import times
-from limitlp.mechanics.arrays import Array
+from limitlp.mechanics.arrays import Array, times
 
 # An excess over yield that is only round-off.
-ROUND_OFF = 1e-13
+NO_EXCESS = 1e-13
+# Beside the greatest flow, one that is backwards by less than this is round-off.
+LEAST_REVERSAL = 1e-6
 # With six sites there are few sets to try, and a guess from the last iterate is rarely more than two changes out.
 MOST_PIVOTS = 16
 
@@ -27,7 +28,7 @@ def flowing_set(relief: Array, excess: Array, guess: Array) -> tuple[Array, Arra
         backwards = -flows[unsettled, :, 0] * abs(np.einsum("mii->mi", own))
         beyond = excess[unsettled, :, 0] - times(own, flows[unsettled, :, 0])
         fault = np.where(flowing[unsettled], backwards, beyond)
-        wrong = fault > ROUND_OFF
+        wrong = fault > NO_EXCESS
         # The worst fault is the quickest way there, and the first is a sure one.
         change = (fault if pivot < MOST_PIVOTS // 2 else wrong).argmax(axis=1)[wrong.any(axis=1)]
         unsettled = unsettled[wrong.any(axis=1)]

@@ -13,18 +13,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from limitlp.elasticity.beams import AXIAL, ENDS, Beams, Linear, times
-from limitlp.mechanics.arrays import Array
-from limitlp.stepping.flows import among, flowing_set, flows_of
-from limitlp.stepping.members import Response
-from limitlp.stepping.sites import AT_YIELD, Surfaces, YieldFunctions
-from limitlp.stepping.state import Hinged
+from limitlp.elasticity.beams import ENDS, Beams, Linear
+from limitlp.laws.contract import Response
+from limitlp.laws.events import AT_YIELD, FAR
+from limitlp.laws.flows import LEAST_REVERSAL, among, flowing_set, flows_of
+from limitlp.laws.hinges.sites import Surfaces, YieldFunctions
+from limitlp.laws.hinges.state import Hinged
+from limitlp.mechanics.arrays import Array, times
+from limitlp.mechanics.components import AXIAL, in_plane
+from limitlp.mechanics.facets import Facets
+from limitlp.mechanics.yielding import Yielding
 
 # Three forces leave room for four sites to flow at once, and two more may be about to.
 MOST_AT_ONCE = 6
-# Excesses: a site that is within NEAR of yield may reach it in this iteration, and one at FAR is out of the question.
-NEAR, FAR = -0.5, -1e3
-ROUND_OFF = 1e-6  # beside the greatest flow
+# An excess: a site that is so near to yield may reach it in this iteration.
+WITHIN_REACH = -0.5
 
 
 @dataclass(frozen=True)
@@ -77,14 +80,11 @@ class Projection:
     def _directions(self, beams: Beams, surfaces: Surfaces) -> tuple[Array, Array, Array]:
         """Each chosen site's excess per unknown and per load factor, and the strains of its unit flow."""
         state, site, shape = self._at.state, self._site.ravel(), (*self._site.shape, beams.size)
-        piece, s, a, b = (
-            surfaces.sites.piece[site],
-            state.s[site],
-            self._at.functions.a[site],
-            self._at.functions.b[site],
-        )
-        gradient, per_factor = beams.rates(state.unknowns, self._at.factor, piece, s, a, b)
-        normal = beams.hinge_strains(piece, s, np.where(state.history.folds[site], gradient[:, AXIAL], a), b)
+        piece, s, functions = surfaces.sites.piece[site], state.s[site], self._at.functions
+        facets = Facets(piece, s, in_plane(functions.a[site], functions.b[site]))
+        gradient, per_factor = beams.rates(state.unknowns, self._at.factor, facets)
+        extension = np.where(state.history.folds[site], gradient[:, AXIAL], facets.per_axial)
+        normal = beams.hinge_strains(Yielding(piece, s, in_plane(extension, facets.per_moment)))
         return gradient.reshape(shape), per_factor.reshape(self._site.shape), normal.reshape(shape)
 
     def response(self) -> Response[Hinged]:
@@ -115,20 +115,25 @@ class Projection:
     def moved(self, deformed: Array, raised: float) -> Hinged:
         state, functions = self._at.state, self._at.functions
         amounts = np.column_stack([np.ones(len(deformed)), deformed, np.full(len(deformed), raised)])
-        flows, flow, strains = (
-            times(self._flows, amounts[self._member]),
-            np.zeros(len(state.s)),
-            np.zeros(state.strains.shape),
-        )
+        flows = times(self._flows, amounts[self._member])
+        flow, strains = np.zeros(len(state.s)), np.zeros(state.strains.shape)
         flow[self._site[self._flowing]], strains[self._member] = flows[self._flowing], times(self._normal.mT, flows)
         unknowns = state.unknowns + times(self._changes, amounts)
         return Hinged(
-            state.history, unknowns, state.s, flow, functions.a, functions.b, strains, state.stride, state.moves
+            history=state.history,
+            unknowns=unknowns,
+            s=state.s,
+            flow=flow,
+            a=functions.a,
+            b=functions.b,
+            strains=strains,
+            stride=state.stride,
+            moves=state.moves,
         )
 
     def revised(self, deformed: Array, raised: float) -> Response[Hinged] | None:
         onwards = self.moved(deformed, raised).flow / self._given[1].flow_unit
-        backwards = (onwards < -ROUND_OFF * abs(onwards).max(initial=0)) & (self._at.state.flow == 0)
+        backwards = (onwards < -LEAST_REVERSAL * abs(onwards).max(initial=0)) & (self._at.state.flow == 0)
         return Projection(*self._given, self._guess & ~backwards, settle=False).response() if backwards.any() else None
 
     def flowing_only(self, parts: Collection[int]) -> Response[Hinged]:
@@ -152,10 +157,12 @@ class Projection:
 
 def _nearest_yield(surfaces: Surfaces, excess: Array, flowing: Array) -> tuple[Array, Array, Array]:
     """The members that may be yielding, a row of sites for each, and which of those are more than padding."""
-    ranked = np.append(np.where(flowing, np.maximum(excess, NEAR / 2) + AT_YIELD, excess), FAR)[surfaces.by_member]
+    ranked = np.append(np.where(flowing, np.maximum(excess, WITHIN_REACH / 2) + AT_YIELD, excess), FAR)[
+        surfaces.by_member
+    ]
     flows = np.append(flowing, False)[surfaces.by_member].any(axis=1)
     member = np.flatnonzero((ranked.max(axis=1) > -AT_YIELD) | flows)
-    width = np.clip((ranked[member] > NEAR).sum(axis=1).max(initial=1), 1, MOST_AT_ONCE)
+    width = np.clip((ranked[member] > WITHIN_REACH).sum(axis=1).max(initial=1), 1, MOST_AT_ONCE)
     order = np.argsort(-ranked[member], axis=1)[:, :width]
     real = np.take_along_axis(ranked[member], order, axis=1) > FAR
     return member, np.take_along_axis(surfaces.by_member[member], order, axis=1) * real, real

@@ -10,7 +10,7 @@ from numpy.polynomial import legendre
 
 from limitlp.errors import InputError
 from limitlp.mechanics.arrays import Array
-from limitlp.mechanics.loading import Pieces
+from limitlp.mechanics.diagrams import Pieces
 from limitlp.mechanics.structure import Structure
 from limitlp.mechanics.varying import Varying
 from limitlp.model.description import Description, lengths, properties

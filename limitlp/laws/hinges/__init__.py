@@ -1,0 +1,1 @@
+"""Point hinges in plane members."""

@@ -1,0 +1,1 @@
+"""Point hinges in space members."""

@@ -1,0 +1,48 @@
+"""The state of space members with point hinges. Each piece has three *zones*: its start, its span and its end."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from limitlp.mechanics.arrays import Array
+from limitlp.mechanics.components import IN_SPACE
+from limitlp.mechanics.facets import Facets
+
+NEAR_END = 0.8  # in s: a peak beyond this is the end's hinge, on its way in or out
+
+
+@dataclass(frozen=True)
+class ActiveFacets(Facets):
+    """normal · forces ≤ level, with each one's flow in this step. A level of zero is a brace that goes slack."""
+
+    level: Array
+    flow: Array
+
+    @staticmethod
+    def none() -> ActiveFacets:
+        return ActiveFacets(np.zeros(0, int), np.zeros(0), np.zeros((0, IN_SPACE)), np.zeros(0), np.zeros(0))
+
+    @property
+    def zone(self) -> Array:
+        return 3 * self.piece + 1 + np.sign(self.s).astype(int) * (abs(self.s) > NEAR_END)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SpaceHistory:
+    """What earlier steps have left, and what this one may do. All but `strains` are for each zone."""
+
+    strains: Array  # plastic, (members, unknowns)
+    flow: Array  # (zones, components)
+    s: Array  # where it last flowed
+    opened: Array
+    fresh: Array  # reached yield in the last step
+    excess: Array  # at this step's start
+
+
+@dataclass(frozen=True)
+class SpaceHinged:
+    history: SpaceHistory
+    unknowns: Array
+    active: ActiveFacets
