@@ -87,3 +87,68 @@ def in_space(plane):
         held = own.get("held", [])
         supports[name] = own | {"held": [*(words[held] if isinstance(held, str) else held), "z", "rx", "ry"]}
     return model
+
+
+BARS = ["CHS 114.3x5", "SHS 100x100x5", "HEA 140", "L 100x100x10", "UPN 160"]
+RULES = ["exact", "exact", "aisc", "linear", "none", "sphere"]
+
+
+def _bars(rng, shapes=BARS):
+    rule = rng.choice(RULES)
+    builder = limitlp.FrameBuilder(units={"force": "kN", "length": "m"})
+    for name in "ab":
+        builder.section(name, shape=rng.choice(shapes), fy=275e3, interaction=rule)
+    return builder
+
+
+def hanger(seed):
+    """One to four bars that meet at a loaded node, and so yield at or near the tips of their surfaces."""
+    rng = random.Random(seed)
+    frame, legs, pinned = _bars(rng), rng.choice([1, 3, 3, 4]), rng.random() < 0.3
+    frame.node("T", 0, 0, 0)
+    for leg in range(legs):
+        angle, reach = 2 * np.pi * leg / legs, 2.0 * (legs > 1)
+        frame.node(f"S{leg}", reach * np.cos(angle), 3, reach * np.sin(angle)).support(f"S{leg}")
+        frame.member(f"M{leg}", f"S{leg}", "T", "a", **({"pinned": ["start", "end"]} if pinned and legs > 1 else {}))
+    return frame.load(node="T", fy=rng.choice([-300, 300]), fx=rng.choice([0, 0, 0.1, 20])).build().to_dict()
+
+
+def truss(seed):
+    """A triangular girder on four feet, with rigid or pinned joints."""
+    rng = random.Random(seed)
+    frame, bays = _bars(rng), rng.randint(2, 4)
+    web = {"pinned": ["start", "end"]} if rng.random() < 0.5 else {}
+    for i in range(bays + 1):
+        frame.node(f"L{i}", 2 * i, 0, -1).node(f"R{i}", 2 * i, 0, 1).member(f"X{i}", f"L{i}", f"R{i}", "b", **web)
+    for i in range(bays):
+        frame.node(f"T{i}", 2 * i + 1, 1.5, 0).load(node=f"T{i}", fy=-200, fz=rng.choice([0, 0, 30]))
+        frame.member(f"D{i}", f"L{i}", f"R{i + 1}", "b", **web)
+        for side in "LR":
+            frame.member(f"{side}{i}", f"{side}{i}", f"{side}{i + 1}", "a")
+            for foot in (i, i + 1):
+                frame.member(f"W{i}{side}{foot}", f"{side}{foot}", f"T{i}", "b", **web)
+        if i:
+            frame.member(f"T{i}", f"T{i - 1}", f"T{i}", "a")
+    for side in "LR":
+        frame.support(f"{side}0", "pinned").support(f"{side}{bays}", ["y", "z"])
+    return frame.build().to_dict()
+
+
+def table(seed, shapes=("HEA 200", "SHS 150x150x8", "CHS 168.3x8")):
+    """Four legs and four beams, exactly symmetric, so that many hinges tie."""
+    rng = random.Random(seed)
+    frame, corners = _bars(rng, shapes), [(-2, -2), (2, -2), (2, 2), (-2, 2)]
+    heavy, sideways = rng.choice([0, 100, 1500]), rng.choice([0, 0, 10])
+    for i, (x, z) in enumerate(corners):
+        frame.node(f"B{i}", x, 0, z).node(f"T{i}", x, 3, z).support(f"B{i}").load(node=f"T{i}", fy=-heavy, fx=sideways)
+    for i in range(4):
+        frame.member(f"C{i}", f"B{i}", f"T{i}", "a").member(f"G{i}", f"T{i}", f"T{(i + 1) % 4}", "b")
+        frame.load(member=f"G{i}", wy=-20)
+    return frame.build().to_dict()
+
+
+def table_of_angles(seed):
+    return table(seed, ("L 150x150x15", "L 200x100x12", "UPN 200"))
+
+
+AXIAL_OR_SYMMETRIC = (hanger, truss, table, table_of_angles)

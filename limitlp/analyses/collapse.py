@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import contextlib
 import dataclasses
+import logging
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from functools import partial
@@ -13,19 +13,21 @@ from limitlp.analyses.combinations import worst_of
 from limitlp.analyses.proved_forces import ProvedForces, relaxed
 from limitlp.checks.members import Loaded
 from limitlp.drawing.blocks import Block, Headline, down, number, up
-from limitlp.errors import InputError, NoAnswerError, NoCollapseError, chosen, listed
-from limitlp.limit.bounds import Bounds, Restart, attempts
-from limitlp.limit.quickest import carried, needs_cones, quickest_method
+from limitlp.errors import InputError, NoCollapseError, chosen, listed
+from limitlp.limit.bounds import Bounds, Restart
+from limitlp.limit.by_cones import carried
+from limitlp.limit.choice import needs_cones, quickest_method
 from limitlp.limit.resting import under_constant_loads
 from limitlp.limit.rolling import standing, worst_stands
+from limitlp.limit.routes import Task, first_proved
 from limitlp.mechanics.diagrams import Diagrams
 from limitlp.mechanics.loading import share_layout
 from limitlp.mechanics.statics import Field, Statics, statics_of
 from limitlp.mechanics.yielding import Yielding
 from limitlp.model.description import remembered, require_plane
 from limitlp.model.frame import Frame
+from limitlp.model.loads.trains import acting_trains, axle_loads
 from limitlp.model.parts import Named
-from limitlp.model.trains import acting_trains, axle_loads
 from limitlp.proof.claim import RESULT_FORMAT, ROUND_OFF
 from limitlp.proof.verify import fingerprint, prove
 from limitlp.results.base import WorstOfAll
@@ -37,6 +39,7 @@ from limitlp.results.tables import hinge_table, under
 if TYPE_CHECKING:
     from limitlp.drawing.figures import Panel
 
+log = logging.getLogger(__name__)
 
 KINDS = {
     "complete": "The collapse is complete: one mechanism, and statics fixes every moment.",
@@ -201,38 +204,23 @@ def _solved_once(frame: Frame, name: str | None, method: str | None, start: Coll
         cure = 'Use conic, or give the sections a flat rule such as interaction = "aisc".'
         raise InputError(f"{route} cannot take so many curved yield surfaces in space. {cure}", "method")
     restart = start._bounds.restart if start and statics.has_layout_of(start._statics) else Restart()
-    return remembered(frame, (collapse, name, route), lambda: _by_either_theorem(frame, statics, name, route, restart))
+    return remembered(frame, (collapse, name, route), lambda: _proved(frame, statics, name, route, restart))
 
 
-def _by_either_theorem(
-    frame: Frame, statics: Statics, name: str | None, method: str, restart: Restart
-) -> CollapseResult:
-    """A nearly straight arch needs a thrust so large that the static LP looks unbounded, so the other has a say."""
-    try:
-        return _first_proved(frame, statics, name, method, restart)
-    except NoAnswerError as error:
-        if method in ("static", "conic") and type(error) in (NoAnswerError, NoCollapseError):
-            for other in () if needs_cones(statics) else ("kinematic", "conic")[: 1 + frame.in_space]:
-                with contextlib.suppress(NoAnswerError):
-                    return _first_proved(frame, statics, name, other, restart)
-        raise
-
-
-def _first_proved(frame: Frame, statics: Statics, name: str | None, method: str, restart: Restart) -> CollapseResult:
+def _proved(frame: Frame, statics: Statics, name: str | None, method: str, restart: Restart) -> CollapseResult:
     motions = None
     if method == "mechanisms":
         from limitlp.kinematics.elementary import joint_motions
 
         motions = joint_motions(statics)
-    for bounds in attempts(statics, method, restart, motions):
+
+    def check(bounds: Bounds) -> tuple[CollapseResult, list[str]]:
         forces = ProvedForces(frame, name, statics, bounds)
         upper, problems = prove(frame, forces.as_solved, name)
-        if not problems:
-            return _result(frame, statics, bounds, name, forces, upper)
-    raise NoAnswerError(
-        f"no collapse load could be proved ({problems[0]}). Look for lengths, strengths or loads that "
-        "differ by many orders of magnitude, or constant loads within a hair of collapse."
-    )
+        return _result(frame, statics, bounds, name, forces, upper), problems
+
+    log.info("collapse%s, by the %s method", under(name), method)
+    return first_proved(Task(statics, under_constant_loads(statics), method, restart, motions), check)
 
 
 def _result(

@@ -8,8 +8,8 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from limitlp.errors import NoAnswerError, NoCollapseError
-from limitlp.model.acting import combination_names
 from limitlp.model.frame import Frame
+from limitlp.model.loads.acting import combination_names
 from limitlp.model.parts import Named
 from limitlp.results.base import WorstOfAll
 

@@ -20,8 +20,8 @@ from limitlp.errors import InputError, NoAnswerError, NoCollapseError, NoDesignE
 from limitlp.mechanics.structure import structure_of
 from limitlp.model.description import properties, require_plane
 from limitlp.model.frame import Frame
+from limitlp.model.members.profiles import along_member
 from limitlp.model.parts import Named
-from limitlp.model.profiles import along_member
 from limitlp.results.base import Result
 from limitlp.results.naming import hinge_records
 from limitlp.results.records import Caution, Hinge, Plain

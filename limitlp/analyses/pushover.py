@@ -11,6 +11,8 @@ from functools import partial
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from limitlp.analyses.collapse import collapse
 from limitlp.analyses.combinations import worst_of
 from limitlp.analyses.preparing import beams_of, watch_of
@@ -18,6 +20,7 @@ from limitlp.analyses.unfailing import unfailing_cautions
 from limitlp.analyses.vogel import vogel
 from limitlp.deformed.vogel import FEW_MEMBERS
 from limitlp.drawing.blocks import Block, Headline, Table, down, number
+from limitlp.elasticity.beams import Beams
 from limitlp.errors import InputError, LimitLPError, NoAnswerError, NoCollapseError
 from limitlp.files.tables import write_csv
 from limitlp.laws.choosing import law_for
@@ -246,14 +249,26 @@ def path_under(
     """One combination's path, which need not be followed above the load factor `enough`."""
     frame = standing(frame, combination)
     beams = beams_of(frame, combination, geometry)
-    paths = (LoadingPath(beams, law_for(hardening=hardening, spread=spread), bow=way) for way in bow_ways(beams))
-    traces = (
-        Trace(each, watch_of(each.influence, watch), progress).run(until and abs(until), drop, enough=enough)
-        for each in paths
-    )
-    trace = min(traces, key=lambda each: float(f"{each.peak.point.load_factor:.5g}"))
+    law = law_for(hardening=hardening, spread=spread)
+    ends_at_collapse = not beams.sways and not hardening and not spread
+
+    def lowest_path(beams: Beams) -> Trace:
+        paths = [LoadingPath(beams, law, bow=way) for way in bow_ways(beams)]
+        carried = _surely_carried(frame, combination) if ends_at_collapse else 0.0
+        traces = (
+            Trace(each, watch_of(each.influence, watch), progress).run(
+                until and abs(until), drop, enough=enough, carried=carried
+            )
+            for each in paths
+        )
+        return min(traces, key=lambda each: float(f"{each.peak.point.load_factor:.5g}"))
+
+    trace = lowest_path(beams)
+    parts = np.maximum(trace.peak.frame.divisions(), trace.last.frame.divisions())
+    if parts.max() > 1:
+        trace = lowest_path(beams.divided(parts))
     path, peak, last, stopped = trace.path, trace.peak.point, trace.last, trace.stopped
-    if not path.beams.sways and not hardening and not spread and stopped != "until":
+    if ends_at_collapse and stopped != "until":
         stopped = _held_to_the_proof(frame, combination, stopped, peak.load_factor)
     if stopped == "unbounded":
         raise NoCollapseError(
@@ -291,6 +306,14 @@ def _events(happenings: list[Happening]) -> Iterator[Event]:
         for each, h in zip(together, hinges_of(frame, places)):
             plane = each.kind, h.member, h.at, h.node, h.x, h.y, *each.moment.point, h.moment, h.axial
             yield SpaceEvent(*plane, h.z, h.moment_weak, h.torque) if isinstance(h, SpaceHinge) else Event(*plane)
+
+
+def _surely_carried(frame: Frame, combination: str | None) -> float:
+    """A load factor that a first-order path must reach. If there is no proof, the path's end will say so."""
+    try:
+        return collapse(frame, combination=combination).lower_bound * (1 - CURVED_GAP / 2)
+    except NoAnswerError:
+        return 0.0
 
 
 def _held_to_the_proof(frame: Frame, combination: str | None, stopped: str, peak: float) -> str:

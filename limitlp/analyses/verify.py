@@ -14,9 +14,9 @@ from limitlp.files.documents import parse_document
 from limitlp.files.text import read_text
 from limitlp.limit.resting import under_constant_loads
 from limitlp.mechanics.statics import statics_of
-from limitlp.model.acting import combination_names, placed_loads
-from limitlp.model.format import check_format
 from limitlp.model.frame import Frame
+from limitlp.model.loads.acting import combination_names, placed_loads
+from limitlp.model.reading.format import check_format
 from limitlp.proof.claim import ROUND_OFF
 from limitlp.proof.verify import CURVED_GAP, recheck
 from limitlp.results.base import Result

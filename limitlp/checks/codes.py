@@ -14,7 +14,7 @@ from limitlp.checks import aisc360, en1993
 from limitlp.checks.cross_section import CrossSection, Part, Stresses
 from limitlp.mechanics.arrays import Array
 from limitlp.model.description import Description, once_per_frame, properties
-from limitlp.model.properties import Properties
+from limitlp.model.members.properties import Properties
 from limitlp.sections.forms import Angle, Channel, Plates, Polygon
 
 

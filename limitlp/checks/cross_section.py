@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from limitlp.mechanics.arrays import Array
-from limitlp.model.properties import Steel
+from limitlp.model.members.properties import Steel
 from limitlp.sections.forms import Form, OnItsSide, Plates
 from limitlp.sections.profile import area_and_modulus
 from limitlp.sections.stack import layers_of

@@ -9,7 +9,7 @@ import numpy as np
 
 from limitlp.checks.cross_section import CrossSection, Part, Stresses
 from limitlp.mechanics.arrays import Array
-from limitlp.model.properties import Steel
+from limitlp.model.members.properties import Steel
 from limitlp.sections.forms import Angle, Box, Channel, Plates, Tube, is_symmetric_about_its_web
 from limitlp.sections.profile import area_and_modulus
 

@@ -17,8 +17,8 @@ from limitlp.mechanics.structure import Structure
 from limitlp.mechanics.varying import Varying
 from limitlp.mechanics.yielding import Yielding
 from limitlp.model.description import properties
-from limitlp.model.profiles import tapered_section
-from limitlp.model.properties import Properties, about_weak_axis
+from limitlp.model.members.profiles import tapered_section
+from limitlp.model.members.properties import Properties, about_weak_axis
 
 # Beside a mechanism's largest hinge, one that turns less than this needs no rotation capacity to speak of.
 SLIGHT = 1e-3

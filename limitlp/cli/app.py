@@ -1,7 +1,9 @@
 """What every command shares: its options, its output and its way of failing."""
 
 import functools
+import inspect
 import json
+import logging
 import os
 import shutil
 import sys
@@ -40,6 +42,7 @@ Saved = Annotated[
 Combination = Annotated[str | None, typer.Option(help="Default: the one that collapses first.", metavar="NAME")]
 Strict = Annotated[bool, typer.Option("--strict", help="Exit 1 if there is any caution.")]
 Each = Annotated[str | None, typer.Option("--combination", help="Default: all of them.", metavar="NAME")]
+Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Show each route, round and step on standard error.")]
 SelfWeight = Annotated[bool, typer.Option("--self-weight", help="Add the members' own weight to the loads.")]
 
 
@@ -51,12 +54,23 @@ def _print_version(asked: bool) -> None:
 
 @app.callback(epilog="\b\nTo start:\n  limitlp new portal > portal.toml\n  limitlp collapse portal.toml")
 def _top(
+    verbose: Verbose = False,
     version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
 ) -> None:
     """At what load a steel frame collapses, how, and the lightest frame that will not.
 
     Exit status: 0 answered; 1 a requirement failed; 2 the input is at fault; 3 there is no answer.
     """
+    _show_working(verbose)
+
+
+def _show_working(verbose: bool) -> None:
+    logger = logging.getLogger("limitlp")
+    if verbose and not logger.handlers:
+        handler = logging.StreamHandler()
+        handler.setFormatter(logging.Formatter("%(relativeCreated)7.0f ms  %(message)s"))
+        logger.addHandler(handler)
+        logger.setLevel(logging.DEBUG)
 
 
 def command(example: str, parent: typer.Typer = app) -> Callable[[Callable[..., None]], Callable[..., None]]:
@@ -64,7 +78,8 @@ def command(example: str, parent: typer.Typer = app) -> Callable[[Callable[..., 
 
     def register(function: Callable[..., None]) -> Callable[..., None]:
         @functools.wraps(function)
-        def guarded(**arguments: Any) -> None:
+        def guarded(verbose: bool = False, **arguments: Any) -> None:
+            _show_working(verbose)
             with warnings.catch_warnings():
                 warnings.simplefilter("always", ModelWarning)
                 warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
@@ -77,6 +92,11 @@ def command(example: str, parent: typer.Typer = app) -> Callable[[Callable[..., 
                 except Exception as error:
                     raise typer.Exit(_report(error, str(arguments.get("model") or ""))) from None
 
+        # Typer reads a command's options from its signature, so the one that all of them share is added there.
+        signature = inspect.signature(function)
+        shared = inspect.Parameter("verbose", inspect.Parameter.KEYWORD_ONLY, default=False, annotation=Verbose)
+        vars(guarded)["__signature__"] = signature.replace(parameters=[*signature.parameters.values(), shared])
+        guarded.__annotations__ = function.__annotations__ | {"verbose": Verbose}
         return parent.command(epilog=f"\b\nExample:\n  limitlp {example}")(guarded)
 
     return register

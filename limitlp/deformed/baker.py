@@ -14,7 +14,7 @@ from limitlp.mechanics.diagrams import LoadSet
 from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.motion import moving_parts
 from limitlp.mechanics.yielding import Yielding, end_numbers
-from limitlp.model.acting import distance_along
+from limitlp.model.loads.acting import distance_along
 
 
 @dataclass(frozen=True)

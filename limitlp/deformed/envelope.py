@@ -18,9 +18,9 @@ from limitlp.mechanics.diagrams import Diagrams
 from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.polynomials import value
 from limitlp.mechanics.statics import Checks, Field, Statics, statics_of
-from limitlp.model.acting import combination_factors
 from limitlp.model.description import Description
-from limitlp.model.trains import Stand, axle_loads, parked
+from limitlp.model.loads.acting import combination_factors
+from limitlp.model.loads.trains import Stand, axle_loads, parked
 
 MOST_CORNERS = 1024
 # Between samples a height may be greater by this share, times the square of their reach: eight times a parabola's.

@@ -24,7 +24,7 @@ from limitlp.mechanics.yielding import Yielding
 
 MOST_CYCLES = 2000
 SETTLED = 1e-7  # the change in X, beside X
-ROUND_OFF = 1e-9
+NO_CHANGE = 1e-9  # in a load factor or a usage, beside itself
 FAR_BEYOND = 1e4  # times a usual load factor: where the search for first yield comes down from
 
 
@@ -85,7 +85,7 @@ class _Stage:
                     float(sideways),
                 )
             )
-            falling, following = factor < least * (1 - ROUND_OFF), self._sway_forces(cycles[-1])
+            falling, following = factor < least * (1 - NO_CHANGE), self._sway_forces(cycles[-1])
             if abs(following - sway).max() <= SETTLED * abs(following).max():
                 return cycles, None if falling else facet
             if falling and len(cycles) > MOST_CYCLES / 40:
@@ -106,7 +106,7 @@ class _Stage:
             near = (peaks.piece[:, None] == hinges.piece) & (abs(peaks.s[:, None] - hinges.s) < 0.4)
             hinged = (near & (peaks.per_moment[:, None] * hinges.per_moment > 0)).any(axis=1)
             rate = peaks.on(growing)
-            rising = np.flatnonzero((usage > 1 + ROUND_OFF / 100) & (rate * statics.factor_unit > ROUND_OFF) & ~hinged)
+            rising = np.flatnonzero((usage > 1 + NO_CHANGE / 100) & (rate * statics.factor_unit > NO_CHANGE) & ~hinged)
             if not len(rising):
                 break
             back = (usage[rising] - 1) / rate[rising]

@@ -15,15 +15,16 @@ import numpy as np
 from limitlp.deformed.envelope import Envelope
 from limitlp.deformed.train_search import TrainSearch
 from limitlp.errors import ConstantLoadError, ConvergenceError, NoCollapseError
-from limitlp.limit.bounds import Restart, attempts
+from limitlp.limit.bounds import Restart
+from limitlp.limit.choice import closeness, quickest_method
 from limitlp.limit.program import Solution
-from limitlp.limit.quickest import closeness, quickest_method
 from limitlp.limit.resting import under_constant_loads
+from limitlp.limit.routes import Task, first_proved
 from limitlp.limit.static import lower_bound
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.statics import Field
 from limitlp.model.description import Description
-from limitlp.model.trains import acting_trains, ways
+from limitlp.model.loads.trains import acting_trains, ways
 
 # Each pass adds a few positions, and a continuous beam settles in under ten.
 MOST_PASSES = 60
@@ -87,7 +88,8 @@ def _corner_factors(envelope: Envelope, solution: Solution) -> list[float]:
     for work in (flows @ effects, effects[abs(flows).argmax()], np.ones(effects.shape[1])):
         try:
             corner = envelope.corner(envelope.worst(work))
-            factors.append(next(attempts(corner, quickest_method(corner), Restart())).safe.load_factor)
+            task = Task(corner, under_constant_loads(corner), quickest_method(corner), Restart())
+            factors.append(first_proved(task, lambda bounds: (bounds.safe.load_factor, [])))
         except NoCollapseError:
             continue
     return factors

@@ -16,9 +16,9 @@ from limitlp.mechanics.flexibility import flexibility_of
 from limitlp.mechanics.loading import Loading
 from limitlp.mechanics.statics import Field
 from limitlp.mechanics.structure import structure_of
-from limitlp.model.acting import combination_factors, placed
 from limitlp.model.description import Description
-from limitlp.model.trains import Stand, axle_loads, stations
+from limitlp.model.loads.acting import combination_factors, placed
+from limitlp.model.loads.trains import Stand, axle_loads, stations
 
 # Each round halves the gaps. After these a smooth worst position is met to about a millionth of the factor.
 REFINEMENTS = 8

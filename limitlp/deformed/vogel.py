@@ -15,10 +15,11 @@ from limitlp.elasticity.beams import CHORD, Beams
 from limitlp.elasticity.influence import Influence
 from limitlp.errors import NoAnswerError
 from limitlp.limit.bounds import Restart
+from limitlp.limit.by_cones import by_cones
+from limitlp.limit.choice import closeness, suits_cones
 from limitlp.limit.cuts import refine
 from limitlp.limit.given_hinges import GivenHinges
 from limitlp.limit.program import Solution, motion_of
-from limitlp.limit.quickest import by_cones, closeness, suits_cones
 from limitlp.limit.static import ANY_SIGN, StaticProgram
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.statics import Statics

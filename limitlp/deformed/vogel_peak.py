@@ -16,8 +16,8 @@ from limitlp.deformed.acceleration import Accelerator
 from limitlp.deformed.least_energy import CollapseState, state_below_collapse
 from limitlp.deformed.vogel import ABSURD_SWAY, DeformedFrame
 from limitlp.errors import ConvergenceError, NoAnswerError
+from limitlp.limit.choice import suits_cones
 from limitlp.limit.program import motion_of
-from limitlp.limit.quickest import suits_cones
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.chords import p_delta_forces
 from limitlp.mechanics.facets import Facets

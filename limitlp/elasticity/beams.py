@@ -27,6 +27,7 @@ from limitlp.mechanics.loading import Loading
 from limitlp.mechanics.polynomials import fitted
 from limitlp.mechanics.watch import Bending, Deformed
 from limitlp.mechanics.yielding import Yielding
+from limitlp.model.parts import Load
 
 GEOMETRIES = ("first-order", "p-delta", "stability", "large")
 
@@ -115,6 +116,17 @@ class Beams:
         other._load(self.fixed, self.growing)
         return other
 
+    def divided(self, parts: Array) -> Beams:
+        """With each of the user's pieces cut into so many equal parts, by loads of zero."""
+        drawn, pieces = self.drawn, self.drawn.pieces
+        cuts = [
+            Load(member=drawn.structure.members[pieces.member[piece]], at=at, fy=0.0)
+            for piece in np.flatnonzero(parts > 1)
+            for at in np.linspace(pieces.start[piece], pieces.end[piece], parts[piece] + 1)[1:-1].tolist()
+        ]
+        loading = Loading(drawn.structure, [*drawn.loads, *cuts])
+        return Beams(loading, np.append(self.drawn_factors, np.ones(len(cuts))), self.geometry)
+
     def _soften_stubs(self) -> None:
         structure, blocks = self.structure, self._blocks
         stubs = np.flatnonzero(structure.length < STUB * self.reach)
@@ -140,6 +152,12 @@ class Beams:
     def under(self, fixed: LoadSet, growing: LoadSet) -> Beams:
         other = copy.copy(self)
         other._load(fixed, growing)
+        return other
+
+    def measured_by(self, factor_unit: float) -> Beams:
+        """With another size for a typical load factor."""
+        other = copy.copy(self)
+        other.factor_unit = factor_unit
         return other
 
     def _load(self, fixed: LoadSet, growing: LoadSet) -> None:

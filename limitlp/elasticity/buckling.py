@@ -29,7 +29,7 @@ NOISE = 1e-9
 # Bisection brings the factor this near, which makes sure of the lowest mode. Inverse iteration makes it exact.
 BRACKET, POLISHES = 1e-3, 12
 # Holds what is loose but harmless, beside the frame's own stiffness and beside each freedom's.
-GROUNDING, ROUND_OFF = 1e-12, 2e-15
+GROUNDING, OWN_GROUNDING = 1e-12, 2e-15
 # A factor below the first of these shares of a clamped member's is a mechanism; above the second, nothing buckles.
 LEAST, MOST = 1e-10, 1e20
 LOOSE = 1e-6  # below this share, only the members' traces of stiffness hold the frame
@@ -219,7 +219,7 @@ class _Shapes:
             coupling = self.strained[0].T @ block_diagonal(blocks) @ self.strained[1]
             matrix += coupling + coupling.T
         matrix = (matrix + sparse.diags_array(springs)) / self.beams.stiffness
-        return matrix + sparse.diags_array(ROUND_OFF * matrix.diagonal() + GROUNDING)
+        return matrix + sparse.diags_array(OWN_GROUNDING * matrix.diagonal() + GROUNDING)
 
     def geometric(self, axial: Array) -> Sparse:
         beams, sharp, matrix = self.beams, np.zeros(self.size), sparse.csr_array((self.size, self.size))

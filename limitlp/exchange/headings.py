@@ -11,7 +11,7 @@ from limitlp.errors import InputError, listed
 from limitlp.exchange.no_effect import is_a_remark
 from limitlp.exchange.omissions import Omissions
 from limitlp.files.sheets import Sheet, folded, holds_a_number
-from limitlp.model.columns import Column
+from limitlp.model.reading.columns import Column
 from limitlp.units import unit_size
 
 _NAME_AND_UNIT = re.compile(r"(.*?)\s*(?:[(\[](.*)[)\]])?\s*", re.DOTALL)

@@ -12,7 +12,7 @@ from limitlp.exchange.omissions import Omissions
 from limitlp.files.sheets import is_workbook, read_sheets
 from limitlp.files.text import as_text, read_bytes
 from limitlp.model.frame import Frame
-from limitlp.model.opening import from_text
+from limitlp.model.reading.opening import from_text
 
 
 def load(path: str | PathLike[str]) -> Frame:

@@ -13,10 +13,10 @@ from limitlp.exchange.headings import name_and_unit, refuse_if_misspelt, table_o
 from limitlp.exchange.no_effect import is_a_remark
 from limitlp.exchange.omissions import Omissions
 from limitlp.files.sheets import Numerals, Sheet, folded, holds_a_number
-from limitlp.model.columns import Column
-from limitlp.model.format import check_format
 from limitlp.model.frame import Frame
-from limitlp.model.workbook import LAYOUTS, SETTINGS
+from limitlp.model.reading.columns import Column
+from limitlp.model.reading.format import check_format
+from limitlp.model.reading.workbook import LAYOUTS, SETTINGS
 
 # A sheet's name that is this like a known one is a slip, and not the user's own.
 SHEET_ALIKE = 0.85

@@ -109,6 +109,8 @@ class MemberLaw(Protocol[State]):
     beams: Beams
     hardens: bool = False  # so a first-order path need not level off
     yields_gradually: bool = False  # so its events are not worth finding one by one
+    # A path is level if its load would change by less than this share while its deformation doubled.
+    level_within: float = 2e-6
 
     def at_rest(self) -> State:
         """The state with no load."""

@@ -14,8 +14,8 @@ from limitlp.mechanics.diagrams import Pieces
 from limitlp.mechanics.structure import Structure
 from limitlp.mechanics.varying import Varying
 from limitlp.model.description import Description, lengths, properties
-from limitlp.model.profiles import NO_HAUNCH, cutting_of
-from limitlp.model.properties import Steel
+from limitlp.model.members.profiles import NO_HAUNCH, cutting_of
+from limitlp.model.members.properties import Steel
 from limitlp.sections.fibres import fibres_of, with_cutting
 from limitlp.sections.forms import OnItsSide, Plates
 

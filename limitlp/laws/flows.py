@@ -12,6 +12,10 @@ NO_EXCESS = 1e-13
 LEAST_REVERSAL = 1e-6
 # With six sites there are few sets to try, and a guess from the last iterate is rarely more than two changes out.
 MOST_PIVOTS = 16
+# In space some twenty planes may meet at the tips of a member's two ends.
+MOST_CHANGES = 100
+# Excesses there: one that is only round-off, and one that viscosity may leave on planes that tie.
+TIED_EXCESS, ONLY_VISCOUS = 1e-11, 1e-6
 
 
 def flowing_set(relief: Array, excess: Array, guess: Array) -> tuple[Array, Array]:
@@ -36,6 +40,32 @@ def flowing_set(relief: Array, excess: Array, guess: Array) -> tuple[Array, Arra
             break
         flowing[unsettled, change] ^= True
     return flowing, flows
+
+
+def least_energy_set(relief: Array, excess: Array, flow: Array) -> Array:
+    """The sites that flow, where `relief` is symmetric and positive definite, from a first `flow` that is not negative.
+
+    Each change lowers the energy, so it cannot cycle however many planes meet at a corner (Lawson and Hanson 1974).
+    """
+    flow, flowing = flow.copy(), flow > 0
+    unsettled = np.arange(len(flow))
+    for _ in range(MOST_CHANGES):
+        own, now, on = relief[unsettled], flow[unsettled], flowing[unsettled]
+        wanted = flows_of(own, excess[unsettled, :, None], on)[:, :, 0]
+        # Go towards the flows that this set wants, as far as none turns backwards.
+        reach = np.divide(now, now - wanted, out=np.ones(now.shape), where=wanted < 0)
+        share = reach.min(axis=1, keepdims=True)
+        stops = (wanted < 0) & (reach <= share)
+        now = np.maximum(now + share * (wanted - now), 0) * ~stops
+        # Once there, the site that is furthest beyond yield starts; or all of them, if they only tie.
+        beyond = (excess[unsettled] - times(own, now)) * ~(on | stops.any(axis=1, keepdims=True))
+        worst = beyond.max(axis=1, keepdims=True)
+        starts = (beyond > TIED_EXCESS) & ((beyond == worst) | (worst < ONLY_VISCOUS))
+        flow[unsettled], flowing[unsettled] = now, on & ~stops | starts
+        unsettled = unsettled[(stops | starts).any(axis=1)]
+        if not len(unsettled):
+            break
+    return flowing
 
 
 def flows_of(relief: Array, excess: Array, flowing: Array) -> Array:

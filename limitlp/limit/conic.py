@@ -8,6 +8,7 @@ left, less the moment that acts, is a cubic that must not be negative, which is 
 from __future__ import annotations
 
 import dataclasses
+import logging
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +22,8 @@ from limitlp.mechanics.statics import Checks, Field, Statics
 from limitlp.mechanics.strength import Layer
 from limitlp.mechanics.yielding import Yielding
 from limitlp.solvers.cones import Affine, ConeProgram, Optimum
+
+log = logging.getLogger(__name__)
 
 # Where the straight line between two sections' strengths misjudges a hinge by more than this, it is divided.
 MISJUDGED = 1e-5
@@ -76,6 +79,7 @@ def conic_bound(statics: Statics, greatest_factor: float = np.inf) -> ConicBound
     for _ in range(MOST_DIVISIONS):
         bound = _Statement(statics, stretches, greatest_factor).solved()
         piece, s = _misjudged(statics, bound)
+        log.debug("conic solve: load factor %.9g, %d spans to divide", bound.field.load_factor, len(piece))
         if not len(piece):
             break
         stretches = stretches.divided(piece, s)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import logging
 import math
 
 import numpy as np
@@ -12,6 +13,8 @@ from limitlp.limit.program import Program, Solution
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.components import BENDING, work
 from limitlp.mechanics.facets import Facets
+
+log = logging.getLogger(__name__)
 
 # Just above the LP's own tolerance, so that a new row always changes the answer.
 EXACT = 3e-10
@@ -35,6 +38,7 @@ def refine(program: Program, tolerance: float = EXACT, *, centre: bool = False, 
         peaks, usage = program.peaks(solution.field)
         solution = dataclasses.replace(solution, usage=float(usage.max()))
         beyond = usage > 1 + tolerance
+        log.debug("round %d of cuts: load factor %.9g, usage %.9g", count + 1, solution.field.load_factor, usage.max())
         if solution.field.load_factor <= enough:
             return solution
         if not beyond.any() or np.array_equal(usage, last_usage):

@@ -29,6 +29,7 @@ class Solution:
     checks: Checks
     flows: Array
     usage: float = np.inf
+    is_one_of_several: bool = False  # other mechanisms are already known to tie with this one
 
     @classmethod
     def of(cls, statics: Statics, field: Field, motion: Motion, usage: float) -> Solution:

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from limitlp.errors import ConstantLoadError, listed
+from limitlp.limit.by_cones import carried
 from limitlp.limit.program import motion_of
-from limitlp.limit.quickest import carried
 from limitlp.mechanics.loading import require_strength_for
 from limitlp.mechanics.motion import Motion, does_plastic_work, moving_parts, unstable
 from limitlp.mechanics.statics import Field, Statics
 
 # With this much in reserve, blending with the constant loads' field costs a bound little.
 AMPLE = 1.2
-ROUND_OFF = 1e-9
+JUST_STANDS = 1e-9  # the share by which round-off may leave constant loads that just stand short of it
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def under_constant_loads(statics: Statics) -> Resting:
         return Resting(Field(0.0, np.zeros(statics.force_unit.shape)), 0.0)
     alone = statics.under(statics.constant.times(0), statics.constant)
     solution = carried(alone, needed=AMPLE, greatest_factor=2.0)
-    if solution.safe_factor < 1 - ROUND_OFF:
+    if solution.safe_factor < 1 - JUST_STANDS:
         motion = motion_of(alone, solution)
         if not does_plastic_work(statics, motion):
             raise unstable(statics.structure, motion.movement, "under its constant loads, with no hinge at all")

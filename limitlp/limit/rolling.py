@@ -11,11 +11,11 @@ from collections.abc import Callable, Iterator
 from functools import cache, partial
 
 from limitlp.errors import ConstantLoadError, NoCollapseError
-from limitlp.limit.quickest import carried
+from limitlp.limit.by_cones import carried
 from limitlp.limit.resting import under_constant_loads
 from limitlp.mechanics.statics import statics_of
 from limitlp.model.description import Description, remembered
-from limitlp.model.trains import Parked, Stand, acting_trains, parked, stations, ways
+from limitlp.model.loads.trains import Parked, Stand, acting_trains, parked, stations, ways
 
 # Twice what the factor can fall between two stations.
 HEAVIER = 1.04

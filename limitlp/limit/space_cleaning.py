@@ -2,22 +2,28 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 
 import numpy as np
 from scipy import sparse
 
+from limitlp.errors import NoAnswerError
 from limitlp.limit.cleaning import DUST, RELUCTANCE, flow_matrix, movement_matrix
+from limitlp.limit.program import motion_of
 from limitlp.limit.space_conic import Round
+from limitlp.limit.static import StaticProgram
 from limitlp.mechanics.arrays import least_squares_by
 from limitlp.mechanics.motion import Motion, completed, gathered, work_equation_factor
-from limitlp.mechanics.statics import SpaceStatics
+from limitlp.mechanics.statics import Field, SpaceStatics
 from limitlp.mechanics.yielding import Yielding
 
 # A flow that costs little work, as twisting an I does, changes more readily, up to so many times.
 MOST_EASE = 10
 # A station that is further from yield than this has only dust for a flow.
 YIELDING = 0.97
+AT_YIELD = 0.999  # a peak that is so near may be a hinge, though the duals give it no flow
+STANDS_STILL = 1e-3  # beside the largest hinge: a joint that moves less ties no two mechanisms together
 
 
 def cleaned_in_space(statics: SpaceStatics, answer: Round, enough: float) -> Motion:
@@ -36,7 +42,44 @@ def cleaned_in_space(statics: SpaceStatics, answer: Round, enough: float) -> Mot
         tried.append(whole := completed(statics, motion.movement, motion.hinges))
         if len(whole.hinges) <= len(motion.hinges) and work_equation_factor(statics, whole) <= enough:
             return whole
+    with contextlib.suppress(NoAnswerError):
+        tried.append(_at_a_vertex(statics, field, answer.flows + answer.limited))
     return min(tried, key=lambda each: work_equation_factor(statics, each))
+
+
+def _at_a_vertex(statics: SpaceStatics, field: Field, flows: Yielding) -> Motion:
+    """The best mechanism of these flows and of the normals at yield. It is exact, but keeps many small hinges."""
+    diagrams, sizes = statics.diagrams(field), flows.sizes(statics.structure)
+    flows = flows[sizes > DUST * sizes.max()]
+    normals, usage = statics.strength.facets_at(diagrams, flows.piece, flows.s)
+    peaks, at_peaks = statics.peaks(field)
+    facets = flows.facets()[usage > YIELDING] + normals[usage > YIELDING] + peaks[at_peaks > AT_YIELD]
+    return motion_of(statics, StaticProgram(statics, statics.checks(facets)).solve())
+
+
+def one_of_the_tied(statics: SpaceStatics, blend: Motion, enough: float) -> Motion | None:
+    """The first part of a blend of mechanisms that moves by itself, at a factor that is low `enough`.
+
+    That parts beams and storeys that collapse apart from each other. Mechanisms that share a joint stay blended.
+    """
+    from scipy.sparse.csgraph import connected_components
+
+    structure, hinges = statics.structure, blend.hinges
+    sizes, count = hinges.sizes(structure), len(structure.members)
+    moves = abs(blend.movement / structure.node_lever).max(axis=1) > STANDS_STILL * sizes.max()
+    member, end = np.nonzero(moves[structure.ends])
+    links = sparse.coo_array(
+        (np.ones(len(member)), (member, count + structure.ends[member, end])), shape=(count + len(moves),) * 2
+    )
+    part = connected_components(links, directed=False)[1]
+    of_hinges = part[statics.pieces.member[hinges.piece]]
+    first = of_hinges[np.argmax(sizes > sizes.max() / 3)]
+    own = hinges[of_hinges == first]
+    if len(own) == len(hinges):
+        return None
+    motion = _compatible(statics, Motion(blend.movement * (part[count:] == first)[:, None], own), len(own))
+    whole = completed(statics, motion.movement, motion.hinges)
+    return whole if len(whole.hinges) <= len(own) and work_equation_factor(statics, whole) <= enough else None
 
 
 def _compatible(statics: SpaceStatics, motion: Motion, on_surfaces: int) -> Motion:

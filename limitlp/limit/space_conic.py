@@ -9,6 +9,7 @@ them. Tapers and lopsided shapes have no such line, and gain stations until none
 from __future__ import annotations
 
 import copy
+import logging
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -37,6 +38,8 @@ from limitlp.mechanics.statics import Field, SpaceStatics
 from limitlp.mechanics.yielding import Yielding
 from limitlp.sections.space_rules import SpaceRule, Sphere
 from limitlp.solvers.cones import Affine, ConeProgram, Optimum
+
+log = logging.getLogger(__name__)
 
 MOST_ROUNDS = 16
 # From this round on stations stay, and every other round checks nothing between them. That loses its safety, but
@@ -68,6 +71,7 @@ def rounds(statics: SpaceStatics, greatest_factor: float) -> Iterator[Round]:
             -optimum.duals[: len(statics.equation_unit)] / statics.equation_unit
         )
         flows = _joined(*statement.flows(optimum))
+        log.debug("conic round %d: load factor %.9g, usage %.9g", count + 1, field.load_factor, usage.max())
         yield Round(field, float(usage.max()), movement, flows, statement.limited(optimum))
 
         guarded, inside = statement.guarded, abs(peaks.s) < 1

@@ -25,6 +25,8 @@ NEAR_ON_CURVE, NEAR_ON_LINE = 1e-2, 1e-9
 
 def kind_of_collapse(statics: Statics, program: Program | None, solution: Solution, motion: Motion) -> str:
     """With no `program`, a plane frame's mechanism is already known to be the only one."""
+    if solution.is_one_of_several:
+        return "overcomplete"
     if program and _another_mechanism_ties(program, solution, motion.hinges):
         return "overcomplete"
     if not program and statics.structure.frame.in_space and not is_lone(statics, motion):

@@ -13,10 +13,10 @@ from limitlp.mechanics.polynomials import fitted, integral, product, value
 from limitlp.mechanics.structure import Structure
 from limitlp.mechanics.varying import Varying
 from limitlp.mechanics.yielding import Yielding
-from limitlp.model.acting import bent_members
 from limitlp.model.description import properties
-from limitlp.model.profiles import along_member
-from limitlp.model.solids import runs_of, skew_of
+from limitlp.model.loads.acting import bent_members
+from limitlp.model.members.profiles import along_member
+from limitlp.model.members.solids import runs_of, skew_of
 
 
 def bending_stiffness(structure: Structure, bars_buckle: bool = False) -> Array:

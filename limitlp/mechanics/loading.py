@@ -13,10 +13,10 @@ from limitlp.mechanics.arrays import Array, summed
 from limitlp.mechanics.components import ALONG, BENDING, TORQUE, WEAK, work
 from limitlp.mechanics.diagrams import CUBIC, Diagrams, Imposed, LoadSet, Pieces
 from limitlp.mechanics.structure import TURNING, Structure, structure_of
-from limitlp.model.acting import combination_factors, placed_loads
 from limitlp.model.description import Description, remembered
+from limitlp.model.loads.acting import combination_factors, placed_loads
+from limitlp.model.members.profiles import breaks_of
 from limitlp.model.parts import Load
-from limitlp.model.profiles import breaks_of
 
 _NOTHING = (0.0, 0.0)
 TRACE = 1e-11  # of a load: what round-off resolves into a direction in which a space member may have no strength

@@ -81,14 +81,17 @@ def fitted(function: Callable[[Array, Array], Array], which: Array) -> Array:
     return values.reshape(len(which), len(_NODES)) @ _FROM_NODES
 
 
-def summits(height: Callable[[Array, Array], Array], which: Array) -> tuple[Array, Array]:
-    """Each place between the ends where height(which, s) has a maximum, by closing in on it from samples."""
+def summits(height: Callable[[Array, Array], Array], which: Array, least: float = 0.0) -> tuple[Array, Array]:
+    """Each place between the ends where height(which, s) has a maximum, by closing in on it from samples.
+
+    With a `least` height, a lower maximum is left out, and the search ends sooner, on a parabola.
+    """
 
     def heights(which: Array, s: Array) -> Array:
         return height(np.repeat(which, s.shape[1]), s.ravel()).reshape(s.shape)
 
     first = heights(which, np.tile(_SURVEY, (len(which), 1)))
-    row, at = np.nonzero(_are_tops(first))
+    row, at = np.nonzero(_are_tops(first) & (first[:, 1:-1] >= least))
     which, low, s, high = which[row], _SURVEY[at], _SURVEY[at + 1], _SURVEY[at + 2]
     while (width := (high - low).max(initial=0)) > SUMMIT:
         trials = np.linspace(low, high, 17, axis=1)
@@ -98,6 +101,11 @@ def summits(height: Callable[[Array, Array], Array], which: Array) -> tuple[Arra
             tops[:, 1:-1] |= _are_tops(inner)
         row, at = np.nonzero(tops)
         which, low, s, high = which[row], trials[row, at], trials[row, at + 1], trials[row, at + 2]
+        if least and width < 3 * TWINS:
+            around = np.clip(at, 1, inner.shape[1] - 2)
+            before, here, after = (inner[row, around + way] for way in (-1, 0, 1))
+            shift = (after - before) / np.maximum(2 * (2 * here - before - after), 1e-300)
+            return which, np.clip(trials[row, around + 1] + shift.clip(-2, 2) * (high - low) / 2, low, high)
     return which, s
 
 

@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from limitlp.mechanics.arrays import Array
+from limitlp.mechanics.arrays import Array, times
 from limitlp.mechanics.components import AXIAL, MOMENT, TORQUE, WEAK
 from limitlp.mechanics.diagrams import Diagrams, Pieces
 from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.polynomials import crest, summits
 from limitlp.mechanics.strength import Strength
 from limitlp.mechanics.structure import Structure
-from limitlp.model.properties import NIL
-from limitlp.model.solids import Run, runs_of
+from limitlp.model.members.properties import NIL
+from limitlp.model.members.solids import Run, runs_of
 from limitlp.sections.neutral_axis import Solid, Solids
-from limitlp.sections.space_rules import SIGNS, Faceted, SpaceRule
+from limitlp.sections.space_rules import SpaceRule
 
 # A climb ends once its step in s would raise the usage by about the square of this.
 CLIMBED, MOST_CLIMBS = 1e-5, 25
@@ -93,10 +93,33 @@ class SpaceStrength(Strength):
                 direct = unit[here, :3] + [1e-30, 0, 0]
                 rates[here, :3, :3] = surface.curvature(direct / _work(surface, direct)[:, None])
                 rates[here, 3, 3] = 1
-                rates[here] -= unit[here, :, None] * unit[here, None, :]
+        # The usage is linear along the ray through the forces. Taking that direction out also leaves no negative rate.
+        ray = forces / strengths / np.maximum(usage, 1e-300)[:, None]
+        across = np.eye(4) - ray[:, :, None] * unit[:, None, :]
+        rates = across.mT @ rates @ across
         on_surface = abs(self._on_surface(facets.piece, facets.s, normal)[0] - 1) < 1e-6
         scale = on_surface / np.maximum(usage, 0.5)
         return rates * scale[:, None, None] / (strengths[:, :, None] * strengths[:, None, :])
+
+    def corner_facets(self, piece: Array, s: Array, forces: Array, least: float) -> Facets:
+        """Every plane that meets others at an edge or a tip, wherever the forces use more than `least` of it.
+
+        These are the sides of a flat surface, the plain limits, and a ring of planes through a true surface's tip.
+        """
+        strengths, box = self.scales(piece, s)
+        units = np.vstack([np.eye(4), -np.eye(4)])
+        limits = box.reshape(-1, 8)
+        candidates = [(np.arange(len(piece)), units / np.where(limits > 0, limits, np.inf)[:, :, None])]
+        for here, surface in self.surfaces(piece, s):
+            planes = np.pad(surface.corner_planes(), ((0, 0), (0, 0), (0, 1)))
+            if not surface.round_in_torsion:
+                planes = np.concatenate([planes, units[None, [TORQUE, 4 + TORQUE]]], axis=1)
+            candidates.append((here, planes / np.where(planes >= 0, strengths[here, :1], strengths[here, 1:])))
+        found = Facets.none()
+        for here, normals in candidates:
+            row, plane = np.nonzero(times(normals, forces[here]) > least)
+            found += Facets(piece[here[row]], s[here[row]], normals[row, plane])
+        return found
 
     def _on_surface(self, piece: Array, s: Array, flows: Array) -> tuple[Array, Array]:
         """The greatest work on these flows within the surface, and the box's limits in their senses."""
@@ -138,8 +161,12 @@ class SpaceStrength(Strength):
         piece, s = np.tile(bowed, 2 * len(mixes))[near], starts[near].clip(CLIMBED - 1, 1 - CLIMBED)
         piece, s = piece[kept := _distinct(piece, s, CLIMBED)], s[kept]
         found, usage = self.facets_at(diagrams, *map(np.concatenate, zip(known, (piece, s))))
-        count, before = len(known[0]), np.full((2, len(s)), np.nan)
-        ready, tops, found, usage = found[:count], found[:0], found[count:], usage[count:]
+        ready, tops = found[: len(known[0])], found[:0]
+        # The usage may also rise inwards from an end, where no one force has a crest.
+        is_climber = np.arange(len(found)) >= len(ready)
+        is_climber |= np.isin(found.piece, bowed) & (abs(crest(found.along_pieces(diagrams))) < 1)
+        found, usage = found[is_climber], usage[is_climber]
+        before = np.full((2, len(found)), np.nan)
         for climb in range(MOST_CLIMBS):
             s, move = found.s, crest(found.along_pieces(diagrams)) - found.s
             there = (abs(move) < CLIMBED) | ((usage < self.rough_below) & (abs(move) < SAME_PEAK))
@@ -160,8 +187,7 @@ class SpaceStrength(Strength):
         """A flat surface has few facets. Each one's crest is a peak, if no other is nearer to yield there."""
         strengths, found = self.scales(bowed, 0.0 * bowed)[0], [(bowed[:0], np.zeros(0))]
         for here, surface in self.surfaces(bowed, 0.0 * bowed):
-            assert isinstance(surface, Faceted)
-            sides = np.pad(np.unique((surface.sides[:, None] * SIGNS).reshape(-1, 3) + 0.0, axis=0), ((0, 0), (0, 1)))
+            sides = np.pad(surface.corner_planes()[0], ((0, 0), (0, 1)))
             normals = sides / np.where(sides >= 0, strengths[here, :1], strengths[here, 1:])
             piece = np.repeat(bowed[here], len(sides))
             facets = Facets(piece, 0.0 * piece, normals.reshape(-1, 4))
@@ -181,8 +207,10 @@ class SpaceStrength(Strength):
         if len(flat := np.flatnonzero(bowed & ~curved)):
             places.append(self._crests_of_sides(diagrams, flat))
         if len(tapers := np.flatnonzero(self.varying.tapers)):
-            places.append(summits(lambda piece, s: self.facets_at(diagrams, piece, s)[1], tapers))
+            places.append(summits(lambda piece, s: self.facets_at(diagrams, piece, s)[1], tapers, self.rough_below))
         piece, s = map(np.concatenate, zip(*places))
+        if not (bowed & curved).any():
+            return self.facets_at(diagrams, piece, s)
         facets = self._climbed(diagrams, np.flatnonzero(bowed & curved), (piece, s))
         return facets, facets.on(diagrams)
 

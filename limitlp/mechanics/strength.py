@@ -21,9 +21,9 @@ from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.polynomials import crest, slope, summits
 from limitlp.mechanics.structure import Structure
 from limitlp.mechanics.varying import Varying
-from limitlp.model.acting import bent_members
 from limitlp.model.description import properties, typical_moment
-from limitlp.model.properties import NIL
+from limitlp.model.loads.acting import bent_members
+from limitlp.model.members.properties import NIL
 from limitlp.sections.blocks import Side, StressBlocks
 from limitlp.sections.interaction import BOX
 

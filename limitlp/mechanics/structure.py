@@ -17,8 +17,8 @@ import numpy as np
 
 from limitlp.mechanics.arrays import Array, Sparse, summed, times
 from limitlp.mechanics.freedoms import Freedoms, numbered
-from limitlp.model.axes import member_axes, support_axes
 from limitlp.model.description import Description, directions, lengths, once_per_frame, positions, properties, vertical
+from limitlp.model.members.axes import member_axes, support_axes
 from limitlp.model.parts import ENDS, Support
 
 STEEP = 0.85  # the sine of the slope above which a member is a column

@@ -7,7 +7,7 @@ import numpy as np
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.diagrams import Pieces
 from limitlp.mechanics.structure import Structure
-from limitlp.model.profiles import Cuts, is_plain_at, profiles_of
+from limitlp.model.members.profiles import Cuts, is_plain_at, profiles_of
 
 
 class Varying:

@@ -14,7 +14,7 @@ from limitlp.mechanics.flexibility import displaced
 from limitlp.mechanics.structure import Structure
 from limitlp.mechanics.yielding import Yielding
 from limitlp.model.description import vertical
-from limitlp.model.faults import require_on_member
+from limitlp.model.reading.faults import require_on_member
 
 
 class Bending(NamedTuple):

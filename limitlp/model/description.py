@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from limitlp.errors import InputError, under_key
+from limitlp.model.members.properties import Properties, properties_of
 from limitlp.model.parts import (
     DIRECTIONS,
     SPACE_DIRECTIONS,
@@ -23,7 +24,6 @@ from limitlp.model.parts import (
     Support,
     Train,
 )
-from limitlp.model.properties import Properties, properties_of
 from limitlp.units import Units
 
 _NONE: Named[Any] = Named()

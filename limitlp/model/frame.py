@@ -12,14 +12,14 @@ from typing import TYPE_CHECKING, Any
 
 from limitlp.errors import InputError, suggestion, under_key
 from limitlp.files.writing import save_model
-from limitlp.model.cases import with_cases_matched
 from limitlp.model.description import Description
-from limitlp.model.faults import refuse_faults
-from limitlp.model.format import FORMAT, FRAME_KEYS, SECTION, UNITS, check_format
 from limitlp.model.parts import Named
-from limitlp.model.readers import ByName, Record, is_list, read_under
-from limitlp.model.slips import probable_slips
-from limitlp.model.supports import support_reader
+from limitlp.model.reading.cases import with_cases_matched
+from limitlp.model.reading.faults import refuse_faults
+from limitlp.model.reading.format import FORMAT, FRAME_KEYS, SECTION, UNITS, check_format
+from limitlp.model.reading.likely_mistakes import probable_slips
+from limitlp.model.reading.readers import ByName, Record, is_list, read_under
+from limitlp.model.reading.supports import support_reader
 from limitlp.units import FORCE, LENGTH, Units, unit_size
 
 if TYPE_CHECKING:
@@ -57,7 +57,7 @@ class Frame(Description):
         """Write the model as JSON or a workbook if the name ends in .json or .xlsx, and otherwise as TOML."""
         if Path(path).suffix.lower() == ".xlsx":
             from limitlp.files.sheets import write_sheets
-            from limitlp.model.workbook import sheets_of
+            from limitlp.model.reading.workbook import sheets_of
 
             write_sheets(path, list(sheets_of(self.to_dict())))
         else:

@@ -13,11 +13,11 @@ from matplotlib.figure import Figure
 from limitlp.drawing.blocks import number
 from limitlp.drawing.figures import Panel, figure_of
 from limitlp.drawing.sketch import AMBER, BLUE, GREEN, RED, Array, Outline, Sketch, axonometric
-from limitlp.model.acting import described, placed
-from limitlp.model.axes import member_axes
 from limitlp.model.description import Description, lengths, once_per_frame, positions, properties, vertical
+from limitlp.model.loads.acting import described, placed
+from limitlp.model.loads.trains import Stand, axle_loads
+from limitlp.model.members.axes import member_axes
 from limitlp.model.parts import ENDS, Load, Support
-from limitlp.model.trains import Stand, axle_loads
 from limitlp.sections.forms import Plates
 
 _AN_I = np.array([[[-1, 0], [1, 0]], [[1, -1], [1, 1]], [[-1, -1], [-1, 1]]]) / 2

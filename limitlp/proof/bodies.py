@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from limitlp.model.acting import factored_loads
 from limitlp.model.description import lengths, positions
 from limitlp.model.frame import Frame
+from limitlp.model.loads.acting import factored_loads
 from limitlp.model.parts import Member, Support
 
 

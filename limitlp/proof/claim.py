@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any, NamedTuple, Protocol
 
 from limitlp.errors import InputError
-from limitlp.model.trains import Stand
+from limitlp.model.loads.trains import Stand
 
 RESULT_FORMAT = 1
 # The relative error that floating-point arithmetic is allowed.

@@ -7,8 +7,8 @@ from itertools import pairwise
 
 from limitlp.model.description import lengths, typical_moment
 from limitlp.model.frame import Frame
+from limitlp.model.members.properties import NIL
 from limitlp.model.parts import DIRECTIONS
-from limitlp.model.properties import NIL
 from limitlp.proof.bodies import Bar, JointLoads, in_support_axes
 from limitlp.proof.claim import ROUND_OFF, Claim, ClaimedForces
 from limitlp.proof.stretches import Stretch, Yield
@@ -23,8 +23,10 @@ def lower_bound_faults(frame: Frame, bars: dict[str, Bar], on_joints: JointLoads
         scale = 1 if load.constant else factor
         force[node] += scale * load.force
         couple[node] += scale * load.couple
-        if node not in frame.supports:
-            largest = max(largest, scale * abs(load.force), scale * abs(load.couple) / longest)
+        support = frame.supports.get(node, ())
+        parts = in_support_axes(support, (load.force.real, load.force.imag, load.couple / longest))
+        unheld = (abs(part) for direction, part in zip(DIRECTIONS, parts) if direction not in support)
+        largest = max(largest, scale * max(unheld, default=0))
 
     yielding = Yield(frame, nil)
     diagrams, carried = {}, 0.0

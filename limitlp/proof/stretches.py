@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from limitlp.model.description import Description, lengths, properties
-from limitlp.model.profiles import breaks_of, is_plain_at, profiles_of
+from limitlp.model.members.profiles import breaks_of, is_plain_at, profiles_of
 from limitlp.proof.bodies import Bar
 from limitlp.proof.claim import ROUND_OFF
 from limitlp.proof.surface import IsSafe, is_rigid_at, plain_section, safety_of, shaped_sections

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from limitlp.model.description import Description, lengths, properties
+from limitlp.model.members.profiles import is_plain_at, profiles_of
+from limitlp.model.members.properties import Properties
 from limitlp.model.parts import Member
-from limitlp.model.profiles import is_plain_at, profiles_of
-from limitlp.model.properties import Properties
 from limitlp.proof.claim import ROUND_OFF
 from limitlp.sections.forms import Form, Plates
 from limitlp.sections.interaction import Rule, yield_surface

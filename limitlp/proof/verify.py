@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from limitlp.errors import InputError, listed
-from limitlp.model.axes import member_axes
 from limitlp.model.description import Description, once_per_frame, positions, properties
 from limitlp.model.frame import Frame
-from limitlp.model.trains import parked
+from limitlp.model.loads.trains import parked
+from limitlp.model.members.axes import member_axes
 from limitlp.proof.bodies import free_bodies
 from limitlp.proof.claim import ROUND_OFF, Claim, SavedClaim, read_claim
 from limitlp.proof.lower import lower_bound_faults

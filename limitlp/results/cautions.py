@@ -23,7 +23,7 @@ from limitlp.mechanics.structure import STEEP, Structure
 from limitlp.mechanics.watch import Deformed
 from limitlp.mechanics.yielding import Yielding
 from limitlp.model.description import Description, load_sources, properties
-from limitlp.model.slips import shorter_than_deep
+from limitlp.model.reading.likely_mistakes import shorter_than_deep
 from limitlp.results.records import Caution
 from limitlp.results.tables import under
 

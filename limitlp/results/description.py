@@ -9,11 +9,11 @@ from typing import Any
 
 from limitlp.drawing.blocks import Block, Table
 from limitlp.errors import listed
-from limitlp.model.acting import bent_members, described
 from limitlp.model.description import lengths, properties, tilts
-from limitlp.model.format import MEMBER, SECTION
 from limitlp.model.frame import Frame
+from limitlp.model.loads.acting import bent_members, described
 from limitlp.model.parts import Support
+from limitlp.model.reading.format import MEMBER, SECTION
 from limitlp.results.tables import unit
 from limitlp.sections.shapes import FAMILIES, INCH, Shape
 from limitlp.units import POUND

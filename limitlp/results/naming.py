@@ -17,9 +17,9 @@ from limitlp.mechanics.statics import Statics
 from limitlp.mechanics.structure import Structure
 from limitlp.mechanics.watch import Deformed
 from limitlp.mechanics.yielding import Yielding, end_numbers
-from limitlp.model.acting import distance_along
-from limitlp.model.faults import require_on_member
+from limitlp.model.loads.acting import distance_along
 from limitlp.model.parts import Named
+from limitlp.model.reading.faults import require_on_member
 from limitlp.results.records import (
     Hinge,
     MemberForces,
@@ -31,7 +31,7 @@ from limitlp.results.records import (
 )
 
 # Beside the largest force or moment, a smaller one is round-off.
-ROUND_OFF = 1e-8
+NO_FORCE = 1e-8
 
 
 def hinge_records(structure: Structure, pieces: Pieces, hinges: Yielding, forces: Array) -> tuple[Hinge, ...]:
@@ -91,11 +91,11 @@ def member_forces(
         table = np.column_stack([table, at_start[:, TORQUE], weak_ends, np.where(greatest >= -least, greatest, least)])
     if not exact:
         sizes = abs(table) * np.where(np.arange(table.shape[1]), 1, structure.typical_length)
-        table[sizes < ROUND_OFF * sizes.max()] = 0
-    peaks, usage = strength_of(structure, pieces, nil=ROUND_OFF * 100).peaks(diagrams)
+        table[sizes < NO_FORCE * sizes.max()] = 0
+    peaks, usage = strength_of(structure, pieces, nil=NO_FORCE * 100).peaks(diagrams)
     worst = np.zeros(len(table))
     np.maximum.at(worst, pieces.member[peaks.piece], usage)
-    worst[worst < ROUND_OFF] = 0
+    worst[worst < NO_FORCE] = 0
     columns = np.insert(table + 0.0, 5, worst, axis=1).T.tolist()
     return Named(zip(structure.members, map(SpaceMemberForces if structure.frame.in_space else MemberForces, *columns)))
 

@@ -16,8 +16,8 @@ from limitlp.mechanics.components import in_plane
 from limitlp.mechanics.motion import Motion
 from limitlp.mechanics.statics import Field, Statics
 from limitlp.mechanics.yielding import Yielding, end_numbers
-from limitlp.model.acting import described
 from limitlp.model.frame import Frame
+from limitlp.model.loads.acting import described
 from limitlp.model.parts import Named
 from limitlp.proof.surface import plastic_work, section_at
 from limitlp.results.naming import hinge_records
@@ -78,7 +78,7 @@ def worked(
         here = statics.strength.at(hinges.piece, hinges.s)
         moment = np.clip(np.where(hinges.rotation > 0, here.sagging, -here.hogging), -joint, joint)
         axial = np.where(hinges.extension > 0, here.Np, -here.Nc)
-        at_hinges = in_plane(axial, moment) * (hinges.flow != 0)
+        at_hinges = np.where(hinges.flow != 0, in_plane(axial, moment), 0.0)
     else:
         at_hinges = statics.diagrams(forces).at(hinges.piece, hinges.s)
 

@@ -22,7 +22,7 @@ FEW_LAYERS_ERROR = 4e-6
 
 # A user's curve is made convex only if that costs less than this share of Mp. More is likely to be a slip.
 MOST_GIVEN_UP = 0.1
-ROUND_OFF = 1e-12
+FLAT = 1e-12  # a slope, a turn or a share of the depth that is only round-off
 TINY = 1e-300  # added to a divisor that may be zero
 
 Points = tuple[tuple[float, float], ...]
@@ -45,7 +45,7 @@ class Surface:
     def fall(self) -> NDArray[Any]:
         """−dm/dn at the start of each side."""
         fall = -np.diff(self.m) / np.diff(self.n) - self.bend * np.diff(self.n)
-        return np.where(fall > ROUND_OFF, fall, 0.0)
+        return np.where(fall > FLAT, fall, 0.0)
 
     @cached_property
     def sides(self) -> NDArray[Any]:
@@ -98,7 +98,7 @@ def yield_surface(rule: Rule, form: Form | None, fillet_layers: int = FILLET_LAY
 
 
 def _of_layers(stack: Stack, few: bool) -> Surface:
-    upper = stack.levels[0] > ROUND_OFF * stack.levels[0, -1]
+    upper = stack.levels[0] > FLAT * stack.levels[0, -1]
     reach = np.append(0, stack.levels[0, upper])
     n = np.append(0, 2 * stack.area_below[0, upper] / stack.area[0] - 1)
     m = np.append(1, stack.moduli[0, upper] / stack.modulus[0])
@@ -133,9 +133,9 @@ def _of_an_i(rule: str, plates: Plates, fillet_layers: int) -> Surface:
 
 def _through(points: Points) -> Surface:
     n, m = _corners(points)
-    if (_turns(n, m) > ROUND_OFF).any():
+    if (_turns(n, m) > FLAT).any():
         m = _convex_inside(n, m)
-    keep = np.r_[True, _turns(n, m) < -ROUND_OFF, True]
+    keep = np.r_[True, _turns(n, m) < -FLAT, True]
     return Surface(n[keep], m[keep], np.zeros(keep.sum() - 1))
 
 

@@ -20,6 +20,8 @@ FOUND = 1e-10
 MOST_STEPS = 200
 # Keeps the surface's curvature finite at its sharp tip, where the neutral axis has left the section.
 BLUNT = 1e-4
+# So many planes stand round each tip, this share of the squash load inside it: a fifth of what a curved proof allows.
+RING, TIP_CUT = 8, 2e-5
 
 
 class Block(NamedTuple):
@@ -78,6 +80,16 @@ class Solid:
     def farthest(self, flows: Array) -> Array:
         return self.block(flows).forces
 
+    def corner_planes(self) -> Array:
+        """Normals (outlines, planes, 3) in a ring round each tip, where the neutral axis just touches the section.
+
+        They stand a little inside the surface, so that they take the place of its sharpest part.
+        """
+        uphill = np.exp(2j * np.pi * np.arange(RING) / RING).round(15)
+        offset = -(self.start[:, None] * uphill.conj()[:, None]).real.min(axis=2)
+        flows = np.stack([np.ones(offset.shape), uphill.real / offset, uphill.imag / offset], axis=2)
+        return np.concatenate([flows, -flows], axis=1) / (self.whole[:, None, None] * (1 - TIP_CUT))
+
     @cached_property
     def _survey(self) -> Array:
         """Normals all round the first outline's surface, from which each search starts."""
@@ -100,7 +112,9 @@ class Solid:
         """
         normals = self._surveyed(forces)
         usage = _sum(normals, forces)
-        which = np.flatnonzero((usage > np.maximum(rough_below, 1e-200)) | self._varies)
+        # Whoever accepts a rough answer also has the ring of planes, which governs so near a tip.
+        is_in_ring = (np.hypot(forces[:, 1], forces[:, 2]) < TIP_CUT * abs(forces[:, 0])) & np.any(rough_below)
+        which = np.flatnonzero(((usage > np.maximum(rough_below, 1e-200)) & ~is_in_ring) | self._varies)
         wanted = forces[which] / np.maximum(usage[which, None], 1e-200)
         wanted[usage[which] <= 1e-200] = 1, 0, 0
         flow, step = normals[which], np.zeros((len(which), 3))

@@ -7,6 +7,7 @@ otherwise is limited alone.
 from __future__ import annotations
 
 import itertools
+from functools import cached_property
 
 import numpy as np
 
@@ -39,6 +40,14 @@ class Faceted:
     def curvature(self, normals: Array) -> Array:
         return normals[:, :, None] * normals[:, None, :]
 
+    def corner_planes(self) -> Array:
+        """The normals of the planes that meet at edges and tips: (1, planes, 3)."""
+        return self._every_side
+
+    @cached_property
+    def _every_side(self) -> Array:
+        return np.unique((self.sides[:, None] * SIGNS).reshape(-1, 3) + 0.0, axis=0)[None]
+
 
 class Sphere:
     round_in_torsion, symmetric = True, True
@@ -51,6 +60,9 @@ class Sphere:
 
     def curvature(self, normals: Array) -> Array:
         return np.tile(np.eye(3), (len(normals), 1, 1))
+
+    def corner_planes(self) -> Array:
+        return np.zeros((1, 0, 3))
 
 
 SpaceRule = Faceted | Sphere | Solid

@@ -13,7 +13,7 @@ from limitlp.sections.outline import Array, Edges
 
 # A sloping side is cut into layers until they put the plastic moment out by less than this under any axial force.
 FINE = 2e-6
-ROUND_OFF = 1e-11
+SAME_LEVEL = 1e-11  # as a share of the section: a difference that is only round-off
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,14 +69,14 @@ class Stack:
         """Whether an axial force lowers the plastic moment by as much in tension as in compression."""
         levels = self.levels[0]
         upwards, downwards = (self[np.zeros(len(levels), int)].modulus_at(way * levels) for way in (1, -1))
-        return bool(abs(upwards - downwards).max() < 100 * ROUND_OFF * self.modulus[0])
+        return bool(abs(upwards - downwards).max() < 100 * SAME_LEVEL * self.modulus[0])
 
 
 def stack_of(outlines: Sequence[Edges]) -> Stack:
     """Outlines with as many edges each, in as many layers each."""
     start, end = (np.array([edges[side] for edges in outlines]) for side in (0, 1))
     levels = np.sort(start[:, :, 0], axis=1)
-    real = (np.diff(levels, axis=1) > ROUND_OFF * np.ptp(levels, axis=1, keepdims=True)).any(axis=0)
+    real = (np.diff(levels, axis=1) > SAME_LEVEL * np.ptp(levels, axis=1, keepdims=True)).any(axis=0)
     bottom, thickness = levels[:, :-1][:, real], np.diff(levels, axis=1)[:, real]
     low, high = (_widths(start, end, bottom + share * thickness) for share in (1 / 4, 3 / 4))
     mean, widening = (low + high) / 2, 2 * (high - low)
@@ -84,12 +84,12 @@ def stack_of(outlines: Sequence[Edges]) -> Stack:
     # A trapezoid becomes pairs of rectangles, each pair with its own part's area and first moment.
     scale = (mean * thickness).sum(axis=1, keepdims=True) * thickness.sum(axis=1, keepdims=True) / 4
     error = (abs(widening) * thickness**2 / (50 * scale)).max(axis=0)
-    counts = np.where(error < ROUND_OFF, 1, 2 * np.ceil(np.cbrt(error / FINE))).astype(int)
+    counts = np.where(error < SAME_LEVEL, 1, 2 * np.ceil(np.cbrt(error / FINE))).astype(int)
     layer = np.repeat(np.arange(len(counts)), counts)
     index, count = np.arange(len(layer)) - layer.searchsorted(layer), counts[layer]
     along = (index + np.where(index % 2, 2 / 3, 1 / 3)) / count - 1 / 2
     width = mean[:, layer] + widening[:, layer] * along * (count > 1)
-    return Stack(thickness[:, layer] / count, np.maximum(width, ROUND_OFF * width.max()))
+    return Stack(thickness[:, layer] / count, np.maximum(width, SAME_LEVEL * width.max()))
 
 
 @lru_cache(maxsize=1024)

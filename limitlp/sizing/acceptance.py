@@ -17,8 +17,8 @@ from limitlp.laws.choosing import law_for
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.loading import loading_of
 from limitlp.mechanics.structure import STEEP, structure_of
-from limitlp.model.acting import combination_names
 from limitlp.model.frame import Frame
+from limitlp.model.loads.acting import combination_names
 from limitlp.model.parts import Named
 from limitlp.sizing.time_limit import OutOfTimeError
 from limitlp.stepping.loading_path import LoadingPath, Snapshot, bow_ways, elastic_state, reaching

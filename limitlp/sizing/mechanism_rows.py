@@ -9,13 +9,13 @@ import numpy as np
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.space_strength import capacity_of
-from limitlp.model.profiles import Profiles, profile_of
-from limitlp.model.solids import Run, run_of
+from limitlp.model.members.profiles import Profiles, profile_of
+from limitlp.model.members.solids import Run, run_of
 from limitlp.sections.blocks import StressBlocks
 from limitlp.sizing.options import Option
 from limitlp.sizing.problem import Failure, Problem
 
-ROUND_OFF = 1e-9
+WORK_DOUBT = 1e-9  # the share by which round-off may have changed a sum of work or of cost
 
 
 class MechanismRows:
@@ -95,11 +95,11 @@ class MechanismRows:
             if np.isinf(least).any():
                 return np.inf
             before = self.alive.sum()
-            self.alive &= self.cost - least[self.group] + least.sum() <= cheapest_safe * (1 + ROUND_OFF)
+            self.alive &= self.cost - least[self.group] + least.sum() <= cheapest_safe * (1 + WORK_DOUBT)
             self._take_in()
             most = self._of_groups(self._gains, np.maximum, -1e300)
             finite = np.isfinite(most).all(axis=1)
-            spare = most[finite].sum(axis=1) - self._needed[finite] + ROUND_OFF * abs(self._needed[finite])
+            spare = most[finite].sum(axis=1) - self._needed[finite] + WORK_DOUBT * abs(self._needed[finite])
             self.alive &= (most[finite][:, self.group] - self._gains[finite] <= spare[:, None]).all(axis=0)
             if self.alive.sum() == before:
                 return float(least.sum())
@@ -115,7 +115,7 @@ class MechanismRows:
         lacking = self._needed - least.sum(axis=1)
         binds = lacking > 1e-6 * abs(self._needed)
         added = self._gains[binds][:, self.alive] - least[binds][:, self.group[self.alive]]
-        return np.minimum(added / lacking[binds, None], 1) * (1 + ROUND_OFF)
+        return np.minimum(added / lacking[binds, None], 1) * (1 + WORK_DOUBT)
 
 
 def capacity(option: Option, facets: Facets) -> Array:

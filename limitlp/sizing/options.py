@@ -15,11 +15,11 @@ import numpy as np
 from limitlp.checks.codes import CodeRules
 from limitlp.errors import InputError, NoDesignError
 from limitlp.files.catalogues import Row, read_catalogue
-from limitlp.model.format import SECTION
 from limitlp.model.frame import Frame
+from limitlp.model.members.profiles import cutting_of
+from limitlp.model.members.properties import Properties, properties_of, steel_modulus, yield_stress_of
 from limitlp.model.parts import Section
-from limitlp.model.profiles import cutting_of
-from limitlp.model.properties import Properties, properties_of, steel_modulus, yield_stress_of
+from limitlp.model.reading.format import SECTION
 from limitlp.sections.shapes import find_shape, shapes
 from limitlp.units import LENGTH, STRESS, Units
 

@@ -11,9 +11,10 @@ import cvxpy as cp
 import numpy as np
 
 from limitlp.errors import InputError, NoCollapseError
+from limitlp.limit.by_cones import carried
+from limitlp.limit.choice import closeness
 from limitlp.limit.cuts import EXACT
 from limitlp.limit.program import motion_of
-from limitlp.limit.quickest import carried, closeness
 from limitlp.mechanics.arrays import Array, sparse_rows, summed
 from limitlp.mechanics.components import TORQUE, in_plane
 from limitlp.mechanics.diagrams import LoadSet
@@ -23,12 +24,12 @@ from limitlp.mechanics.motion import unstable, work_of
 from limitlp.mechanics.statics import Field, Statics, statics_for
 from limitlp.mechanics.structure import Structure, structure_of
 from limitlp.mechanics.yielding import Yielding
-from limitlp.model.acting import bent_members, combination_factors, combination_names, factored_loads, weight_on
 from limitlp.model.description import properties
 from limitlp.model.frame import Frame
+from limitlp.model.loads.acting import bent_members, combination_factors, combination_names, factored_loads, weight_on
+from limitlp.model.members.profiles import haunch_mass
+from limitlp.model.members.properties import Properties
 from limitlp.model.parts import Named, Section
-from limitlp.model.profiles import haunch_mass
-from limitlp.model.properties import Properties
 from limitlp.sizing.rules import ordering_rules
 
 # For some facets in one group's members: the greatest normal · forces, as an expression in the design's variables.

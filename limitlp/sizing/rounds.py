@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 
 from limitlp.errors import ConvergenceError
 from limitlp.limit.rolling import collapse_factor, worst_stands
-from limitlp.model.acting import combination_names
 from limitlp.model.frame import Frame
-from limitlp.model.trains import Stand, acting_trains, as_combinations, track_of
+from limitlp.model.loads.acting import combination_names
+from limitlp.model.loads.trains import Stand, acting_trains, as_combinations, track_of
 from limitlp.sizing.problem import Problem
 from limitlp.sizing.time_limit import TimeLimit
 

@@ -85,11 +85,19 @@ class Iterate(Generic[State]):
     @cached_property
     def directions(self) -> tuple[Array, Array]:
         """The change of position that restores equilibrium at this load factor, and the change per unit of it."""
+        return self.damped_directions(np.inf)
+
+    def damped_directions(self, radius: float) -> tuple[Array, Array]:
+        """The same, with springs that hold the joints to a movement of about `radius`, in the position's units.
+
+        The springs fade with the error, so Newton's method keeps its speed (Levenberg 1944).
+        """
         frame, assembly, rows, response = self.frame, self.frame.assembly, self.chords.rows, self.response
         # A joint whose every member has hinged is held to about one yield rotation an iteration.
         restraint = np.maximum(
             abs(self.unbalanced) / frame.unit[: frame.free] - abs(assembly.diagonal(self.blocks)) - frame.springs, 0
         )
+        restraint += self.error / radius * frame.force_unit / frame.unit[: frame.free]
         solve = assembly.factored(self.blocks, frame.springs + GROUNDING * frame.stiffness + restraint)
         loads = frame.growing - frame.freedoms.from_member_ends(times(rows.mT, response.force_rates[:, :, -1]))
         moved = solve(np.column_stack([self.unbalanced, loads * frame.beams.factor_unit]))
@@ -151,11 +159,12 @@ class Iterate(Generic[State]):
 
 
 def balanced(
-    iterate: Iterate[State], control: Array, target: float, reach: float, slack: float
+    iterate: Iterate[State], control: Array, target: float, reach: float, slack: float, radius: float = np.inf
 ) -> Iterate[State] | None:
-    """A state in equilibrium where control · position = target. No correction goes further than `reach`.
+    """A state in equilibrium where control · position = target.
 
-    Any state in equilibrium is on the path, so one within `slack` of the target will do.
+    No correction turns a member further than `reach`, or moves a joint much further than `radius`. Any state in
+    equilibrium is on the path, so one within `slack` of the target will do.
     """
     last_error, setbacks = np.inf, 0
     for count in range(MOST_ITERATIONS):
@@ -163,24 +172,30 @@ def balanced(
         near = abs(short) <= (slack if count else LAST_DIGITS * abs(target))
         if near and (error < BALANCED or last_error / 2 < error < FLOOR) and iterate.response.misfit < FITTED:
             return iterate
-        restoring, per_factor = iterate.directions
-        with np.errstate(all="ignore"):
-            change = restoring + per_factor * (short * (not near or count < 2) - control @ restoring) / (
-                control @ per_factor
-            )
+        wanted = 0.0 if near and count >= 2 else short
+        change = _change(iterate.directions, control, wanted)
+        if not abs(change[: iterate.frame.free]).max(initial=0) <= radius:
+            change = _change(iterate.damped_directions(radius), control, wanted)
         if not np.isfinite(change).all() or setbacks > MOST_SETBACKS:
             return None
         turned = abs(iterate.deformed_by(change)[:, 1:]).max() / iterate.frame.beams.turn_unit
         change *= min(1, reach / max(turned, abs(change[iterate.frame.factor]), 1e-300))
 
-        following = (
-            _searched(iterate, change)
-            if np.count_nonzero(control) > 1
-            else _drawn_back(iterate, change, FLOOR if near else abs(short))
-        )
-        setbacks += following.error > max(error, FLOOR)
+        if control[: iterate.frame.free].any():
+            following = _searched(iterate, change)
+        else:
+            following = _drawn_back(iterate, change, FLOOR if near else abs(short))
+        if following.error > max(error, FLOOR):
+            setbacks, radius = setbacks + 1, radius / 2
         iterate, last_error = following, error if count else np.inf
     return None
+
+
+def _change(directions: tuple[Array, Array], control: Array, wanted: float) -> Array:
+    """The change of position that restores equilibrium, and adds what is `wanted` to the control."""
+    restoring, per_factor = directions
+    with np.errstate(all="ignore"):
+        return restoring + per_factor * (wanted - control @ restoring) / (control @ per_factor)
 
 
 def _searched(iterate: Iterate[State], change: Array) -> Iterate[State]:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from itertools import chain
-from typing import Generic
+from typing import Any, Generic, NamedTuple
 
 import numpy as np
 
@@ -16,8 +16,7 @@ from limitlp.stepping.corners import way_on
 
 # A function of the members' state, the joints' movement and the load factor that passes upwards through zero.
 Stop = Callable[[State, Array, float], float]
-# A start, its tangent, the length to try, and the shortest that is worth trying.
-_Way = tuple[Iterate[State], Array, float, float]
+log = logging.getLogger(__name__)
 
 # Lengths are in units of about first yield, and most are shares of the length travelled so far.
 LANDED = 3e-9  # an event or a stop is found to this
@@ -30,11 +29,17 @@ LEAPS = (1e-3, 1e-2, 1e-1)
 SNAPS = tuple(4.0**power for power in range(-5, 2))
 OVERSHOOT = 1.02  # so that a step brackets the event that it aims at
 SHORTEST = 1e-7
+LEAST_SHARE = 0.02  # of its first length: a step that passes events is not shortened further, as the next way is surer
 MOST_TURN = 0.03  # radians in a step, in second order
 UNBOUNDED = 1e9
-# The load is level if it would change by less than this share while the deformation doubled.
-LEVEL = 2e-6
-DEAD_LEVEL = 2e-8  # or by this share for each unit of length, which is what the members' trace of viscosity gives
+# The share by which a state may pass yield. A peak that comes into a span may do so by a third of this.
+MOST_OVERSHOOT = 3e-3
+JOINTS_SHARE = 0.9  # of the plastic work: loads at the joints that do so much of it can control a step
+LEAST_MOVEMENT = 1e-3  # for each unit of length: the joints may stand still while a span yields
+LEAST_FLOW = 1e-6  # for each unit of length: less cannot control a step
+IDLE = 2e-6  # a step that changes the load by less than this share has changed nothing
+# The load is level if it changes by less than this share for each unit of length, as a trace of viscosity makes it.
+DEAD_LEVEL = 2e-8
 # Beside heavy constant loads the load is small, and that trace is not. So a slope below this is level in any case,
 # as is one up to a hundred times steeper once the hinges have turned many times round.
 FLATTEST, MANY_TURNS = 1e-7, 1e4
@@ -81,14 +86,28 @@ class _Place(Generic[State]):
     longest: float
 
 
+class _Outset(NamedTuple):
+    """One way to begin a step: its start, its tangent, the length to try, and the shortest that is worth trying."""
+
+    start: Iterate[Any]
+    tangent: Array
+    length: float
+    shortest: float
+
+
 class Follower(Generic[State]):
     def __init__(self, frame: Skeleton[State], stops: Mapping[str, Stop[State]], one_by_one: bool) -> None:
         """With `one_by_one` each event is found exactly. Otherwise a step passes several."""
         self.frame, self.stops, self.one_by_one = frame, stops, one_by_one
         self._rest, self._highest = frame.members.at_rest(), 0.0
 
-    def follow(self, state: State, movement: Array, plateau_to: str | None = None) -> Iterator[Step[State]]:
-        """From load factor 0. A mechanism ends the path, unless it carries the frame towards the stop `plateau_to`."""
+    def follow(
+        self, state: State, movement: Array, plateau_to: str | None = None, carried: float = 0.0
+    ) -> Iterator[Step[State]]:
+        """From load factor 0. A mechanism ends the path, unless it carries the frame towards the stop `plateau_to`.
+
+        Below a load factor that is known to be `carried`, a level stretch is no mechanism, and is followed.
+        """
         frame = self.frame
         position = np.append(frame.beams.structure.freedoms.values(movement), np.zeros(3)) / frame.unit
         here = _Place(state, position, 0.0, np.eye(1, len(position), frame.factor)[0], np.inf)
@@ -101,7 +120,11 @@ class Follower(Generic[State]):
                 return
 
             end, heading, predicted = taken.end, self._heading(taken), taken.length * tangent
-            level = self._is_level(start, taken, heading, size)
+            if end.error > FLOOR or frame.members.overshoot(end.state, end.factor) > MOST_OVERSHOOT:
+                log.info("the state at load factor %.9g is not both safe and in equilibrium", end.factor)
+                break
+            is_short = end.factor < carried and size < MANY_TURNS
+            level = self._is_level(start, taken, heading, size) and not is_short
             stop = next((name for name, own in self.stops.items() if _read(own, end) > -10 * LANDED), None)
             if level and not (plateau_to and _nears(self.stops[plateau_to], start, end)):
                 stop = "mechanism"
@@ -116,7 +139,9 @@ class Follower(Generic[State]):
             )
             if stop:
                 return
-            idle = idle + 1 if not level and abs(end.factor - start.factor) < LEVEL * abs(start.factor) else 0
+            idle = (
+                idle + 1 if not (level or is_short) and abs(end.factor - start.factor) < IDLE * abs(start.factor) else 0
+            )
             if idle > MOST_IDLE:
                 break
             change = (end.position - start.position)[: frame.flow]
@@ -132,10 +157,18 @@ class Follower(Generic[State]):
         self, here: _Place[State], size: float, creeping: bool
     ) -> tuple[Iterate[State], Array, _Trial[State] | str]:
         """The first way of setting out that leads anywhere. If the last steps only crept, a corner is looked for."""
-        usual, by_corner = self._usual_ways(here, size), self._ways_round_corner(here, size)
-        for start, tangent, length, shortest in chain(by_corner, usual) if creeping else chain(usual, by_corner):
-            if (taken := self._step(start, tangent, length, shortest, size)) != "stalled":
-                return start, tangent, taken
+        ways = [
+            ("past several events", self._past_several_events),
+            ("to the next event", self._to_next_event),
+            ("by a leap", self._by_leaps),
+            ("round a corner", self._round_corner),
+        ]
+        for name, way in [ways[-1], *ways[:-1]] if creeping else ways:
+            for attempt, outset in enumerate(way(here, size), 1):
+                start, tangent = outset.start, outset.tangent
+                if (taken := self._step(*outset, size)) != "stalled":
+                    log.debug("step %s, attempt %d, from load factor %.9g", name, attempt, start.factor)
+                    return start, tangent, taken
         # A member that is a mechanism by itself, with no axial force, leaves the joints nothing to step along.
         is_flat = abs(tangent[self.frame.factor]) < DEAD_LEVEL * abs(start.position[self.frame.factor])
         return start, tangent, "mechanism" if is_flat and self.frame.beams.sways else "stalled"
@@ -143,25 +176,39 @@ class Follower(Generic[State]):
     def _begun(self, here: _Place[State], one_event: bool) -> Iterate[State]:
         return Iterate(self.frame, here.position, self.frame.members.begin(here.state, here.factor, one_event))
 
-    def _usual_ways(self, here: _Place[State], size: float) -> Iterator[_Way[State]]:
-        """A step past several events, if that is wanted; else to the next one; else over a corner too sharp to turn."""
-        several = bool(not self.one_by_one and here.position[self.frame.flow] > 0)
-        for one_event, leap in [(False, 0.0)] * several + [(True, 0.0)] + [(False, leap * size) for leap in LEAPS]:
-            start, tangent = self._predictor(self._begun(here, one_event), here.heading)
-            if leap and tangent[self.frame.flow] < 0:  # the new hinge turns only if more than it unloads
-                tangent = here.heading
-            longest = min(here.longest, size * (STRAIGHT if one_event else CURVING if self.frame.beams.sways else 1))
-            length = leap or self._first_length(start, tangent, longest)
-            yield start, tangent, length, SHORTEST * size if one_event else length / 50
+    def _past_several_events(self, here: _Place[State], size: float) -> Iterator[_Outset]:
+        """The usual step in a large frame, once something has yielded."""
+        if not self.one_by_one and here.position[self.frame.flow] > 0:
+            start, tangent = self._predictor(self._begun(here, one_event=False), here.heading)
+            longest = size * (CURVING if self.frame.beams.sways else 1)
+            length = self._first_length(start, tangent, min(here.longest, longest))
+            yield _Outset(start, tangent, length, length * LEAST_SHARE)
 
-    def _ways_round_corner(self, here: _Place[State], size: float) -> Iterator[_Way[State]]:
+    def _to_next_event(self, here: _Place[State], size: float) -> Iterator[_Outset]:
+        start, tangent = self._predictor(self._begun(here, one_event=True), here.heading)
+        length = self._first_length(start, tangent, min(here.longest, size * STRAIGHT))
+        yield _Outset(start, tangent, length, SHORTEST * size)
+
+    def _by_leaps(self, here: _Place[State], size: float) -> Iterator[_Outset]:
+        """Over a corner that is too sharp to turn."""
+        start, tangent = self._predictor(self._begun(here, one_event=False), here.heading)
+        if tangent[self.frame.flow] < 0:  # the new hinge turns only if more than it unloads
+            tangent = here.heading
+        for leap in LEAPS:
+            yield _Outset(start, tangent, leap * size, leap * size * LEAST_SHARE)
+
+    def _round_corner(self, here: _Place[State], size: float) -> Iterator[_Outset]:
+        """With the hinges that unload found one at a time."""
         if found := way_on(self._begun(here, one_event=False)):
-            yield from ((*found, leap * size, leap * size / 50) for leap in LEAPS)
+            for leap in LEAPS:
+                yield _Outset(*found, leap * size, leap * size * LEAST_SHARE)
 
     def _is_level(self, start: Iterate[State], taken: _Trial[State], heading: Array, size: float) -> bool:
         before, after = start.position[self.frame.factor], taken.end.position[self.frame.factor]
         slope = max(abs(after - before) / taken.length, abs(heading[self.frame.factor]))
-        least = max(abs(before) * max(LEVEL / size, DEAD_LEVEL), FLATTEST * np.clip(size / MANY_TURNS, 1, 100))
+        least = abs(before) * max(self.frame.members.level_within / size, DEAD_LEVEL)
+        if self.frame.beams.fixed.acts() or size > MANY_TURNS:
+            least = max(least, FLATTEST * np.clip(size / MANY_TURNS, 1, 100))
         return bool(slope < least and taken.length > LEAPS[0] * size / 10)
 
     def _predictor(self, start: Iterate[State], heading: Array) -> tuple[Iterate[State], Array]:
@@ -252,24 +299,37 @@ class Follower(Generic[State]):
             return "stalled"
         return self._branched(start, unstable, size) or "buckling"
 
-    def _controls(self, tangent: Array, is_short: bool) -> Iterator[Array]:
+    def _controls(self, start: Iterate[State], tangent: Array, is_short: bool) -> Iterator[Array]:
         """What a step holds to its predicted value: the distance along the tangent, or else one of the flows."""
-        along = tangent * (np.arange(len(tangent)) != self.frame.fresh_flow)
+        frame = self.frame
+        # With the loads' own displacement held, a step in first order is a convex problem. It need not have an answer
+        # with the load held, which is nearly what the tangent does in a frame that carries it axially.
+        by_loads = np.pad(frame.growing * frame.unit[: frame.free], (0, 3)) * frame.beams.factor_unit
+        by_loads /= frame.beams.moment_unit * frame.beams.turn_unit
+        if (
+            not frame.beams.sways
+            and start.position[frame.factor] * (by_loads @ tangent) > JOINTS_SHARE * tangent[frame.flow] > 0
+        ):
+            yield by_loads / (by_loads @ tangent)
+        along = tangent * (np.arange(len(tangent)) != frame.fresh_flow)
         yield along / (along @ tangent)
         # In a large frame a long step that has failed is sooner shortened than tried again on the whole flow.
-        for flow in (
-            (self.frame.flow, self.frame.fresh_flow) if self.one_by_one or is_short else (self.frame.fresh_flow,)
-        ):
-            if tangent[flow] > 1e-6:
+        for flow in (frame.flow, frame.fresh_flow) if self.one_by_one or is_short else (frame.fresh_flow,):
+            if tangent[flow] > LEAST_FLOW:
                 yield np.eye(1, len(tangent), flow)[0] / tangent[flow]
 
     def _corrected(self, start: Iterate[State], tangent: Array, length: float, size: float) -> _Trial[State] | None:
         guess = start.moved(length * tangent)
-        for control in self._controls(tangent, length < 2 * LEAPS[0] * size):
-            end = balanced(guess, control, control @ start.position + length, 2 * length + RELAXING, SLACK * length)
+        for control in self._controls(start, tangent, length < 2 * LEAPS[0] * size):
+            target = control @ start.position + length
+            end = balanced(guess, control, target, 2 * length + RELAXING, SLACK * length, self._radius(tangent, length))
             if end is not None and self._is_onwards(start, end, length):
                 return _Trial(end, control, control @ (end.position - start.position))
         return None
+
+    def _radius(self, tangent: Array, length: float) -> float:
+        """How far a correction may move the joints: as far as the step itself does."""
+        return float(length * max(abs(tangent[: self.frame.free]).max(initial=0), LEAST_MOVEMENT))
 
     def _is_onwards(self, start: Iterate[State], end: Iterate[State], length: float) -> bool:
         """Unloading every hinge is in equilibrium too, as are far-off states, but neither is the path."""
@@ -294,6 +354,7 @@ class Follower(Generic[State]):
                 target,
                 2 * trial.length + RELAXING,
                 SLACK * abs(trial.length - length) / 100 + FLOOR,
+                self._radius(tangent, trial.length),
             )
             if end is None:
                 return None

@@ -18,16 +18,24 @@ from limitlp.laws.choosing import LawFor, never_yielding, point_hinges
 from limitlp.laws.contract import HingeCounter, MemberLaw
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.diagrams import Diagrams
+from limitlp.mechanics.flexibility import end_rotations
 from limitlp.mechanics.motion import unstable
+from limitlp.mechanics.space_strength import strength_of
 from limitlp.mechanics.watch import Deformed
 from limitlp.mechanics.yielding import Yielding
 from limitlp.stepping.balance import Iterate, Skeleton
 from limitlp.stepping.follower import Follower, Step, Stop
 
-# In a frame of up to so many members, each event is found exactly.
+# In a plane frame of up to so many members, or a space frame of half as many, each event is found exactly.
 FEW_MEMBERS = 60
 # Radians. Beyond this no geometry here describes a steel frame.
 ROTATION_LIMIT = 0.5
+# Radians. A member whose ends turn so far from its chord is shorter than the chord supposes by a sixth of a per cent.
+STEEPEST_BOW, MOST_DIVISIONS = 0.1, 64
+# The load factor's unit suits a frame that bends. One that carries its load axially yields at hundreds of those, which
+# would make every step one of load alone. So the unit grows until first yield is no more than so many of it.
+UNITS_TO_YIELD = 10
+NEVER_YIELDS = 1e-5  # a usage, for one such unit, that is only the trace of bending in inextensible members
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +80,15 @@ class Snapshot:
         carried = structure.on_nodes(at_ends)
         return (carried - beams.fixed.nodal - self.factor * beams.growing.nodal)[: beams.drawn.structure.supported.size]
 
+    def divisions(self) -> Array:
+        """Into how many parts each of the user's pieces must be cut, for none to curve too far from its chord."""
+        beams = self.members.beams
+        if not beams.large:
+            return np.ones(len(beams.pieces), int)
+        curvature = beams.flexibility.curvature(self.diagrams, beams.imposed(self.factor))
+        slopes = abs(end_rotations(beams.pieces, curvature)).max(axis=(1, 2))
+        return np.ceil(slopes / STEEPEST_BOW).clip(1, MOST_DIVISIONS).astype(int)
+
     def largest_turn(self) -> float:
         """Of any hinge or chord, or of the first two terms of a bow."""
         chord = self.members.beams.chord
@@ -88,9 +105,12 @@ class LoadingPath:
         self.influence = Influence(beams.drawn, beams.drawn_factors)  # refuses a frame that is a mechanism already
         if beams.drawn.structure.frame.bow and beams.bows:
             beams = beams.bowed(bow * harmful_bows(beams, self.influence))
+        beams = beams.measured_by(max(beams.factor_unit, _first_yield(self.influence) / UNITS_TO_YIELD))
         self.beams, self.members = beams, law(beams)
         if one_by_one is None:
-            one_by_one = len(beams.drawn_EI) <= FEW_MEMBERS and not self.members.yields_gradually
+            one_by_one = (
+                len(beams.drawn_EI) * beams.structure.planes <= FEW_MEMBERS and not self.members.yields_gradually
+            )
         self._one_by_one = one_by_one
         self.start = Snapshot(self.members, self.members.at_rest(), beams.structure.still(), 0.0)
 
@@ -116,9 +136,11 @@ class LoadingPath:
             f"in {self.beams.geometry} geometry. Strengthen or stiffen it, or lighten them."
         )
 
-    def steps(self, stops: Mapping[str, Stop[Any]], plateau_to: str | None = None) -> Iterator[Step[Any]]:
+    def steps(
+        self, stops: Mapping[str, Stop[Any]], plateau_to: str | None = None, carried: float = 0.0
+    ) -> Iterator[Step[Any]]:
         follower = Follower(Skeleton(self.beams, self.members), stops, self._one_by_one)
-        return follower.follow(self.start.state, self.start.movement, plateau_to)
+        return follower.follow(self.start.state, self.start.movement, plateau_to, carried)
 
     def after_constant_loads(self) -> LoadingPath:
         for _ in self.constant_steps():
@@ -127,6 +149,15 @@ class LoadingPath:
 
     def turning_too_far(self) -> Stop[Any]:
         return lambda *where: Snapshot(self.members, *where).largest_turn() / ROTATION_LIMIT - 1
+
+
+def _first_yield(influence: Influence) -> float:
+    """Roughly, the factor at which the growing loads alone would yield a member; 0 if they never would."""
+    pieces, loads = influence.pieces, influence.beams.variable
+    diagrams = pieces.diagrams(influence.parts(influence.to_loads(loads))[1], loads)
+    piece, s = np.repeat(np.arange(len(pieces)), 3), np.tile([-1.0, 0.0, 1.0], len(pieces))
+    usage = strength_of(influence.structure, pieces).facets_at(diagrams, piece, s)[1].max()
+    return float(1 / usage) if usage * influence.beams.factor_unit > NEVER_YIELDS else 0.0
 
 
 def bow_ways(beams: Beams) -> tuple[float, ...]:
@@ -140,6 +171,12 @@ def reaching(target: float) -> Stop[Any]:
 
 def elastic_state(beams: Beams, factor: float) -> Snapshot:
     """The frame at this load factor, as if nothing yielded."""
+    state = _elastic_state(beams, factor)
+    parts = state.divisions()
+    return _elastic_state(beams.divided(parts), factor) if parts.max() > 1 else state
+
+
+def _elastic_state(beams: Beams, factor: float) -> Snapshot:
     path = LoadingPath(beams, never_yielding)
     if not beams.sways and not beams.structure.tension_only.any():
         movement, forces = path.influence.parts(path.influence.to_loads(beams.constant.plus(factor, beams.variable)))

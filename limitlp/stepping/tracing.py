@@ -55,8 +55,18 @@ class Trace:
         self.curve, self.events = [self.last.point], list[Happening]()
         self.stopped, self.rising, self._rises = "", True, [self.peak]
 
-    def run(self, until: float | None, drop: float, first_event_only: bool = False, enough: float = math.inf) -> Trace:
-        """It also stops, as at `until`, after the step that passes the load factor `enough`."""
+    def run(
+        self,
+        until: float | None,
+        drop: float,
+        first_event_only: bool = False,
+        enough: float = math.inf,
+        carried: float = 0.0,
+    ) -> Trace:
+        """It also stops, as at `until`, after the step that passes the load factor `enough`.
+
+        It does not stop for a level stretch below a load factor that is known to be `carried`.
+        """
         path, stops = self.path, dict[str, Stop[Any]]()
         if until:
             stops["until"] = lambda *where: abs(self._read(Snapshot(path.members, *where))) / until - 1
@@ -68,7 +78,7 @@ class Trace:
         def rising_steps() -> Iterator[tuple[MemberLaw[Any], Step[Any]]]:
             if not path.beams.variable.deforms():
                 raise NoCollapseError("no load grows with the load factor. Add a load that is not constant.")
-            yield from ((path.members, step) for step in path.steps(stops, "until" if until else None))
+            yield from ((path.members, step) for step in path.steps(stops, "until" if until else None, carried))
 
         for members, step in itertools.chain(path.constant_steps(), rising_steps()):
             self._record(members, step)

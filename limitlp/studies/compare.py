@@ -20,13 +20,13 @@ from limitlp.analyses.unfailing import unfailing_cautions
 from limitlp.analyses.vogel import VogelResult, vogel
 from limitlp.drawing.blocks import Block, Formatted, Headline, Table, down
 from limitlp.errors import ConstantLoadError, InputError, NoAnswerError
-from limitlp.limit.quickest import needs_cones
+from limitlp.limit.choice import needs_cones
 from limitlp.limit.rolling import standing
 from limitlp.mechanics.statics import Statics, statics_of
 from limitlp.model.description import lengths, properties
 from limitlp.model.frame import Frame
+from limitlp.model.members.profiles import breaks_of
 from limitlp.model.parts import Named
-from limitlp.model.profiles import breaks_of
 from limitlp.proof.verify import CURVED_GAP
 from limitlp.results.base import WorstOfAll
 from limitlp.results.cautions import second_order

@@ -13,9 +13,9 @@ import numpy as np
 import openseespy.opensees as ops
 
 import limitlp
-from limitlp.model.acting import factored_loads
 from limitlp.model.description import lengths, positions, properties
-from limitlp.model.profiles import breaks_of, profiles_of
+from limitlp.model.loads.acting import factored_loads
+from limitlp.model.members.profiles import breaks_of, profiles_of
 from limitlp.proof.surface import is_rigid_at
 from tests.benchmarks.space_peer import elastic_displacements
 from tests.frames import frame

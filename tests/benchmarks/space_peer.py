@@ -5,8 +5,8 @@ import time
 import numpy as np
 import openseespy.opensees as ops
 
-from limitlp.model.acting import factored_loads
 from limitlp.model.description import positions, properties
+from limitlp.model.loads.acting import factored_loads
 
 WAYS = ("x", "y", "z", "rx", "ry", "rz")
 

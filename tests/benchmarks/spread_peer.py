@@ -13,8 +13,8 @@ import numpy as np
 import openseespy.opensees as ops
 
 import limitlp
-from limitlp.model.acting import factored_loads
 from limitlp.model.description import positions, properties
+from limitlp.model.loads.acting import factored_loads
 from tests.frames import EXAMPLES, frame
 
 WITHIN = 0.01

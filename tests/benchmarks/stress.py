@@ -3,6 +3,7 @@
 python -m tests.benchmarks.stress [COUNT [STEPPED]]
 """
 
+import logging
 import multiprocessing
 import signal
 import sys
@@ -15,7 +16,7 @@ import limitlp
 from tests.benchmarks.paths import hung
 from tests.frames import frame
 from tests.hard_frames import KINDS, hard
-from tests.space_frames import space_building
+from tests.space_frames import AXIAL_OR_SYMMETRIC, space_building
 
 HANG = 180  # seconds
 
@@ -48,25 +49,48 @@ def outcome(seed, stepped, build=hard):
         signal.alarm(0)
 
 
+class Tally(logging.Handler):
+    """Counts the routes that proved a collapse load, and the ways in which steps set out."""
+
+    def __init__(self):
+        super().__init__()
+        self.counts = Counter()
+
+    def emit(self, record):
+        if record.msg.startswith(("route %s, attempt", "step %s, attempt")):
+            self.counts[f"{record.msg.split()[0]} {record.args[0]}, attempt {record.args[1]}"] += 1
+
+
+def counted(*arguments):
+    logger, tally = logging.getLogger("limitlp"), Tally()
+    logger.setLevel(logging.DEBUG)
+    logger.handlers = [tally]
+    return outcome(*arguments), tally.counts
+
+
 def some_space_frame(seed):
-    return space_building(seed, parts=seed % 3 == 2)
+    """A building; or for a negative seed a hanger, a truss, a symmetric frame or a frame of angles."""
+    if seed >= 0:
+        return space_building(seed, parts=seed % 3 == 2)
+    return AXIAL_OR_SYMMETRIC[seed % len(AXIAL_OR_SYMMETRIC)](-seed)
 
 
 def main(count=5000, stepped=300):
     with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
-        outcomes = list(pool.map(outcome, range(count), (seed < stepped for seed in range(count)), chunksize=10))
-        seeds = range(count // 20)
-        in_space = list(pool.map(outcome, seeds, (seed < stepped // 15 for seed in seeds), repeat(some_space_frame)))
+        outcomes, ways = zip(*pool.map(counted, range(count), (seed < stepped for seed in range(count)), chunksize=10))
+        space_seeds = range(-(count // 100), count // 20)
+        are_stepped = (seed < stepped // 15 for seed in space_seeds)
+        in_space, more_ways = zip(*pool.map(counted, space_seeds, are_stepped, repeat(some_space_frame)))
     for (kind, what), times in sorted(
         Counter((KINDS[seed % len(KINDS)].__name__, o) for seed, o in enumerate(outcomes)).items()
     ):
         seeds = [seed for seed, o in enumerate(outcomes) if o == what and KINDS[seed % len(KINDS)].__name__ == kind]
         print(f"{kind:20} {what:45} {times:5}  {'' if what in ('proved', 'proved and stepped') else seeds[:6]}")
     for what, times in Counter(in_space).items():
-        seeds = [seed for seed, each in enumerate(in_space) if each == what]
-        print(
-            f"{'space frames':20} {what:45} {times:5}  {'' if what in ('proved', 'proved and stepped') else seeds[:6]}"
-        )
+        own = [seed for seed, each in zip(space_seeds, in_space) if each == what]
+        print(f"{'space frames':20} {what:45} {times:5}  {'' if what in ('proved', 'proved and stepped') else own[:6]}")
+    for way, times in sorted(sum(ways + more_ways, Counter()).items()):
+        print(f"{way:66} {times:5}")
     return any(what.split(":")[0].isupper() for what in outcomes + in_space)
 
 

@@ -7,8 +7,8 @@ import pytest
 from pytest import approx
 
 import limitlp
-from limitlp.model.axes import member_axes
 from limitlp.model.description import properties
+from limitlp.model.members.axes import member_axes
 from tests.exchange.books import write_book
 from tests.exchange.test_saf import FIXED, node
 

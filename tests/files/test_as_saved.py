@@ -9,7 +9,7 @@ from pytest import approx
 
 import limitlp
 from limitlp.files import text
-from limitlp.model.opening import from_text
+from limitlp.model.reading.opening import from_text
 from tests.frames import EXAMPLES, ROOT, frame
 
 FOLLETT = (EXAMPLES / "follett.toml").read_text()

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import limitlp
-from limitlp.limit import bounds
+from limitlp.limit import routes
 from tests.frames import ROOT, benchmark, building, frame, irregular, office, single_span
 
 
@@ -73,7 +73,7 @@ def test_a_plain_frame_stays_with_the_lp():
 def test_a_frames_collapse_is_solved_once_for_all_who_ask(monkeypatch):
     solves = []
     monkeypatch.setattr(
-        "limitlp.analyses.collapse.attempts", lambda *given: solves.append(1) or bounds.attempts(*given)
+        "limitlp.analyses.collapse.first_proved", lambda *given: solves.append(1) or routes.first_proved(*given)
     )
     model = frame("pitched-portal")
     limitlp.collapse(model).plot()

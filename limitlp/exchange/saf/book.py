@@ -21,8 +21,8 @@ from limitlp.exchange.no_effect import (
 from limitlp.exchange.omissions import Omissions
 from limitlp.files.sheets import Numerals, Sheet, as_name, folded, holds_a_number
 from limitlp.mechanics.arrays import Array
-from limitlp.model.format import SECTION
-from limitlp.model.properties import Properties, properties_of
+from limitlp.model.members.properties import Properties, properties_of
+from limitlp.model.reading.format import SECTION
 from limitlp.units import Units
 
 # For each kind of quantity: its unit and that unit's size in the model's, in a metric file and in an imperial one.

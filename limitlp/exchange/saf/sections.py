@@ -11,7 +11,7 @@ import numpy as np
 from limitlp.errors import InputError
 from limitlp.exchange.saf.book import Book, Row
 from limitlp.exchange.saf.outlines import Keys, SectionAxes, by_parameters, joined, share_inside, signed_area
-from limitlp.model.properties import POISSON, STEEL_EXPANSION
+from limitlp.model.members.properties import POISSON, STEEL_EXPANSION
 from limitlp.sections.forms import Angle, Box, Channel, OnItsSide, Plates, Tube
 from limitlp.sections.grades import grade_named, yield_stress
 from limitlp.sections.shapes import DENSITY, find_shape

@@ -14,7 +14,7 @@ from limitlp.exchange.saf.outlines import Keys, SectionAxes
 from limitlp.exchange.saf.sections import NotSteelError, section_of
 from limitlp.files.sheets import folded
 from limitlp.mechanics.arrays import Array
-from limitlp.model.axes import ALONG
+from limitlp.model.members.axes import ALONG
 from limitlp.model.parts import FORMS
 from limitlp.sections.forms import Box, Form, Plates, Rectangle, Tube, can_taper
 

@@ -16,10 +16,10 @@ from limitlp.exchange.saf.sections import COLD_FORMED_IDS, FORM_CODES, HOT_FINIS
 from limitlp.exchange.saf.skeleton import STIFFNESSES, WAYS
 from limitlp.files.sheets import Sheet
 from limitlp.mechanics.arrays import Array
-from limitlp.model.acting import placed
-from limitlp.model.axes import member_axes
 from limitlp.model.description import directions, lengths, load_sources, positions, properties
 from limitlp.model.frame import Frame
+from limitlp.model.loads.acting import placed
+from limitlp.model.members.axes import member_axes
 from limitlp.model.parts import ENDS, SPACE_DIRECTIONS, Load
 from limitlp.sections.forms import Box, OnItsSide, Plates, Polygon, Rectangle, Tube, is_symmetric_about_its_web
 from limitlp.sections.shapes import DENSITY, HOT_FINISHED, find_shape

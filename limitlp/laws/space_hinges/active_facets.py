@@ -21,6 +21,8 @@ from limitlp.mechanics.space_strength import SpaceStrength
 
 # Below this share of yield a section is left out of the projection.
 NEAR_YIELD = 0.85
+NEAR_CORNER = 0.97  # of yield: a plane that is further off is not met within one iteration
+SLACK_USAGE = 1e4  # a usage so great is that of a strength of zero, which has no corners
 # A new facet takes an old one's place if it is this near to it: in s; and in angle on a curved surface, or a flat one.
 SAME_PEAK, SAME_CURVE, SAME_SIDE = 0.2, 0.03, 1e-6
 STRAIGHT = 1e-3  # in usage per s²: a blunter peak cannot be followed
@@ -44,8 +46,14 @@ class Touching:
         )
 
     def at_peaks(self, diagrams: Diagrams) -> tuple[ActiveFacets, Array]:
-        """The facets wherever the usage has a maximum, and each one's excess."""
-        peaks, _ = self.strength.peaks(diagrams)
+        """The facets wherever the usage has a maximum, with those of any corner near by; and each one's excess."""
+        peaks, usage = self.strength.peaks(diagrams)
+        near = peaks[(usage > NEAR_CORNER) & (usage < SLACK_USAGE)]
+        if len(near):
+            peaks += self.strength.corner_facets(near.piece, near.s, diagrams.at(near.piece, near.s), NEAR_CORNER)
+        return self._with_levels(peaks, diagrams)
+
+    def _with_levels(self, peaks: Facets, diagrams: Diagrams) -> tuple[ActiveFacets, Array]:
         end = peaks.piece, (peaks.s > 0).astype(int)
         at_end = abs(peaks.s) == 1
         slack = (peaks.per_axial < 0) & (self.strength.Nc[self.strength.pieces.member[peaks.piece]] == 0)

@@ -9,7 +9,7 @@ import numpy as np
 from limitlp.elasticity.beams import Beams, Linear
 from limitlp.laws.contract import MemberLaw, Response
 from limitlp.laws.events import AT_YIELD, FAR, MOST_FLOW, VISCOSITY
-from limitlp.laws.flows import LEAST_REVERSAL, flowing_set, flows_of
+from limitlp.laws.flows import LEAST_REVERSAL, flows_of, least_energy_set
 from limitlp.laws.space_hinges.active_facets import NEAR_YIELD, Touching
 from limitlp.laws.space_hinges.counting import ZoneCounter
 from limitlp.laws.space_hinges.state import ActiveFacets, SpaceHinged, SpaceHistory
@@ -19,12 +19,18 @@ from limitlp.mechanics.yielding import Yielding
 
 # While a projection moves the forces by more than this share of their units, it is repeated from where it ends.
 ROUGH, MOST_PROJECTIONS = 0.02, 4
+# On curved surfaces the load only tends to the collapse load, and the last digits need hinges to turn many times round.
+CURVED_LEVEL = 3e-5
 HANDOVER = 0.02  # of yield
+# How far beyond yield a tangent may lead: on the way to the next event, and on the way past several.
+ONE_CORNER, MANY_CORNERS = 0.05, 0.5
 
 
 class SpaceMembers(MemberLaw[SpaceHinged]):
     def __init__(self, beams: Beams, yields: bool = True) -> None:
         self.beams, self.yields, self.touching = beams, yields, Touching(beams)
+        if self.touching.strength.curved.any():
+            self.level_within = CURVED_LEVEL
         self.zones = 3 * len(beams.pieces)
 
     def at_rest(self) -> SpaceHinged:
@@ -35,6 +41,7 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
             opened=np.zeros(self.zones, bool),
             fresh=np.zeros(self.zones, bool),
             excess=np.full(self.zones, FAR),
+            leeway=np.zeros(self.zones),
         )
         return SpaceHinged(history, self.beams.at_rest, ActiveFacets.none())
 
@@ -73,9 +80,10 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
         return worst
 
     def excess(self, state: SpaceHinged, factor: float) -> Array:
-        if not self.yields or state.history.opened.all():
+        """A zone that flows stays at yield on the path, but a tangent that takes it far beyond has passed a corner."""
+        if not self.yields:
             return np.full(self.zones, FAR)
-        return np.where(state.history.opened, FAR, self.margins(state, factor))
+        return self.margins(state, factor) - state.history.leeway
 
     def begin(self, state: SpaceHinged, factor: float, one_event: bool) -> Response[SpaceHinged]:
         """A slack brace takes up again without a set, so its flow stays out of the history."""
@@ -90,11 +98,13 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
         at_yield = (margins > -AT_YIELD) & self.yields
         # A hinge may travel between an end and the span, so each opens the other if that is nearly at yield too.
         beside = np.repeat((turning | at_yield).reshape(-1, 3).any(axis=1), 3) & (margins > -HANDOVER)
+        opened = (turning | at_yield | beside | (not one_event)) & self.yields
         history = SpaceHistory(
             strains=before.strains + self._strains(flowed[flowed.level > 0]),
             flow=totals.flow,
             s=totals.s,
-            opened=(turning | at_yield | beside | (not one_event)) & self.yields,
+            opened=opened,
+            leeway=opened * (ONE_CORNER if one_event else MANY_CORNERS),
             fresh=at_yield & ~turning & (margins > before.excess + AT_YIELD / 100),
             excess=margins,
         )
@@ -172,17 +182,21 @@ class _Projection:
             active.on(beams.diagrams(state.unknowns, factor)) - active.level,
         )
 
+        # How far the forces that this projection starts from are beyond yield, viscosity aside.
+        viscosity = VISCOSITY * Yielding.normal_to(active, 1 / beams.turn_unit).sizes(beams.structure)
+        self._beyond = (self._excess - viscosity * active.flow)[active.level > 0].max(initial=0) * settle
+
         relieved = stiffness[self._member] @ gradient.mT
-        self._relief = gradient @ relieved + VISCOSITY / (beams.moment_unit * beams.turn_unit) * np.eye(facet.shape[1])
+        self._relief = gradient @ relieved + np.append(viscosity, 1)[facet, None] * np.eye(facet.shape[1])
         trial = gradient @ self._changes[self._member]
         trial[:, :, 0] += np.append(self._excess, FAR)[facet]
         trial[:, :, -1] += np.append(per_factor, 0)[facet]
-        self._flowing = np.append(flowing, False)[facet]
+        self._flowing, so_far = np.append(flowing, False)[facet], np.append(active.flow, 0)[facet]
         if settle:
-            self._flowing, self._flows = flowing_set(self._relief, trial, self._flowing)
-        else:
-            self._flows = flows_of(self._relief, trial, self._flowing)
-            self._flows[:, :, 0] = np.append(active.flow, 0)[facet] * self._flowing
+            self._flowing = least_energy_set(self._relief, trial[:, :, 0], so_far * self._flowing)
+        self._flows = flows_of(self._relief, trial, self._flowing)
+        if not settle:
+            self._flows[:, :, 0] = so_far * self._flowing
         self._changes[self._member] -= relieved @ self._flows
 
     def response(self) -> Response[SpaceHinged]:
@@ -198,7 +212,7 @@ class _Projection:
             force_rates=forces[:, :, 1:],
             flow=flow[:, :, 0].sum(axis=0),
             flow_rates=flow[:, :, 1:],
-            misfit=float(abs(self._changes[:, :, 0] / beams.unit)[:, AXIAL + 1 :].max()),
+            misfit=float(max(abs(self._changes[:, :, 0] / beams.unit)[:, AXIAL + 1 :].max(), self._beyond)),
             moved=self.moved,
             revised=self.revised,
         )

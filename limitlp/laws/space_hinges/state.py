@@ -39,6 +39,7 @@ class SpaceHistory:
     opened: Array
     fresh: Array  # reached yield in the last step
     excess: Array  # at this step's start
+    leeway: Array  # the excess at which this step must end
 
 
 @dataclass(frozen=True)

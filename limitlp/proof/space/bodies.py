@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from limitlp.model.acting import factored_loads
-from limitlp.model.axes import member_axes, support_axes
 from limitlp.model.description import lengths, positions
 from limitlp.model.frame import Frame
+from limitlp.model.loads.acting import factored_loads
+from limitlp.model.members.axes import member_axes, support_axes
 from limitlp.model.parts import Support
 from limitlp.proof.bodies import Bar, Point, Spread, joints_of
 from limitlp.sections.outline import Array

@@ -9,8 +9,8 @@ import numpy as np
 
 from limitlp.model.description import lengths, typical_moment
 from limitlp.model.frame import Frame
+from limitlp.model.members.properties import NIL
 from limitlp.model.parts import SPACE_DIRECTIONS
-from limitlp.model.properties import NIL
 from limitlp.proof import summary
 from limitlp.proof.claim import ROUND_OFF, Claim, ClaimedForces, SavedClaim
 from limitlp.proof.lower import walk
@@ -45,7 +45,9 @@ def lower_bound_faults(
     for node, load, constant in on_joints:
         left[node] += (load := load * (1 if constant else factor))
         at_supports = max(at_supports, abs(load / arms).max())
-        largest = max(largest, abs(load / arms).max() * (node not in frame.supports))
+        support = frame.supports.get(node, ())
+        unheld = [direction not in support for direction in SPACE_DIRECTIONS]
+        largest = max(largest, abs(in_own_axes(frame, support, load / arms) * unheld).max())
 
     diagrams = {}
     for name, body in bodies.items():

@@ -9,8 +9,8 @@ from itertools import pairwise
 import numpy as np
 
 from limitlp.model.description import Description, lengths
-from limitlp.model.profiles import breaks_of
-from limitlp.model.solids import Run, runs_of
+from limitlp.model.members.profiles import breaks_of
+from limitlp.model.members.solids import Run, runs_of
 from limitlp.proof.claim import ROUND_OFF
 from limitlp.proof.space.surface import are_safe, usage_of
 from limitlp.proof.stretches import CLOSINGS, SAMPLES, Stretch

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from limitlp.model.solids import Run
+from limitlp.model.members.solids import Run
 from limitlp.proof.claim import ROUND_OFF
 from limitlp.sections.interaction import yield_surface
 from limitlp.sections.neutral_axis import Solid

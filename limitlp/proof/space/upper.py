@@ -10,8 +10,8 @@ import numpy as np
 
 from limitlp.model.description import lengths
 from limitlp.model.frame import Frame
+from limitlp.model.members.solids import runs_of
 from limitlp.model.parts import SPACE_DIRECTIONS
-from limitlp.model.solids import runs_of
 from limitlp.proof.claim import ROUND_OFF, Claim
 from limitlp.proof.space.bodies import Body, JointLoad, in_own_axes
 from limitlp.proof.space.surface import plastic_work

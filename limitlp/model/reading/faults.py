@@ -6,12 +6,12 @@ import math
 from collections.abc import Collection
 
 from limitlp.errors import InputError, suggestion, under_key
-from limitlp.model.acting import REACH
-from limitlp.model.axes import member_axes, support_axes
 from limitlp.model.description import Description, lengths, load_sources, properties, tilts
+from limitlp.model.loads.acting import REACH
+from limitlp.model.loads.trains import MOST_AXLES, track_of
+from limitlp.model.members.axes import member_axes, support_axes
+from limitlp.model.members.profiles import NO_HAUNCH, cutting_of
 from limitlp.model.parts import ENDS, POINT_LOADS, SETTLEMENTS, SPREAD_LOADS, WARMING, Load, Member, Support, Train
-from limitlp.model.profiles import NO_HAUNCH, cutting_of
-from limitlp.model.trains import MOST_AXLES, track_of
 from limitlp.sections.forms import can_taper
 
 

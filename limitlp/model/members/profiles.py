@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from limitlp.model.description import Description, lengths, once_per_frame, properties
+from limitlp.model.members.properties import Properties
 from limitlp.model.parts import Haunch, Member
-from limitlp.model.properties import Properties
 from limitlp.sections.forms import Form, Plates, Rectangle
 from limitlp.sections.outline import Array
 from limitlp.sections.stack import Stack, layers_of, stack_of

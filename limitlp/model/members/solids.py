@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from limitlp.model.description import Description, lengths, once_per_frame, properties
+from limitlp.model.members.profiles import NO_HAUNCH, cutting_of
+from limitlp.model.members.properties import Properties
 from limitlp.model.parts import AtEnds, Haunch, Member
-from limitlp.model.profiles import NO_HAUNCH, cutting_of
-from limitlp.model.properties import Properties
 from limitlp.sections.forms import Box, Form, OnItsSide, Plates, Rectangle, Tube
 from limitlp.sections.interaction import Rule, yield_surface
 from limitlp.sections.neutral_axis import Solid

@@ -7,10 +7,10 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from limitlp.files.sheets import Sheet
-from limitlp.model.columns import Column, columns_of
-from limitlp.model.format import FRAME_KEYS
 from limitlp.model.parts import SPACE_DIRECTIONS
-from limitlp.model.readers import Flag
+from limitlp.model.reading.columns import Column, columns_of
+from limitlp.model.reading.format import FRAME_KEYS
+from limitlp.model.reading.readers import Flag
 from limitlp.units import DEGREES, FORCE, LENGTH, LINE_LOAD, MOMENT, RATIO, USUAL
 
 Records = list[dict[str, Any]]

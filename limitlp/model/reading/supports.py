@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from limitlp.model.parts import DIRECTIONS, SPACE_DIRECTIONS, Named, Support
-from limitlp.model.readers import ByName, Choice, Either, Listed, Number, Reader, Record, Text, read_under
+from limitlp.model.reading.readers import ByName, Choice, Either, Listed, Number, Reader, Record, Text, read_under
 from limitlp.units import DEGREES, LINE_LOAD, MOMENT, Units
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from limitlp.errors import InputError
 from limitlp.files.sheets import Numerals, as_name
-from limitlp.model.readers import Choice, Either, Flag, Listed, Number, Record
+from limitlp.model.reading.readers import Choice, Either, Flag, Listed, Number, Record
 from limitlp.units import Dimension
 
 

@@ -1,4 +1,4 @@
-"""Which solver suits a frame, and the two working together."""
+"""The collapse load by conic programs, with a mechanism that meets it."""
 
 from __future__ import annotations
 
@@ -8,44 +8,20 @@ import dataclasses
 import numpy as np
 
 from limitlp.errors import NoAnswerError
-from limitlp.limit.cuts import EXACT, refine
+from limitlp.limit.choice import closeness, needs_cones, suits_cones
+from limitlp.limit.cuts import refine
 from limitlp.limit.program import Program, Solution
 from limitlp.limit.static import StaticProgram
 from limitlp.mechanics.motion import Motion, work_equation_factor
 from limitlp.mechanics.statics import SpaceStatics, Statics
 from limitlp.mechanics.yielding import Yielding
 
-# From so many members whose axial force lowers their moment, one conic solve beats the rounds of cuts.
-MANY_CURVED, MANY_POLYGONAL = 30, 300
-MANY_CURVED_IN_SPACE = 6
 # A load factor below this, in the frame's own units, is zero but for the solver's tolerance.
 NO_LOAD = 1e-7
 # Enough to tell whether a frame is far from collapse.
 ROUGH = 0.02
 # Clarabel cannot be relied on for more than this.
 CONIC_TOLERANCE = 1e-7
-
-
-def suits_cones(statics: Statics) -> bool:
-    strength = statics.strength
-    many = MANY_CURVED_IN_SPACE if isinstance(statics, SpaceStatics) else MANY_CURVED
-    return bool(strength.curved.sum() >= many or strength.interacts.sum() >= MANY_POLYGONAL)
-
-
-def needs_cones(statics: Statics) -> bool:
-    """In space, curved surfaces in more than a few members take too many facets."""
-    return isinstance(statics, SpaceStatics) and statics.strength.curved.sum() >= MANY_CURVED_IN_SPACE
-
-
-def quickest_method(statics: Statics) -> str:
-    return "conic" if suits_cones(statics) else "static"
-
-
-def closeness(statics: Statics) -> float:
-    """How near the bounds are brought. Small frames go to round-off; in large ones the last digits are dear."""
-    if statics.strength.curved.any():
-        return 3e-5 if suits_cones(statics) else 1e-8
-    return EXACT if statics.structure.small else 3e-7
 
 
 def by_cones(
@@ -56,7 +32,7 @@ def by_cones(
     Otherwise HiGHS starts from the tangents where the forces yield, and cuts on until it meets them at a vertex.
     """
     if isinstance(statics, SpaceStatics):
-        return None, _by_rounds_of_cones(statics, tolerance, greatest_factor)
+        return None, _by_rounds_of_cones(statics, tolerance, greatest_factor, part_ties)
     from limitlp.limit.cleaning import cleaned, is_lone
     from limitlp.limit.conic import conic_bound, tangents_at_yield
 
@@ -78,10 +54,10 @@ def by_cones(
     return program, solution
 
 
-def _by_rounds_of_cones(statics: SpaceStatics, tolerance: float, greatest_factor: float) -> Solution:
-    """The best field and the best mechanism may come from different rounds. Mechanisms that tie stay blended."""
+def _by_rounds_of_cones(statics: SpaceStatics, tolerance: float, greatest_factor: float, part_ties: bool) -> Solution:
+    """The best field and the best mechanism may come from different rounds."""
     from limitlp.limit.conic import balanced_field
-    from limitlp.limit.space_cleaning import cleaned_in_space
+    from limitlp.limit.space_cleaning import cleaned_in_space, one_of_the_tied
     from limitlp.limit.space_conic import rounds
 
     tolerance, lower, upper = max(3 * tolerance, 5 * CONIC_TOLERANCE), 0.0, np.inf
@@ -100,7 +76,11 @@ def _by_rounds_of_cones(statics: SpaceStatics, tolerance: float, greatest_factor
                 upper, motion = own, clean
         if upper <= lower * (1 + tolerance):
             field = balanced_field(statics, field)
-            return Solution.of(statics, field, motion, float(statics.peaks(field)[1].max()))
+            single = (
+                one_of_the_tied(statics, motion, lower * (1 + tolerance)) if part_ties and len(motion.hinges) else None
+            )
+            solution = Solution.of(statics, field, single or motion, float(statics.peaks(field)[1].max()))
+            return dataclasses.replace(solution, is_one_of_several=single is not None)
     raise NoAnswerError("the conic rounds did not bring the bounds together.")
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from limitlp.errors import InputError
 from limitlp.model import parts
-from limitlp.model.readers import (
+from limitlp.model.reading.readers import (
     NAME,
     ByName,
     Choice,
@@ -19,7 +19,7 @@ from limitlp.model.readers import (
     Text,
     is_list,
 )
-from limitlp.model.supports import support_reader
+from limitlp.model.reading.supports import support_reader
 from limitlp.sections.forms import Box, Plates, Rectangle, Tube
 from limitlp.sections.interaction import RULES
 from limitlp.units import (

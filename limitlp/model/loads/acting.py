@@ -10,8 +10,8 @@ from typing import Any
 
 from limitlp.errors import InputError, suggestion
 from limitlp.model.description import Description, lengths, once_per_frame
+from limitlp.model.members.profiles import along_member, breaks_of
 from limitlp.model.parts import POINT_LOADS, SETTLEMENTS, SPREAD_LOADS, WARMING, Load, Pair
-from limitlp.model.profiles import along_member, breaks_of
 
 Factored = list[tuple[Load, float]]
 

@@ -1,0 +1,1 @@
+"""Which loads act in each combination, and where."""
