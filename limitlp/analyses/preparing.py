@@ -32,7 +32,7 @@ def never_yielding_if_unsized(frame: Frame) -> Frame:
 
 def has_fibres(frame: Frame) -> bool:
     """Whether spread of yield applies: the frame is plane, and some member has dimensions and finite strengths."""
-    used = [properties(frame)[member.section] for member in frame.members.values() if not member.tension_only]
+    used = [properties(frame)[member.section] for member in frame.members.values() if not member.goes_slack]
     strengths = [own.Np * own.sagging for own in used if own.steel]
     return not frame.in_space and bool(strengths) and math.isfinite(sum(strengths))
 
@@ -50,9 +50,9 @@ def watch_of(influence: Influence, watch: str | None) -> Watch:
 def refuse_rods(frame: Frame, analysis: str) -> None:
     """For a method that adds elastic states together, which a rod that goes slack does not allow."""
     for name, member in frame.members.items():
-        if member.tension_only:
+        if member.goes_slack:
             raise InputError(
                 f"{analysis} cannot take a member that goes slack. Use `limitlp pushover`, or remove the slack rods "
                 "and this key.",
-                f"members.{name}.tension_only",
+                f"members.{name}.{'tension_only' if member.tension_only else 'compression_only'}",
             )

@@ -15,7 +15,7 @@ from limitlp.checks.cross_section import CrossSection, Part, Stresses
 from limitlp.mechanics.arrays import Array
 from limitlp.model.description import Description, once_per_frame, properties
 from limitlp.model.members.properties import Properties
-from limitlp.sections.forms import Angle, Channel, Plates, Polygon
+from limitlp.sections.forms import Angle, Channel, Plates, Polygon, Tee
 
 
 class Code(Protocol):
@@ -69,7 +69,7 @@ class CodeRules:
         shape = self._shape
         if shape is None:
             return True
-        if math.isnan(shape.steel.E) or isinstance(shape.form, Angle | Polygon):
+        if math.isnan(shape.steel.E) or isinstance(shape.form, Angle | Polygon | Tee):
             return False
         return not (shape.weak and isinstance(shape.form, Channel))
 

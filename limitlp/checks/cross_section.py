@@ -10,7 +10,7 @@ import numpy as np
 
 from limitlp.mechanics.arrays import Array
 from limitlp.model.members.properties import Steel
-from limitlp.sections.forms import Form, OnItsSide, Plates
+from limitlp.sections.forms import Form, OnItsSide, Plates, SlopedFlanges
 from limitlp.sections.profile import area_and_modulus
 from limitlp.sections.stack import layers_of
 
@@ -51,9 +51,10 @@ class CrossSection:
 
     @cached_property
     def form(self) -> Form:
-        """As it stands upright."""
+        """As it stands upright. The codes take a sloping flange at its mean thickness."""
         form = self.steel.form
-        return form.upright if isinstance(form, OnItsSide) else form
+        form = form.upright if isinstance(form, OnItsSide) else form
+        return form.with_parallel_flanges() if isinstance(form, SlopedFlanges) else form
 
     @cached_property
     def area(self) -> float:

@@ -29,7 +29,7 @@ def low_critical_factor(frame: Description, combination: str | None, load_factor
     """
     frame = _with_straight_bars(frame)
     loading, factors = loading_of(frame, combination, idle=True)
-    if loading.structure.tension_only.any():
+    if loading.structure.goes_slack.any():
         forces = elastic_state(Beams(loading, factors, "first-order"), load_factor).diagrams
     else:
         influence = remembered(frame, (Influence, id(loading)), lambda: Influence(loading, factors))

@@ -35,8 +35,9 @@ class Envelope(Statics):
         plain = statics_of(parked(frame, stands), combination)
         vars(self).update(vars(plain))
         self._plain, loading, ranges = plain, plain.loading, frame.ranges
-        # The axles' loads come after the model's own, and before the members' weight.
-        still = sum(factor != 0 for factor in combination_factors(frame, frame.loads, combination))
+        # The axles' loads come after the model's own, and before those of its floors and its members' weight.
+        own = [load for load in frame.loads if load.floor is None]
+        still = sum(factor != 0 for factor in combination_factors(frame, own, combination))
         where = dict(enumerate((stand for stand, _ in rolling), still))
         keys = [
             (load.case if load.case in ranges else None, load.constant, where.get(i))

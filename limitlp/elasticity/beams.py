@@ -199,7 +199,13 @@ class Beams:
         """Of the user's own frame."""
         drawn, curvature = self.drawn, self.flexibility.curvature(diagrams, self.imposed(factor))
         moved = self.settled(movement, factor)[: len(drawn.structure.nodes)]
-        return Deformed(drawn.structure, drawn.pieces, moved, hinges, Bending(diagrams, curvature))
+        return Deformed(
+            drawn.structure,
+            drawn.pieces,
+            moved,
+            hinges,
+            Bending(diagrams, curvature, self.flexibility.shear_strain(diagrams)),
+        )
 
     def chords(self, movement: Array) -> Chords:
         return (turned_chords if self.large else small_chords)(self.structure, movement)

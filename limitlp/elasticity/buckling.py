@@ -19,7 +19,7 @@ from limitlp.errors import InputError
 from limitlp.mechanics.arrays import Array, Sparse, block_diagonal
 from limitlp.mechanics.components import in_plane
 from limitlp.mechanics.diagrams import CUBIC, Diagrams
-from limitlp.mechanics.flexibility import SpaceFlexibility
+from limitlp.mechanics.flexibility import SHEARED, SpaceFlexibility
 from limitlp.mechanics.polynomials import value
 from limitlp.mechanics.watch import Bending, Deformed
 from limitlp.mechanics.yielding import Yielding
@@ -68,6 +68,7 @@ class Buckler:
         noise = NOISE * forces.largest_moment(beams.reach) / beams.reach
         axial = np.where(abs(forces.axial) > noise, forces.axial, 0.0)
         slack = beams.structure.tension_only & (axial[:, 0] <= SLACK * noise)
+        slack |= beams.structure.compression_only & (axial[:, 0] >= -SLACK * noise)
         axial[slack] = 0.0
         compression = -value(axial[:, None], np.array([-1.0, 0.0, 1.0])).min(axis=1)
         if compression.max() <= 0:
@@ -149,8 +150,8 @@ class _Plane:
 
     def __init__(self, beams: Beams, weak: bool, hinges: Yielding, first: int) -> None:
         self.beams, structure, pieces = beams, beams.structure, beams.pieces
-        self.bow, self.axial_stiffness = beams.bow, beams.EA / structure.length
         carries = structure.carries[:, 3 * weak :][:, :3]
+        self.bow, self.axial_stiffness = beams.bow, carries[:, 0] * beams.EA / structure.length
         if weak and isinstance(flexibility := beams.flexibility, SpaceFlexibility):
             self.bow = bowing.Bow(flexibility.per_weak * pieces.half[:, None])
             self.axial_stiffness = carries[:, 0] / flexibility.blocks(1.0)[:, 3, 3]
@@ -163,6 +164,12 @@ class _Plane:
         self._own = first + np.arange(len(pieces) * higher).reshape(-1, higher)
         self.pin_numbers = first + self._own.size + np.arange(len(self.pins))
         self.after = first + self._own.size + len(self.pins)
+        # A member that deforms in shear has a second shape, which turns no cross-section: a mean slope, and amplitudes.
+        per_shear = beams.flexibility.per_shear
+        self._per_shear = np.zeros(len(pieces)) if per_shear is None else per_shear[:, int(weak)]
+        self._shearing = np.flatnonzero(self._per_shear)
+        self._in_shear = self.after + np.arange(len(self._shearing) * (1 + bowing.TERMS)).reshape(-1, 1 + bowing.TERMS)
+        self.after += self._in_shear.size
         self._rows = structure.chord_rows[:, [*range(3 * weak, 3 * weak + 3), beams.chord.start + weak]]
 
     def matrices(self, size: int) -> tuple[Sparse, Sparse]:
@@ -189,7 +196,20 @@ class _Plane:
             )
             for each in (released[:, :3] @ from_ends[:, :-1].T, kinked)
         )
-        return total - at_ends, total - at_ends - in_spans
+        turned = np.tile(from_ends[:, 1:3] @ SHEARED, len(self._shearing))
+        by_slope = rows[self._shearing].ravel(), np.repeat(self._in_shear[:, 0], len(from_ends))
+        bent = total - at_ends - sparse.csr_array((turned, by_slope), total.shape)
+        by_amplitudes = rows[self._shearing, 2:].ravel(), self._in_shear[:, 1:].ravel()
+        sheared = sparse.csr_array((np.ones(len(by_amplitudes[0])), by_amplitudes), total.shape)
+        return bent + sheared, bent - in_spans
+
+    def shear_stiffness(self, size: int) -> Sparse:
+        """∫ GAs · slope² dx of the shapes in shear, which has the form of an axial force's stiffness."""
+        stiffness = np.zeros((len(self._per_shear), 3))
+        stiffness[self._shearing, 0] = 1 / self._per_shear[self._shearing]
+        blocks = self.beams.slope_products(stiffness)[self._shearing]
+        rows, columns = np.broadcast_arrays(self._in_shear[:, :, None], self._in_shear[:, None, :])
+        return sparse.csr_array((blocks.ravel(), (rows.ravel(), columns.ravel())), (size, size))
 
 
 class _Shapes:
@@ -211,7 +231,7 @@ class _Shapes:
             blocks = np.pad(plane.bow.stiffness(), ((0, 0), (2, 0), (2, 0)))
             blocks[:, 0, 0] = taut * plane.axial_stiffness
             springs[plane.pin_numbers] = plane.pin_springs
-            matrix += strained.T @ block_diagonal(blocks) @ strained
+            matrix += strained.T @ block_diagonal(blocks) @ strained + plane.shear_stiffness(self.size)
         if isinstance(flexibility := self.beams.flexibility, SpaceFlexibility) and flexibility.skew.any():
             # Inclined principal axes couple the two planes' curvatures, through the product of inertia.
             product = flexibility.skew * np.sqrt(flexibility.EI_weak / self.beams.EI)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,8 @@ from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.loading import Loading
 from limitlp.mechanics.structure import structure_of
 from limitlp.model.description import Description
-from limitlp.model.parts import SPREAD_LOADS, AtEnds, Load, Member, Named
+from limitlp.model.floors.levels import rigid_floors
+from limitlp.model.parts import SPREAD_LOADS, AtEnds, Floor, Load, Member, Named
 
 SLIVER = 1e-14  # of the frame's size: a shorter piece is lost in the round-off of its ends' coordinates
 
@@ -36,13 +38,22 @@ def cut_at_loads(loading: Loading, factors: Array) -> tuple[Loading, Array]:
         )
         if not keeps["end"]:
             nodes[end] = tuple((points[structure.ends[index, 0]] + structure.axis[index] * pieces.end[piece]).tolist())
-        strength, stiffness = (
-            given and AtEnds(*(getattr(given, side) if keeps[side] else None for side in keeps))
-            for given in (old.joint_Mp, old.joint_stiffness)
-        )
+        strength, stiffness = _at_kept_ends(old.joint_Mp, keeps), _at_kept_ends(old.joint_stiffness, keeps)
+        released = _at_kept_ends(old.released, keeps)
         pinned = tuple(side for side in old.pinned if keeps[side])
         web = tuple(structure.normal[index].tolist()) if frame.in_space else None
-        members[str(piece)] = Member(start, end, old.section, pinned, strength, stiffness, old.tension_only, web=web)
+        members[str(piece)] = Member(
+            start,
+            end,
+            old.section,
+            pinned,
+            strength,
+            stiffness,
+            old.tension_only,
+            web=web,
+            released=released,
+            compression_only=old.compression_only,
+        )
 
     loads: list[Load] = []
     source: list[int] = []
@@ -50,10 +61,24 @@ def cut_at_loads(loading: Loading, factors: Array) -> tuple[Loading, Array]:
         parts = [load] if load.member is None else _parts(load, loading, structure.member_index[load.member])
         loads += parts
         source += [i] * len(parts)
-    cut = Description(Named(nodes), frame.sections, Named(members), frame.supports, units=frame.units, up=frame.up)
+    floors = Named((name, Floor(nodes=own)) for name, own in rigid_floors(frame).items())
+    cut = Description(
+        Named(nodes),
+        frame.sections,
+        Named(members),
+        frame.supports,
+        units=frame.units,
+        up=frame.up,
+        floors=floors,
+        shear_deformation=frame.shear_deformation,
+    )
     divided = Loading(structure_of(cut), loads)
     divided.pieces.drawn = structure, pieces
     return divided, factors[source]
+
+
+def _at_kept_ends(given: AtEnds[Any] | None, keeps: dict[str, Any]) -> AtEnds[Any] | None:
+    return given and AtEnds(*(getattr(given, side) if keeps[side] else None for side in keeps))
 
 
 def _parts(load: Load, loading: Loading, member: int) -> list[Load]:

@@ -173,7 +173,9 @@ class WorkbookReader:
             return f"trains[{len(trains) - 1}]" + f".axles[{len(trains[-1]['axles']) - 1}]" * (not record)
 
         table = self._model.setdefault(key, {})
-        if key == "combinations":  # a name may stand once, above its cases
+        if isinstance(table, str):
+            raise InputError(f"the sheet Model asks for {table}, so no combination can be typed too. Keep one way.")
+        if key in ("combinations", "service"):  # a name may stand once, above its cases
             name = record.pop("name", None) or next(reversed(table), None) or taken("name")
             table, key, name = table.setdefault(name, {}), f"{key}.{name}", taken("case")
             value = taken("factor")

@@ -15,9 +15,10 @@ import networkx as nx
 import numpy as np
 from scipy import sparse
 
-from limitlp.errors import listed
+from limitlp.errors import InputError, listed
 from limitlp.kinematics.sections import GROUND
 from limitlp.mechanics.arrays import Array, Sparse, sparse_rows
+from limitlp.mechanics.components import AXIAL
 from limitlp.mechanics.statics import Statics
 from limitlp.mechanics.structure import STEEP, Structure
 
@@ -42,6 +43,9 @@ class Linkage:
 
 def linkage(statics: Statics, bars: Array) -> Linkage:
     structure = statics.structure
+    for index in np.flatnonzero(structure.released[:, :, AXIAL].any(axis=1))[:1]:
+        place = f"members.{structure.members[index]}.released"
+        raise InputError("the hand method has no place for a member that slides. Use `limitlp collapse` alone.", place)
     space = _inextensional(structure, ~statics.strength.squashes)
     candidates = list(_coordinates(structure, bars, statics.strength.squashes & ~bars))
     measures = _measures(structure, candidates)

@@ -44,7 +44,7 @@ class Fibres:
         """`structure` and `pieces` are the user's own."""
         frame, varying = structure.frame, Varying(structure, pieces)
         steel = np.array([own.steel is not None for own in properties(frame).values()])[structure.section]
-        own = np.flatnonzero((steel & ~structure.tension_only)[pieces.member] & ~varying.rigid)
+        own = np.flatnonzero((steel & ~structure.goes_slack)[pieces.member] & ~varying.rigid)
         if not len(own):
             raise InputError("spread of yield needs dimensions. Give some section a shape or plates.", "sections")
         self.piece, self.s = np.repeat(own, POINTS), np.tile(_S, len(own))

@@ -60,9 +60,11 @@ def _squashed(statics: Statics, diagrams: Diagrams, movement: Array) -> Yielding
     """A hinge with no size yet, at the worst place in each member that yields by axial force alone."""
     structure, peaks = statics.structure, statics.strength.peaks(diagrams)[0]
     member, axial = statics.pieces.member[peaks.piece], diagrams.at(peaks.piece, peaks.s)[:, AXIAL]
-    strain = structure.axial_forces(structure.deformations(movement))[member] / structure.typical_length
+    strain = (
+        structure.axial_forces(structure.deformations(movement) * structure.carries)[member] / structure.typical_length
+    )
     here = statics.strength.at(peaks.piece, peaks.s)
-    room = np.where(strain > 0, here.Np - axial, here.Nc + axial)
+    room = np.where(strain > 0, np.where(structure.compression_only[member], 0, here.Np) - axial, here.Nc + axial)
     room /= structure.axial_forces(statics.force_unit)[member]
     yields = np.flatnonzero((abs(strain) > np.maximum(DUST, room)) & (room < AT_LIMIT))
     yields = yields[np.argsort(room[yields], kind="stable")]
@@ -101,6 +103,7 @@ def _shared_extension(statics: Statics, diagrams: Diagrams, hinges: Yielding, mo
     )
     count = len(structure.members)
     left = structure.axial_forces(structure.deformations(movement)) - summed(member, by_normality, count)
+    left *= structure.axial_forces(structure.carries)
     weight = np.where(hinges.rotation == 0, 1 / DUST**2, abs(hinges.rotation) * statics.strength.interacts[member])
     return by_normality + left[member] * weight / (summed(member, weight, count)[member] + 1e-300)
 

@@ -11,6 +11,7 @@ import numpy as np
 from limitlp.mechanics.arrays import Array
 
 AXIAL, MOMENT, WEAK, TORQUE = range(4)
+RELEASE_NAMES = ("axial", "strong", "weak", "torque")  # what a model calls each
 IN_A_PLANE, IN_SPACE = 2, 4  # how many components there are
 
 # A space member obeys the plane equations twice: N with M, and T with W. These pick one component for each plane.

@@ -9,7 +9,7 @@ from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.chords import small_chords
 from limitlp.mechanics.components import AXIAL, BENDING, MOMENT, TORQUE, WEAK
 from limitlp.mechanics.diagrams import Diagrams, Imposed, LoadSet, Pieces
-from limitlp.mechanics.polynomials import fitted, integral, product, value
+from limitlp.mechanics.polynomials import added, fitted, integral, product, slope, value
 from limitlp.mechanics.structure import Structure
 from limitlp.mechanics.varying import Varying
 from limitlp.mechanics.yielding import Yielding
@@ -18,12 +18,14 @@ from limitlp.model.loads.acting import bent_members
 from limitlp.model.members.profiles import along_member
 from limitlp.model.members.solids import runs_of, skew_of
 
+SHEARED = np.array([-1.0, 1.0])  # the two end rotations for a unit shear strain all along a member
+
 
 def bending_stiffness(structure: Structure, bars_buckle: bool = False) -> Array:
     """Each member's EI. A bar that nothing bends needs none, unless its own buckling is in question."""
     frame, stiffness = structure.frame, structure.per_member("EI")
     stiffness[structure.tension_only] = np.nan
-    missing = np.flatnonzero(np.isnan(stiffness) & ~structure.tension_only)
+    missing = np.flatnonzero(np.isnan(stiffness) & ~structure.tension_only & (bars_buckle | ~structure.goes_slack))
     loaded = bent_members(frame) if len(missing) else set()
     for index in missing:
         name = structure.members[index]
@@ -45,6 +47,31 @@ class Flexibility:
             self._along(name, named, rigid) for name, named in (("EI", EI), ("EA", structure.per_member("EA")))
         )
         self.stretch = self._integral(self.per_axial)  # for a unit axial force; none if the member has no EA
+        self.per_shear = self._shear_flexibility(rigid) if structure.frame.shear_deformation else None
+
+    def _shear_flexibility(self, rigid: float) -> Array:
+        """1/GAs: (pieces, planes). A taper has the mean of its two ends', and a haunch that of its plain section."""
+        structure, pieces = self.pieces.drawn or (self.structure, self.pieces)
+        found, keys = properties(structure.frame), ("GAs", "GAs_weak")[: structure.planes]
+        ends = [(each.section, each.end_section or each.section) for each in structure.frame.members.values()]
+        stiffness = np.array([[[getattr(found[name], key) for key in keys] for name in both] for both in ends])
+        per_shear = (1 / stiffness).mean(axis=1) * ~structure.goes_slack[:, None]
+        return per_shear[pieces.member] * np.where(self.varying.rigid, rigid, 1.0)[:, None]
+
+    def shear_strain(self, diagrams: Diagrams) -> Array | None:
+        """Polynomials (pieces, planes, terms), if shear deformation counts. It lowers the slope where M rises."""
+        if self.per_shear is None:
+            return None
+        return slope(diagrams.moments) * (self.per_shear / self.pieces.half[:, None])[:, :, None]
+
+    def _with_shear(self, blocks: Array) -> Array:
+        """Unequal end moments shear a member, which turns both its ends the same way from its chord."""
+        if self.per_shear is not None:
+            per_moment = mean_along(self.pieces, self.per_shear[:, :, None]) / self.structure.length[:, None]
+            for plane in range(self.structure.planes):
+                ends = slice(3 * plane + 1, 3 * plane + 3)
+                blocks[:, ends, ends] += per_moment[:, plane, None, None] * np.outer(SHEARED, SHEARED)
+        return blocks
 
     def _along(self, name: str, named: Array, rigid: float) -> Array:
         plain = (np.where(self.varying.rigid, rigid, 1.0) / named[self.pieces.member])[:, None]
@@ -68,7 +95,7 @@ class Flexibility:
         blocks = self._bending(self.per_moment) if bends else np.zeros((len(self.stretch), 3, 3))
         blocks[:, 0, 0] = np.where(self.stretch > 0, self.stretch, self.structure.length / EA)
         blocks[:, [1, 2], [1, 2]] += self.structure.joint_flexibility
-        return blocks
+        return self._with_shear(blocks)
 
     def _bending(self, per_moment: Array) -> Array:
         """(members, 3, 3): the end rotations for unit end moments, with this curvature per moment along each piece."""
@@ -101,6 +128,8 @@ class Flexibility:
         own = np.zeros((len(self.stretch), structure.planes, 3))
         if bends:
             own[:, :, 1:] = end_rotations(self.pieces, self.curvature(loads, loads.imposed))
+        if (sheared := self.shear_strain(loads)) is not None:
+            own[:, :, 1:] += mean_along(self.pieces, sheared)[:, :, None] * SHEARED
         if self.varying.anywhere:
             own[:, :, 0] = self._stretches(loads)
         strains = np.hstack([own.reshape(len(own), -1), np.zeros((len(own), structure.planes))])
@@ -146,7 +175,7 @@ class SpaceFlexibility(Flexibility):
         blocks[:, 0, 0] = np.where(self.stretch > 0, self.stretch, self.structure.length / EA)
         blocks[:, 3, 3] = self._integral(self.per_torque)
         blocks[:, ends, ends] += np.tile(self.structure.joint_flexibility, 2)
-        return blocks
+        return self._with_shear(blocks)
 
     def _curvature(self, diagrams: Diagrams) -> Array:
         strong, weak = diagrams.table[:, MOMENT], diagrams.table[:, WEAK]
@@ -183,6 +212,13 @@ def end_rotations(pieces: Pieces, curvature: Array) -> Array:
     return np.add.reduceat(np.array([area - at_end, at_end]).T, pieces.first)
 
 
+def mean_along(pieces: Pieces, diagram: Array) -> Array:
+    """The mean over each member of polynomials (pieces, planes, terms): (members, planes)."""
+    whole = integral(diagram)
+    shares = (value(whole, 1.0) - value(whole, -1.0)) * (pieces.half / pieces.span)[:, None]
+    return np.add.reduceat(shares, pieces.first)
+
+
 def displaced(
     structure: Structure,
     pieces: Pieces,
@@ -191,8 +227,9 @@ def displaced(
     piece: Array,
     s: Array,
     curvature: Array | None = None,
+    shear_strain: Array | None = None,
 ) -> Array:
-    """The translations of places along members: the chord's, plus kinks, plus any `curvature`."""
+    """The translations of places along members: the chord's, plus kinks, plus any curvature and shear strain."""
     member, at = pieces.member[piece], pieces.distance(piece, s)
     length, along = structure.length[member], at / structure.length[member]
     across, extra = np.zeros((len(piece), structure.planes)), np.zeros(len(piece))
@@ -202,7 +239,8 @@ def displaced(
             across[here] -= lever[:, None] * flow[BENDING]
             extra[here] += flow[AXIAL] * ((at[here] > where) - along[here])
     if curvature is not None:
-        rise = _integrated(pieces, _integrated(pieces, curvature))
+        slopes = _integrated(pieces, curvature)
+        rise = _integrated(pieces, slopes if shear_strain is None else added(slopes, -shear_strain))
         across += value(rise[piece], s[:, None]) - along[:, None] * value(rise[pieces.last], 1.0)[member]
     start, end = structure.translations(movement[structure.ends[member].T])
     chord = start + along[:, None] * (end - start)

@@ -64,7 +64,7 @@ class Loading:
         end, on_joint = (first >= length).astype(int), (first <= 0) | (first >= length)
         resolved = _resolved(local, point)
         force = resolved[:, :, :TURNING] * ~on_joint[:, None, None]
-        couple = resolved[:, :, TURNING] * (~on_joint | structure.pinned[member, end])[:, None]
+        couple = resolved[:, :, TURNING] * (~on_joint[:, None] | structure.released[member, end, BENDING])
         passed = (point - np.einsum("lpg,lp->lg", local[:, :, TURNING], couple)) * on_joint[:, None]
         self._to_joints.append((self._on_members, structure.ends[member, end], passed))
         self.has_couple = np.bincount(member, couple.any(axis=1), len(structure.members)) > 0
@@ -91,6 +91,9 @@ class Loading:
         # The lever rule shares each load between the member's two joints.
         total, about_end = behind(np.arange(len(member)), length)
         at_start = about_end / length[:, None, None]
+        # A member that is free to slide or twist at one end takes all such load to the other.
+        slides = structure.released[member, :, ALONG]
+        at_start[:, :, 0] = np.where(slides[:, 0], 0, np.where(slides[:, 1], total[:, :, 0], at_start[:, :, 0]))
         for side, share in enumerate((at_start, total - at_start)):
             shared = np.einsum("lpcg,lpc->lg", local[:, :, :TURNING], share)
             self._to_joints.append((self._on_members, structure.ends[member, side], shared))
@@ -173,6 +176,12 @@ def require_strength_for(structure: Structure, pieces: Pieces, loads: Diagrams) 
     """A space member with no Tp, or no Mp_weak, gives way under any load that would need it."""
     if not structure.frame.in_space:
         return
+    twisted = pieces.member[loads.table[:, TORQUE].any(axis=1)]
+    for index in twisted[structure.released[twisted, :, TORQUE].all(axis=1)][:1]:
+        raise UnstableFrameError(
+            f"the frame is a mechanism with no hinge at all: {structure.members[index]} is twisted by its load, "
+            "and is released for torque at both ends. Hold one of them."
+        )
     for component, key, how in ((TORQUE, "Tp", "twists"), (WEAK, "Mp_weak", "bends sideways")):
         member = pieces.member[loads.table[:, component].any(axis=1)]
         for index in member[structure.per_member(key)[member] == 0][:1]:
@@ -197,7 +206,9 @@ def loading_of(frame: Description, combination: str | None, idle: bool = False) 
 def share_layout(frame: Description, earlier: Loading) -> None:
     """Where a frame differs from an earlier one only in its sections, let it use that one's arrays."""
     old = earlier.structure.frame
-    shared = all(getattr(old, part) is getattr(frame, part) for part in ("nodes", "members", "supports", "loads"))
+    shared = all(
+        getattr(old, part) is getattr(frame, part) for part in ("nodes", "members", "supports", "loads", "floors")
+    )
     if (
         shared
         and old.lean == frame.lean

@@ -58,7 +58,7 @@ def does_plastic_work(statics: Statics, motion: Motion) -> bool:
     strength, hinges = statics.strength, motion.hinges
     member = statics.pieces.member[hinges.piece]
     bends = np.where(hinges.rotation > 0, strength.sagging[member], strength.hogging[member]) > 0
-    stretches = np.where(hinges.extension > 0, strength.Np[member], strength.Nc[member]) > 0
+    stretches = np.where(hinges.extension > 0, strength.Nt[member], strength.Nc[member]) > 0
     return bool((bends & hinges.facets().bends | stretches & hinges.facets().stretches).any())
 
 

@@ -23,6 +23,7 @@ from limitlp.sections.space_rules import SpaceRule
 # A climb ends once its step in s would raise the usage by about the square of this.
 CLIMBED, MOST_CLIMBS = 1e-5, 25
 SAME_PEAK = 1e-2  # in s
+CURVED_RULES = ("exact", "rectangle", "sphere")
 
 
 class SpaceStrength(Strength):
@@ -31,12 +32,13 @@ class SpaceStrength(Strength):
     def __init__(self, structure: Structure, pieces: Pieces, nil: float = NIL) -> None:
         super().__init__(structure, pieces, nil)
         self.Mp_weak, self.Tp = (
-            np.where(structure.tension_only, 0, structure.per_member(key)) for key in ("Mp_weak", "Tp")
+            np.where(structure.goes_slack, 0, structure.per_member(key)) for key in ("Mp_weak", "Tp")
         )
-        self._runs, self._run = runs_of(structure.frame)
+        self._runs, self._run = _runs_of(structure)
         self.interacts = np.array([run.rule != "none" for run in self._runs])[self._run]
-        self.curved = np.array([run.rule in ("exact", "rectangle", "sphere") for run in self._runs])[self._run]
+        self.curved = np.array([run.rule in CURVED_RULES for run in self._runs])[self._run]
         self._compression = np.array([run.compression_limit() for run in self._runs])[self._run]
+        self._tension = np.array([run.tension_limit() for run in self._runs])[self._run]
         kinds = [_kind(run) for run in self._runs]
         self._group = np.array([kinds.index(kind) for kind in kinds])
         self._named = np.concatenate([run.strengths(np.zeros(1)) for run in self._runs])
@@ -62,7 +64,7 @@ class SpaceStrength(Strength):
             here = self._run[member] == number
             strengths[here] = self._runs[number].strengths(at[here])
         box = np.where(strengths > 0, np.inf, 0.0)
-        box[:, 1, 0] = self._compression[member]
+        box[:, 0, AXIAL], box[:, 1, AXIAL] = self._tension[member], self._compression[member]
         strengths[strengths == 0] = np.inf
         strengths[self.varying.rigid[piece]] = box[self.varying.rigid[piece]] = np.inf
         box[:, :, 1:3] = np.minimum(box[:, :, 1:3], self.joint_at(piece, s)[:, None, None])
@@ -215,6 +217,21 @@ class SpaceStrength(Strength):
         return facets, facets.on(diagrams)
 
 
+def _runs_of(structure: Structure) -> tuple[list[Run], Array]:
+    """A beam in a slab has only M and T, whose surface is a circle or a square whatever its section."""
+    runs, which = runs_of(structure.frame)
+    if not structure.in_slab.any():
+        return runs, which
+    numbers, of_beams = np.unique(which[structure.in_slab], return_inverse=True)
+    which = which.copy()
+    which[structure.in_slab] = len(runs) + of_beams
+    beams = []
+    for number in numbers:
+        rule = "sphere" if runs[number].rule in CURVED_RULES else "none"
+        beams.append(Run(dataclasses.replace(runs[number].first, Np=np.inf, Nc=np.inf, Mp_weak=np.inf, rule=rule)))
+    return runs + beams, which
+
+
 def _kind(run: Run) -> object:
     if run.varies:
         return object()
@@ -246,7 +263,7 @@ def capacity_of(run: Run, at: Array, flows: Array) -> Array:
     """The greatest work that a section can do on these flows, with no connection to limit it."""
     strengths, surface = run.strengths(at), run.surface(at)
     ratios = flows * np.minimum(np.where(flows >= 0, strengths[:, 0], strengths[:, 1]), 1e100)
-    ratios[:, 0] *= ~(run.rod & (flows[:, 0] < 0))
+    ratios[:, 0] *= ~(run.rod & ((flows[:, AXIAL] > 0) == run.pushes))
     direct, twisting = _work(surface, ratios[:, :3]), abs(ratios[:, 3])
     return np.hypot(direct, twisting) if surface.round_in_torsion else direct + twisting
 

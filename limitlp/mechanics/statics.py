@@ -60,14 +60,15 @@ class Statics:
         self.equation_unit = usual / structure.freedoms.lever
         # Where the section changes along a member, only its connections limit its basic forces. Checks do the rest.
         uneven = strength.varying.in_member
-        self.upper[uneven] = np.where(structure.carries, structure.per_force(np.inf, joint), 0)[uneven]
+        self.upper[uneven] = structure.per_force(np.inf, joint)[uneven]
         self.lower[uneven] = -self.upper[uneven]
+        self.lower[~structure.carries] = self.upper[~structure.carries] = 0
         self._load(loading.combined(factors * loading.constant), loading.combined(factors * ~loading.constant))
 
     def _strength_limits(self) -> Limits:
         strength, joint = self.strength, self.structure.joint_strength
         lower = -np.column_stack([strength.Nc, np.minimum(strength.hogging[:, None], joint)])
-        return Limits(lower, np.column_stack([strength.Np, np.minimum(strength.sagging[:, None], joint)]))
+        return Limits(lower, np.column_stack([strength.Nt, np.minimum(strength.sagging[:, None], joint)]))
 
     def under(self, constant: LoadSet, variable: LoadSet) -> Statics:
         """The same frame with other loads."""
@@ -123,11 +124,12 @@ class Statics:
     def limits_beside_surfaces(self, factor_within: tuple[float, float]) -> Limits:
         """Only those limits that the yield surfaces do not imply."""
         strength, structure = self.strength, self.structure
-        kept = np.append(structure.per_force(strength.Nc < strength.Np, True), True)
+        kept = np.append(structure.per_force(np.minimum(strength.Nc, strength.Nt) < strength.Np, True), True)
         implied = structure.joint_strength >= np.maximum(strength.sagging, strength.hogging)[:, None]
         kept[:-1] &= ~structure.per_force(
             False, implied & ~structure.pinned & ~strength.varying.in_member[:, None]
         ).ravel()
+        kept[:-1] |= ~structure.carries.ravel()
         return self.limits(factor_within).scaled(np.where(kept, 1, np.inf))
 
     def axial_force_varies(self) -> Array:
@@ -174,7 +176,7 @@ class Statics:
         bending, stretching = ~facets.stretches, facets.stretches & ~facets.bends
         unit = np.where(bending, self.bending_unit[member], self.force_unit[member, 0])
         lower = np.where(bending, -strength.hogging[member], np.where(stretching, -strength.Nc[member], -np.inf))
-        upper = np.where(bending, strength.sagging[member], np.where(stretching, strength.Np[member], unit))
+        upper = np.where(bending, strength.sagging[member], np.where(stretching, strength.Nt[member], unit))
         normal = in_plane(
             np.where(stretching, 1 / unit, facets.per_axial), np.where(bending, 1 / unit, facets.per_moment)
         )

@@ -67,13 +67,14 @@ class Strength:
         self.Np, self.Nc = structure.per_member("Np"), structure.per_member("Nc")
         if (unsized := np.isnan(self.sagging)).any():
             _refuse_unsized(structure, unsized)
-        unbent = unsized | structure.tension_only
+        unbent = unsized | structure.goes_slack
         self.sagging[unbent] = self.hogging[unbent] = np.inf
         self.Nc[structure.tension_only] = 0.0
+        self.Nt = np.where(structure.compression_only, 0.0, self.Np)  # the limit in tension
         self.varying = Varying(structure, pieces)
         self.typical = typical_moment(structure.frame)
         self._nil = nil * self.typical
-        self.squashes = np.isfinite(self.Nc)
+        self.squashes = np.isfinite(self.Nc) | (self.Nt == 0)
 
         self.joint = np.full((len(pieces), 2), np.inf)
         limited = np.where(structure.pinned, np.inf, structure.joint_strength)
@@ -146,7 +147,8 @@ class Strength:
                 signed = way * n[exact]
                 along[exact], across[exact] = here.blocks.side_towards(signed, m[exact]).tangent(signed, m[exact])
                 along[exact] *= way
-            direct = np.where(axial >= 0, a, -1 / np.maximum(here.Nc, self._nil / self.pieces.span[piece]))
+            limit = np.where(axial >= 0, self._in_tension(piece, here), here.Nc)
+            direct = pull / np.maximum(limit, self._nil / self.pieces.span[piece])
             squashed = direct * axial > along * n + across * m
             a, b = np.where(squashed, direct, a * along), np.where(squashed, 0.0, b * across)
         if self._has_joints:
@@ -154,6 +156,9 @@ class Strength:
             weaker = abs(moment) / joint > a * axial + b * moment
             a, b = np.where(weaker, 0.0, a), np.where(weaker, np.sign(moment) / joint, b)
         return Facets(piece, s, in_plane(a, b)), a * axial + b * moment
+
+    def _in_tension(self, piece: Array, here: Capacity) -> Array:
+        return np.where(self.Nt[self.pieces.member[piece]] > 0, here.Np, 0.0)
 
     def moment_lost(self, piece: Array, s: Array, sense: Array, axial: Array) -> Lost:
         """What the axial force takes from the plastic moment in one sense."""
@@ -212,7 +217,8 @@ class Strength:
         """The greatest normal · forces within the yield surface at each section. Nc counts only without bending."""
         a, b = normal[:, AXIAL], normal[:, MOMENT]
         here, of_place = self.at(piece, s), self._surface[self.pieces.member[piece]]
-        squash, moment = np.where((a < 0) & (b == 0), here.Nc, here.Np), np.where(b > 0, here.sagging, here.hogging)
+        squash = np.where(b == 0, np.where(a < 0, here.Nc, self._in_tension(piece, here)), here.Np)
+        moment = np.where(b > 0, here.sagging, here.hogging)
         along, across = abs(a) * np.where(a == 0, 0, squash), abs(b) * np.where(b == 0, 0, moment)
         greatest = np.full(len(piece), np.inf)
         for surface, index in self._surfaces.items():
@@ -280,7 +286,7 @@ def _refuse_unsized(structure: Structure, unsized: Array) -> None:
         name = structure.members[index]
         section = frame.members[name].section
         is_bar = structure.pinned[index].all() and name not in loaded and frame.sections[section].Np
-        if not is_bar or (frame.self_weight and frame.sections[section].mass and not structure.tension_only[index]):
+        if not is_bar or (frame.self_weight and frame.sections[section].mass and not structure.goes_slack[index]):
             raise InputError(
                 "the section has no strength. Give Mp, a shape or plates, or let `limitlp design` choose.",
                 f"sections.{section}",

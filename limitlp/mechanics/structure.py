@@ -16,8 +16,12 @@ from typing import Any
 import numpy as np
 
 from limitlp.mechanics.arrays import Array, Sparse, summed, times
+from limitlp.mechanics.components import ALONG, AXIAL, BENDING, IN_SPACE, OF_BASIC_FORCE, RELEASE_NAMES, TORQUE, WEAK
 from limitlp.mechanics.freedoms import Freedoms, numbered
+from limitlp.mechanics.rigid_floor import RigidFloor
 from limitlp.model.description import Description, directions, lengths, once_per_frame, positions, properties, vertical
+from limitlp.model.floors.levels import in_plane_directions, rigid_floors
+from limitlp.model.floors.slabs import beams_in_slabs
 from limitlp.model.members.axes import member_axes, support_axes
 from limitlp.model.parts import ENDS, Support
 
@@ -75,18 +79,27 @@ class Structure:
         count = len(self.members)
         self.joint_strength = np.full((count, 2), np.inf)
         self.joint_flexibility, self.rigid_ends = np.zeros((2, count, 2))
-        self.tension_only, self.varies = np.zeros((2, count), bool)
+        self.tension_only, self.compression_only, self.varies = np.zeros((3, count), bool)
+        # (members, ends, components): the forces that are zero there.
+        self.released = np.zeros((count, 2, IN_SPACE), bool)
         for i, member in enumerate(self.frame.members.values()):
-            if member.pinned or member.joint_Mp or member.tension_only:
+            if member.pinned or member.joint_Mp or member.goes_slack:
                 self.joint_strength[i] = [member.joint_strength(end) for end in ENDS]
-                self.tension_only[i] = member.tension_only
+                self.tension_only[i], self.compression_only[i] = member.tension_only, member.compression_only
+            if member.released:
+                self.released[i] = [[name in member.releases(end) for name in RELEASE_NAMES] for end in ENDS]
             if member.joint_stiffness:
                 self.joint_flexibility[i] = np.reciprocal(member.joint_stiffness.both(np.inf))
             if member.rigid_ends:
                 self.rigid_ends[i] = member.rigid_ends.both(0.0)
             if member.haunch or member.end_section:
                 self.varies[i] = True
+        self.goes_slack = self.tension_only | self.compression_only
+        self.released = self.released[:, :, : self.components]
+        self.joint_strength[self.released[:, :, BENDING].all(axis=2)] = 0
         self.pinned = self.joint_strength == 0
+        self.released[:, :, BENDING] |= self.pinned[:, :, None]
+        self.in_slab = self._in_slab()
         self.carries = self._carried()
 
     def _read_supports(self) -> None:
@@ -109,7 +122,12 @@ class Structure:
 
     def _carried(self) -> Array:
         """For each basic force, whether it can be other than zero."""
-        return np.column_stack([np.ones(len(self.members), bool), ~self.pinned])
+        along: Any = self.released[:, :, ALONG].any(axis=1, keepdims=True)
+        return ~np.concatenate([along, self.released[:, :, BENDING]], axis=1).mT.reshape(len(self.members), -1)
+
+    def _in_slab(self) -> Array:
+        """For each member, whether a rigid floor relieves it of its axial force and its weak moments."""
+        return np.zeros(len(self.members), bool)
 
     def _freedoms(self, is_held: Array) -> Freedoms:
         return Freedoms(numbered(is_held), self.support_axes, self.ends, self.node_lever, self._springs)
@@ -118,6 +136,7 @@ class Structure:
         """The same structure, for a frame that differs only in its sections' properties."""
         other = copy.copy(self)
         other.frame = frame
+        other.in_slab = other._in_slab()
         other.carries = other._carried()
         return other
 
@@ -155,8 +174,13 @@ class Structure:
         ends = np.arange(len(joint))
         twin = np.where(pair[joint], np.bincount(joint, ends)[joint].astype(int) - ends, -1)
         about = np.repeat(self.strong_axis, 2, axis=0)
-        free = (abs(about) * self.supported[self.ends.ravel()]).max(axis=1) < SQUARE
+        free = (abs(about) * self.restrained()[self.ends.ravel()]).max(axis=1) < SQUARE
+        free &= ~self.released.any(axis=2).ravel() & ~self.released.any(axis=2).ravel()[twin]
         return np.where(free & (abs((about * about[twin]).sum(axis=1)) > 1 - SQUARE), twin, -1)
+
+    def restrained(self) -> Array:
+        """(nodes, directions): where a node cannot move by itself."""
+        return self.supported
 
     @property
     def strong_axis(self) -> Array:
@@ -237,8 +261,43 @@ class SpaceStructure(Structure):
         return local
 
     def _carried(self) -> Array:
-        twists, bends = (self.per_member(name) > 0 for name in ("Tp", "Mp_weak"))
-        return np.column_stack([super()._carried(), twists & ~self.tension_only, bends[:, None] & ~self.pinned])
+        carries = super()._carried()
+        carries[:, OF_BASIC_FORCE == TORQUE] &= ((self.per_member("Tp") > 0) & ~self.goes_slack)[:, None]
+        carries[:, OF_BASIC_FORCE == WEAK] &= ((self.per_member("Mp_weak") > 0) & ~self.in_slab)[:, None]
+        carries[:, AXIAL] &= ~self.in_slab
+        return carries
+
+    def _in_slab(self) -> Array:
+        beams = beams_in_slabs(self.frame)
+        return np.array([name in beams for name in self.members])
+
+    @cached_property
+    def _floors(self) -> list[RigidFloor]:
+        frame = self.frame
+        ways = [self.directions.index(way) for way in in_plane_directions(frame)]
+        nodes = (np.array([self.node_index[node] for node in own]) for own in rigid_floors(frame).values())
+        return [RigidFloor(own, ways, self.xy[own], self.supported[own], self.typical_length) for own in nodes]
+
+    def _freedoms(self, is_held: Array) -> Freedoms:
+        is_held, blocks = is_held.copy(), self.support_axes.copy()
+        for floor in self._floors:
+            is_held[floor.entries] = True
+        numbers = numbered(is_held)
+        for floor in self._floors:
+            floor.tie(numbers, blocks)
+        return Freedoms(numbers, blocks, self.ends, self.node_lever, self._springs)
+
+    def reactions(self, unbalanced: Array) -> Array:
+        reactions = super().reactions(unbalanced)
+        for floor in self._floors:
+            reactions[floor.entries] = floor.reactions(self.by_node(unbalanced)[floor.entries])
+        return reactions
+
+    def restrained(self) -> Array:
+        restrained = self.supported.copy()
+        for floor in self._floors:
+            restrained[floor.entries] = True
+        return restrained
 
 
 def plane_axes(axis: Array) -> Array:

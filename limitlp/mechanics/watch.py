@@ -19,7 +19,8 @@ from limitlp.model.reading.faults import require_on_member
 
 class Bending(NamedTuple):
     diagrams: Diagrams
-    curvature: Array
+    curvature: Array  # polynomials (pieces, planes, terms)
+    shear_strain: Array | None = None  # likewise
 
 
 @dataclass(frozen=True)
@@ -33,8 +34,8 @@ class Deformed:
     bending: Bending | None = None
 
     def at(self, piece: Array, s: Array) -> Array:
-        curvature = self.bending.curvature if self.bending else None
-        return displaced(self.structure, self.pieces, self.movement, self.hinges, piece, s, curvature)
+        strains = (self.bending.curvature, self.bending.shear_strain) if self.bending else ()
+        return displaced(self.structure, self.pieces, self.movement, self.hinges, piece, s, *strains)
 
 
 @dataclass(frozen=True)

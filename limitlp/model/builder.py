@@ -30,6 +30,16 @@ class FrameBuilder:
     def member(self, name: str, start: str, end: str, section: str, **keys: Any) -> Self:
         return self._name("members", name, {"start": start, "end": end, "section": section, **keys})
 
+    def floor(self, name: str, **keys: Any) -> Self:
+        return self._name("floors", name, keys)
+
+    def case(self, name: str, kind: str, **keys: Any) -> Self:
+        """Say what kind of action a load case is. The setting `combinations`, such as "EN 1990", then combines them."""
+        return self._name("cases", name, {"kind": kind, **keys})
+
+    def service(self, name: str, factors: Mapping[str, float]) -> Self:
+        return self._name("service", name, factors)
+
     def load(self, **keys: Any) -> Self:
         self._model.setdefault("loads", []).append(keys)
         return self
@@ -52,6 +62,8 @@ class FrameBuilder:
         return Frame.from_dict(self._model)
 
     def _name(self, table: str, name: str, value: Any) -> Self:
+        if isinstance(self._model.get(table), str):
+            raise InputError("these are made by a code, so none can be typed too. Keep one way.", table)
         if name in self._model.setdefault(table, {}):
             raise InputError("this name is given twice. Rename or remove one.", f"{table}.{name}")
         self._model[table][name] = value

@@ -13,7 +13,9 @@ from limitlp.model.members.properties import Properties, properties_of
 from limitlp.model.parts import (
     DIRECTIONS,
     SPACE_DIRECTIONS,
+    Case,
     DesignRules,
+    Floor,
     Load,
     Member,
     Named,
@@ -21,6 +23,7 @@ from limitlp.model.parts import (
     PrescribedHinge,
     Section,
     SelfWeight,
+    ServiceLimits,
     Support,
     Train,
 )
@@ -51,6 +54,12 @@ class Description:
     up: str = "y"
     bow: float = 0.0
     idealised: tuple[str, ...] = ()  # how it differs from the file that it came from
+    floors: Named[Floor] = _NONE
+    cases: Named[Case] = _NONE
+    combination_rule: str | None = None  # the code that `combinations` were made by, if they were not typed
+    service: Named[Named[float]] = _NONE
+    limits: ServiceLimits | None = None
+    shear_deformation: bool = False
     _answers: dict[Hashable, Any] = field(init=False, compare=False, default_factory=dict)
 
     def __post_init__(self) -> None:

@@ -14,7 +14,7 @@ from limitlp.errors import InputError, suggestion, under_key
 from limitlp.files.writing import save_model
 from limitlp.model.description import Description
 from limitlp.model.parts import Named
-from limitlp.model.reading.cases import with_cases_matched
+from limitlp.model.reading.cases import with_cases_matched, with_combinations_made
 from limitlp.model.reading.faults import refuse_faults
 from limitlp.model.reading.format import FORMAT, FRAME_KEYS, SECTION, UNITS, check_format
 from limitlp.model.reading.likely_mistakes import probable_slips
@@ -45,13 +45,15 @@ class Frame(Description):
         record = _record(
             _in_space(table.get("nodes")), read_under("up", FRAME_KEYS["up"][0], table.get("up", "y"), None)
         )
-        frame = cls(**with_cases_matched(record.values({key: table[key] for key in table if key in FRAME_KEYS}, units)))
+        parts = record.values({key: table[key] for key in table if key in FRAME_KEYS}, units)
+        frame = cls(**with_combinations_made(with_cases_matched(parts)))
         refuse_faults(frame)
         return frame
 
     def to_dict(self) -> dict[str, Any]:
         """The model as plain data, from which `from_dict` gives an equal frame."""
-        return {"format": FORMAT, **_record(self.in_space, self.up).write(self)}
+        rule = {"combinations": self.combination_rule} if self.combination_rule else {}
+        return {"format": FORMAT, **_record(self.in_space, self.up).write(self), **rule}
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the model as JSON or a workbook if the name ends in .json or .xlsx, and otherwise as TOML."""

@@ -16,6 +16,7 @@ DIRECTIONS, SPACE_DIRECTIONS = ("x", "y", "rz"), ("x", "y", "z", "rx", "ry", "rz
 ENDS = ("start", "end")
 POINT_LOADS, SPREAD_LOADS = ("fx", "fy", "fz", "mx", "my", "mz"), ("wx", "wy", "wz", "wn")
 SETTLEMENTS, WARMING = ("dx", "dy", "dz", "drx", "dry", "drz"), ("temperature", "gradient")
+RELEASES = ("strong", "weak", "torque", "axial")
 # The keys that give a section's dimensions.
 FORMS = ("plates", "rectangle", "tube", "box", "outline")
 
@@ -80,6 +81,8 @@ class Section:
     residual: str | None = None
     mirrored: bool = False
     finish: str | None = None
+    GAs: float | None = None
+    GAs_weak: float | None = None
 
     def forms(self) -> dict[str, Form]:
         """The dimensions that are given, by their keys."""
@@ -146,10 +149,22 @@ class Member:
     haunch: AtEnds[Haunch] | None = None
     end_section: str | None = None
     web: tuple[float, ...] | None = None
+    released: AtEnds[tuple[str, ...]] | None = None
+    compression_only: bool = False
+
+    @property
+    def goes_slack(self) -> bool:
+        """Whether it is a pin-ended bar that carries axial force of one sign only."""
+        return self.tension_only or self.compression_only
+
+    def releases(self, end: str) -> tuple[str, ...]:
+        """Which of RELEASES are zero at this end, whether by `released` or by a pin."""
+        own = getattr(self.released, end, None) or ()
+        return ("strong", "weak", *own) if end in self.pinned or self.goes_slack else own
 
     def joint_strength(self, end: str) -> float:
         """The moment that the connection at this end can carry: none at a pin, and any at a full-strength one."""
-        given = 0.0 if end in self.pinned or self.tension_only else getattr(self.joint_Mp, end, None)
+        given = 0.0 if end in self.pinned or self.goes_slack else getattr(self.joint_Mp, end, None)
         return math.inf if given is None else given
 
     @property
@@ -160,7 +175,7 @@ class Member:
 
 @dataclass(frozen=True)
 class Load:
-    """A load on a node, at a point of a member, or spread along one; a settlement; or a change of temperature."""
+    """A load on a node, a floor or a member; a settlement; or a change of temperature."""
 
     node: str | None = None
     member: str | None = None
@@ -187,6 +202,9 @@ class Load:
     dz: float | None = None
     drx: float | None = None
     dry: float | None = None
+    floor: str | None = None
+    pressure: float | None = None
+    on_plan: Pair | None = None  # where a force acts on a floor, which a file gives as `at`
 
     def given(self, keys: tuple[str, ...]) -> list[str]:
         return [key for key in keys if getattr(self, key) is not None]
@@ -245,3 +263,34 @@ class DesignRules:
     order: tuple[Ordering, ...] = ()
     columns_taper: bool = False
     strong_column: float | None = None
+
+
+@dataclass(frozen=True)
+class Floor:
+    """A slab over every node at one `level`, or over the `nodes` that are listed."""
+
+    level: float | None = None
+    nodes: tuple[str, ...] = ()
+    rigid: bool = True
+    span: str | None = None
+    openings: tuple[Pair, ...] = ()
+    holds_beams: bool = False
+
+
+@dataclass(frozen=True)
+class Case:
+    """What kind of action a load case is, from which a code's combinations follow."""
+
+    kind: str
+    reverses: bool = False
+    psi: tuple[float, ...] | None = None
+    group: str | None = None
+
+
+@dataclass(frozen=True)
+class ServiceLimits:
+    """A span or a storey's height, over the greatest movement that is allowed in service."""
+
+    deflection: float | None = None
+    imposed_deflection: float | None = None
+    drift: float | None = None

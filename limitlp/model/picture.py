@@ -57,7 +57,7 @@ def outline_of(frame: Description) -> Outline:
             for end in (0, 1)
             if getattr(each.joint_stiffness, ENDS[end], None)
         ],
-        rods=[i for i, member in enumerate(members) if member.tension_only],
+        rods=[i for i, member in enumerate(members) if member.goes_slack],
         rigid_lengths=rigid_lengths,
         deepenings=deepenings,
         view=view,
@@ -94,7 +94,7 @@ def _glyphs(frame: Description, middles: Array) -> Iterator[Array]:
             lines = _AN_I * [1, form.b / form.h if form else 0.6]
         else:
             lines = np.stack(form.edges().centred(), axis=1) / form.depth()
-        yield from middle + size * lines @ axes[1:] if not member.tension_only else ()
+        yield from middle + size * lines @ axes[1:] if not member.goes_slack else ()
 
 
 def frame_figure(frame: Description, panels: Sequence[Panel], ax: Axes | None = None) -> Figure:

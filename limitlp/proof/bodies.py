@@ -42,6 +42,7 @@ class Bar:
     joints: tuple[float, float]  # the connections' strengths: zero at a pin
     points: list[Point]
     spreads: list[Spread]
+    slides: tuple[bool, bool] = (False, False)  # whether each end is released for the force along it
 
 
 JointLoads = list[tuple[str, Point]]
@@ -52,7 +53,17 @@ def free_bodies(frame: Frame, combination: str | None) -> tuple[dict[str, Bar], 
     bars, on_joints = {}, []
     for name, member in frame.members.items():
         chord, length = place[member.end] - place[member.start], lengths(frame)[name]
-        bars[name] = Bar(name, member, place[member.start], chord / length, length, joints_of(member), [], [])
+        bars[name] = Bar(
+            name,
+            member,
+            place[member.start],
+            chord / length,
+            length,
+            joints_of(member),
+            [],
+            [],
+            released(member, "axial"),
+        )
 
     for load, factor in factored_loads(frame, combination):
         if load.imposed:  # it can change no rigid-plastic answer
@@ -81,12 +92,19 @@ def free_bodies(frame: Frame, combination: str | None) -> tuple[dict[str, Bar], 
     return bars, on_joints
 
 
-def joints_of(member: Member) -> tuple[float, float]:
-    start = end = 0.0 if member.tension_only else float("inf")
+def joints_of(member: Member, axis: str = "strong") -> tuple[float, float]:
+    start = end = float("inf")
     if member.joint_Mp:
         start = start if member.joint_Mp.start is None else member.joint_Mp.start
         end = end if member.joint_Mp.end is None else member.joint_Mp.end
-    return 0.0 if "start" in member.pinned else start, 0.0 if "end" in member.pinned else end
+    free_start, free_end = released(member, axis)
+    return 0.0 if free_start else start, 0.0 if free_end else end
+
+
+def released(member: Member, force: str) -> tuple[bool, bool]:
+    if not (member.released or member.pinned or member.tension_only or member.compression_only):
+        return False, False
+    return force in member.releases("start"), force in member.releases("end")
 
 
 def in_support_axes(support: Iterable[str], row: Sequence[float]) -> tuple[float, float, float]:

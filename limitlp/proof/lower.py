@@ -41,6 +41,11 @@ def lower_bound_faults(frame: Frame, bars: dict[str, Bar], on_joints: JointLoads
             max(largest, load_size),
             max(carried, abs(at_start), abs(ends.moment_start) / bar.length),
         )
+        if any(
+            slides and abs(pull.real) * longest > nil + ROUND_OFF * load_size * longest
+            for slides, pull in zip(bar.slides, (at_start, at_end))
+        ):
+            yield f"member {name} has an axial force at an end that is released"
         if not yielding.allows(bar, diagrams[name]):
             yield f"member {name} is stressed beyond yield"
         for moment, strength in ((ends.moment_start, bar.joints[0]), (ends.moment_end, bar.joints[1])):

@@ -50,12 +50,12 @@ class Yield:
     def __init__(self, frame: Description, nil: float) -> None:
         self._frame, self._uneven = frame, breaks_of(frame).keys() | profiles_of(frame)[0].keys()
         nil_force = nil / max(lengths(frame).values())
-        self._safety: Callable[[str, bool], IsSafe] = cache(
-            lambda section, rod: safety_of(plain_section(properties(frame)[section], rod), nil, nil_force)
+        self._safety: Callable[[str, bool, bool], IsSafe] = cache(
+            lambda section, *slack: safety_of(plain_section(properties(frame)[section], *slack), nil, nil_force)
         )
 
     def allows(self, bar: Bar, stretches: list[Stretch]) -> bool:
-        is_safe = self._safety(bar.member.section, bar.member.tension_only)
+        is_safe = self._safety(bar.member.section, bar.member.tension_only, bar.member.compression_only)
         if bar.name not in self._uneven:
             return all(within_yield(stretch, is_safe) for stretch in stretches)
         for stretch in stretches:

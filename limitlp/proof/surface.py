@@ -131,9 +131,10 @@ class CrossSection:
         return np.maximum(m - left, np.maximum(n - 1, np.where(np.isinf(self.Nc), 0, -axial) / (self.Nc + 1e-200) - 1))
 
 
-def plain_section(named: Properties, tension_only: bool = False) -> CrossSection:
-    if tension_only or math.isnan(named.sagging):
-        return CrossSection(named, math.inf, math.inf, named.Np, 0.0 if tension_only else named.Nc)
+def plain_section(named: Properties, tension_only: bool = False, compression_only: bool = False) -> CrossSection:
+    if tension_only or compression_only or math.isnan(named.sagging):
+        Np, Nc = 0.0 if compression_only else named.Np, 0.0 if tension_only else named.Nc
+        return CrossSection(named, math.inf, math.inf, Np, Nc)
     return CrossSection(named, named.sagging, named.hogging, named.Np, named.Nc)
 
 
@@ -158,7 +159,7 @@ def section_at(frame: Description, name: str, at: float) -> CrossSection:
     if is_rigid_at(member, lengths(frame)[name], at):
         return CrossSection(named, math.inf, math.inf, math.inf, math.inf)
     if name not in profiles_of(frame)[0] or is_plain_at(frame, name, at):
-        return plain_section(named, member.tension_only)
+        return plain_section(named, member.tension_only, member.compression_only)
     own = shaped_sections(frame, name, np.array([at]))
     return CrossSection(named, own.sagging.item(), own.hogging.item(), own.Np.item(), own.Nc.item(), own.stack)
 
@@ -177,7 +178,7 @@ def safety_of(section: CrossSection, nil_moment: float, nil_force: float) -> IsS
     """Whether N + iM lies within the yield surface, round-off aside. The safe pairs are a convex set."""
     room = 1 + ROUND_OFF
     sagging, hogging = (max(Mp, nil_moment) * room for Mp in (section.sagging, section.hogging))
-    Np, Nc = section.Np * room, max(section.Nc, nil_force) * room
+    Np, Nc = (section.Np or nil_force) * room, max(section.Nc, nil_force) * room
     if not section.interacts:
         return lambda forces: -hogging <= forces.imag <= sagging and -Nc <= forces.real <= Np
     moment_left = section.curve().moment_left

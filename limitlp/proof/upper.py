@@ -50,14 +50,14 @@ def upper_bound(frame: Frame, bars: dict[str, Bar], on_joints: JointLoads, claim
             if is_misplaced(bar, hinge) or not miss <= ROUND_OFF * (longest + abs(bar.origin)):
                 faults.append(f"the hinge in {name} at {hinge.at:g} is not where the result says it is")
         misfit = max(
-            abs(stretch) / longest,
+            0 if any(bar.slides) else abs(stretch) / longest,
             abs(slope - claim.mechanism[bar.member.start][2]) if bar.joints[0] else 0,
             abs(slope + kinks - claim.mechanism[bar.member.end][2]) if bar.joints[1] else 0,
         )
         if not misfit <= ROUND_OFF * size + 1e-14 * travel / length:
             faults.append(f"the mechanism bends or stretches member {name} where it has no hinge")
         if bar.points or bar.spreads:
-            for constant, work in span_work(bar, start, slope, hinges):
+            for constant, work in span_work(bar, start + stretch * bar.slides[0], slope, hinges):
                 external[constant] += work
     if not external[0] > 0:
         return math.inf, [*faults, "the loads do no work on the mechanism"]

@@ -102,7 +102,7 @@ def range_caution(frame: Description) -> Iterator[Caution]:
     """For an analysis that takes each case at its full value."""
     if varying := [case for case, limits in frame.ranges.items() if limits != (1, 1)]:
         text = f"This takes {listed(varying)} at full value. Elsewhere in [ranges] the frame may be weaker."
-        has_rods = any(member.tension_only for member in frame.members.values())
+        has_rods = any(member.goes_slack for member in frame.members.values())
         advice = "Add a combination for each extreme." if has_rods else "Use `limitlp shakedown`."
         yield Caution("ranges", (), text, _advice=advice)
 

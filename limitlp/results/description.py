@@ -39,7 +39,7 @@ def is_to_be_sized(frame: Frame, name: str) -> bool:
     """Whether a section has no strength. A squash load is strength enough for bars that nothing bends."""
     section, bent = frame.sections[name], bent_members(frame)
     own = {key: member for key, member in frame.members.items() if member.section == name}
-    only_bars = all((member.tension_only or len(member.pinned) == 2) and key not in bent for key, member in own.items())
+    only_bars = all((member.goes_slack or len(member.pinned) == 2) and key not in bent for key, member in own.items())
     return section.unsized and not (section.Np and only_bars)
 
 

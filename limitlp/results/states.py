@@ -12,7 +12,7 @@ from limitlp.mechanics.arrays import Array, times
 from limitlp.mechanics.chords import chord_turns
 from limitlp.mechanics.components import resultant
 from limitlp.mechanics.diagrams import Pieces
-from limitlp.mechanics.flexibility import end_rotations
+from limitlp.mechanics.flexibility import SHEARED, end_rotations, mean_along
 from limitlp.mechanics.structure import TURNING, structure_of
 from limitlp.mechanics.watch import Deformed
 from limitlp.mechanics.yielding import Yielding
@@ -67,7 +67,7 @@ def displacements_of(shape: Deformed) -> Named[Triple]:
     node, first = node[loose[node]], first[loose[node]]
     about = structure.local[first // 2, :, TURNING]
     lacking = turned[first] - times(about, movement[node])
-    movement[node] += times(about.mT, lacking)
+    movement[node] += times(about.mT, lacking) * ~structure.restrained()[node]
     noise = STRETCH if np.isinf(structure.per_member("EA")).any() else NOISE
     return by_node(structure, denoised(movement, structure.node_lever, abs(turned).max(), noise))
 
@@ -106,6 +106,8 @@ def _end_rotations(shape: Deformed) -> Array:
     assert shape.bending
     kinked = kinks[abs(kinks.s) < 1].deformations(pieces).reshape(-1, structure.planes, 3)[:, :, 1:]
     bent = end_rotations(pieces, shape.bending.curvature) + kinked
+    if shape.bending.shear_strain is not None:
+        bent += mean_along(pieces, shape.bending.shear_strain)[:, :, None] * SHEARED
     return chord_turns(structure, shape.movement)[:, :, None] + bent * [-1, 1]
 
 

@@ -77,7 +77,7 @@ def worked(
     if forces is None:  # each hinge simply carries its strength
         here = statics.strength.at(hinges.piece, hinges.s)
         moment = np.clip(np.where(hinges.rotation > 0, here.sagging, -here.hogging), -joint, joint)
-        axial = np.where(hinges.extension > 0, here.Np, -here.Nc)
+        axial = np.where(hinges.extension > 0, np.where(structure.compression_only[member], 0, here.Np), -here.Nc)
         at_hinges = np.where(hinges.flow != 0, in_plane(axial, moment), 0.0)
     else:
         at_hinges = statics.diagrams(forces).at(hinges.piece, hinges.s)

@@ -14,6 +14,7 @@ from limitlp.errors import InputError
 from limitlp.sections.outline import Edges, circle, first_crossing, rounded
 
 MOST_POINTS = 500
+SOLID_SHEAR = 5 / 6  # the share of a rectangle's area that gives its shear stiffness
 # Symmetry is tested at so many levels, to this share of the width's square. Typed coordinates are rounded far finer.
 SYMMETRY_LEVELS, ASYMMETRY = 211, 1e-4
 
@@ -36,6 +37,10 @@ class Form:
 
     def torsion(self) -> Torsion:
         raise NotImplementedError
+
+    def shear_areas(self) -> tuple[float, float]:
+        """That give its shear stiffness, along its depth and across it. These are a solid section's."""
+        return (SOLID_SHEAR * self.edges().area(),) * 2
 
     def refuse_faults(self) -> None:
         """Dimensions that make no such section."""
@@ -86,9 +91,71 @@ class Plates(Form):
         junction = min(tw / tf, tf / tw) * (0.145 + 0.1 * r / tf) * inscribed**4
         return Torsion(2 * flange.J + web * tw**3 / 3 + 2 * junction, 2 * flange.modulus + web * tw**2 / 2 + tw**3 / 6)
 
+    def shear_areas(self) -> tuple[float, float]:
+        return self.h * self.tw, SOLID_SHEAR * 2 * self.b * self.tf
+
     def refuse_faults(self) -> None:
         if 2 * (self.tf + self.r) >= self.h or self.tw + 2 * self.r > self.b:
             raise InputError("these make no I. Keep 2(tf + r) below h, and tw + 2r within b.")
+
+
+@dataclass(frozen=True)
+class SlopedFlanges(Form):
+    """An I whose flanges are `tf` thick at the middle of their outstands, and thinner by `taper` at the toe."""
+
+    h: float
+    b: float
+    tw: float
+    tf: float
+    r: float
+    toe: float = 0.0
+    taper: float = 0.0
+
+    def edges(self) -> Edges:
+        top, tip, web = self.h / 2, self.b / 2, self.tw / 2
+        at_toe, at_root = top - self.tf + self.taper / 2, top - self.tf - self.taper / 2
+        half = [(-top, tip, 0), (-at_toe, tip, self.toe), (-at_root, web, self.r)]
+        half += [(-y, z, r) for y, z, r in reversed(half)]
+        return Edges.round(rounded([*half, *((-y, -z, r) for y, z, r in half)]))
+
+    def with_parallel_flanges(self) -> Plates:
+        return Plates(self.h, self.b, self.tw, self.tf, self.r + self.taper / 2)
+
+    def thickness(self) -> float:
+        return max(self.tf, self.tw)
+
+    def torsion(self) -> Torsion:
+        return Plates(self.h, self.b, self.tw, self.tf, self.r).torsion()
+
+    def shear_areas(self) -> tuple[float, float]:
+        return self.with_parallel_flanges().shear_areas()
+
+
+@dataclass(frozen=True)
+class Tee(Form):
+    """Its flange is on top."""
+
+    h: float
+    b: float
+    tw: float
+    tf: float
+    r: float = 0.0
+
+    def edges(self) -> Edges:
+        under, tip, web = self.h - self.tf, self.b / 2, self.tw / 2
+        half = [(0, web, 0), (under, web, self.r), (under, tip, 0), (self.h, tip, 0)]
+        return Edges.round(rounded([*half, *((y, -z, r) for y, z, r in reversed(half))]))
+
+    def thickness(self) -> float:
+        return max(self.tf, self.tw)
+
+    def torsion(self) -> Torsion:
+        """Half that of the I from which it is cut."""
+        whole = Plates(2 * self.h, self.b, self.tw, self.tf, self.r).torsion()
+        return Torsion(whole.J / 2, whole.modulus / 2)
+
+    def shear_areas(self) -> tuple[float, float]:
+        return SOLID_SHEAR * self.h * self.tw, SOLID_SHEAR * self.b * self.tf
 
 
 @dataclass(frozen=True)
@@ -124,6 +191,12 @@ class Tube(Form):
         bore = self.d - 2 * self.t
         return Torsion(math.pi * (self.d**4 - bore**4) / 32, math.pi * (self.d**3 - bore**3) / 12)
 
+    def shear_areas(self) -> tuple[float, float]:
+        """Cowper's (1966), for a Poisson's ratio of 0.3."""
+        bore = (1 - 2 * self.t / self.d) ** 2
+        share = 7.8 * (1 + bore) ** 2 / (8.8 * (1 + bore) ** 2 + 23.6 * bore)
+        return (share * math.pi * self.t * (self.d - self.t),) * 2
+
     def refuse_faults(self) -> None:
         if 2 * self.t > self.d:
             raise InputError("the wall is thicker than the radius. Keep t within d/2, which is a solid bar.")
@@ -150,6 +223,9 @@ class Box(Form):
         h, b, r = self.h - self.t, self.b - self.t, (self.r + self.ri) / 2
         enclosed, girth = h * b - (4 - math.pi) * r**2, 2 * (h + b) - 2 * (4 - math.pi) * r
         return Torsion(4 * enclosed**2 * self.t / girth + girth * self.t**3 / 3, 2 * enclosed * self.t)
+
+    def shear_areas(self) -> tuple[float, float]:
+        return 2 * self.t * (self.h - self.t), 2 * self.t * (self.b - self.t)
 
     def cold_formed(self, millimetre: float) -> Box:
         """With the corners of EN 10219-2 Annex B. `millimetre` is one of those in the units of the dimensions."""
@@ -188,6 +264,9 @@ class Channel(Form):
         flange, web = _plate(self.b, self.tf), self.h - 2 * self.tf
         return Torsion(2 * flange.J + self.h * self.tw**3 / 3, 2 * flange.modulus + web * self.tw**2 / 2)
 
+    def shear_areas(self) -> tuple[float, float]:
+        return self.h * self.tw, SOLID_SHEAR * 2 * self.b * self.tf
+
     def mirrored(self) -> Form:
         return MirroredChannel(*dataclasses.astuple(self))
 
@@ -217,6 +296,9 @@ class Angle(Form):
 
     def torsion(self) -> Torsion:
         return _plate(self.h + self.b - self.t, self.t)
+
+    def shear_areas(self) -> tuple[float, float]:
+        return SOLID_SHEAR * self.h * self.t, SOLID_SHEAR * self.b * self.t
 
     def mirrored(self) -> Form:
         return MirroredAngle(*dataclasses.astuple(self))
@@ -284,6 +366,10 @@ class OnItsSide(Form):
 
     def torsion(self) -> Torsion:
         return self.upright.torsion()
+
+    def shear_areas(self) -> tuple[float, float]:
+        along, across = self.upright.shear_areas()
+        return across, along
 
     def scaled(self, factor: float) -> Self:
         return type(self)(self.upright.scaled(factor))

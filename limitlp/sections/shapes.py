@@ -11,7 +11,7 @@ from functools import cache, cached_property
 from pathlib import Path
 
 from limitlp.errors import InputError, suggestion
-from limitlp.sections.forms import Angle, Box, Channel, Form, OnItsSide, Plates, Tube
+from limitlp.sections.forms import Angle, Box, Channel, Form, OnItsSide, Plates, SlopedFlanges, Tee, Tube
 from limitlp.sections.profile import area_and_modulus, second_moment
 from limitlp.sections.stack import layers_of
 from limitlp.units import POUND
@@ -20,6 +20,8 @@ I_FAMILIES = ("W", "IPE", "HEA", "HEB", "HEM", "UB", "UC")
 # Each family's files, with the form that their rows describe.
 FAMILIES: dict[str, dict[str, type[Form]]] = {
     **{family: {family: Plates} for family in I_FAMILIES},
+    **{"HP": {"HP": Plates}, "M": {"M": Plates}, "WT": {"WT": Tee}},
+    **{family: {family: SlopedFlanges} for family in ("S", "IPN")},
     **{"CHS": {"CHS": Tube}, "SHS": {"SHS": Box}, "RHS": {"RHS": Box}},
     **{"HSS": {"HSS": Box, "HSS-round": Tube}, "PIPE": {"PIPE": Tube}},
     **{family: {family: Channel} for family in ("UPN", "UPE", "PFC", "C", "MC")},
@@ -184,7 +186,11 @@ def _key(name: str) -> str:
     key = re.sub(
         r"\d{0,9}\.\d{1,9}", lambda found: f"{round(float(found[0]) + 1e-6, 2 + (float(found[0]) < 1)):g}", key
     )
-    key = re.sub(r"^HE(\d+)([ABM])$", r"HE\2\1", key.replace("UKB", "UB").replace("UKC", "UC").replace("UNP", "UPN"))
+    key = re.sub(
+        r"^HE(\d+)([ABM])$",
+        r"HE\2\1",
+        key.replace("UKB", "UB").replace("UKC", "UC").replace("UNP", "UPN").replace("INP", "IPN"),
+    )
     key = re.sub(r"^([\dX]+)(U[BC])(\d+)$", r"\2\1X\3", key)
     key = re.sub(r"^([\d.X]+)([A-WYZ]+)$", r"\2\1", key)
     return re.sub(r"^(SHS|L)([\d.]+)X([\d.]+)$", r"\1\2X\2X\3", key) if _is_wall(key) else key

@@ -59,8 +59,9 @@ class MechanismRows:
         member = pieces.member[facets.piece]
         if structure.frame.in_space:
             return self._capacity_in_space(option, facets)
-        most = capacity(option, facets) * ~(structure.tension_only[member] & (facets.per_axial < 0))
-        for index in np.unique(member[(structure.varies[member] | found.lopsided) & ~structure.tension_only[member]]):
+        is_slack = np.where(facets.per_axial < 0, structure.tension_only[member], structure.compression_only[member])
+        most = capacity(option, facets) * ~is_slack
+        for index in np.unique(member[(structure.varies[member] | found.lopsided) & ~structure.goes_slack[member]]):
             own, length = member == index, structure.length[index]
             profile = profile_of(structure.frame.members[structure.members[index]], length, found, found)
             at, a, b = pieces.distance(facets.piece[own], facets.s[own]), facets.per_axial[own], facets.per_moment[own]
@@ -75,7 +76,7 @@ class MechanismRows:
     def _capacity_in_space(self, option: Option, facets: Facets) -> Array:
         structure, pieces = self.problem.statics.structure, self.problem.loading.pieces
         member, at = pieces.member[facets.piece], pieces.distance(facets.piece, facets.s)
-        special, most = np.where((structure.varies | structure.tension_only)[member], member, -1), np.zeros(len(facets))
+        special, most = np.where((structure.varies | structure.goes_slack)[member], member, -1), np.zeros(len(facets))
         for index in np.unique(special):
             own, run = special == index, Run(option.found)
             if index >= 0:

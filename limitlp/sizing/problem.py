@@ -74,7 +74,7 @@ class Problem:
         self.rules = ordering_rules(structure, self.groups)
 
         loads = [load for load, _ in factored_loads(frame, None)]
-        weighed = np.flatnonzero((self.group >= 0) & ~structure.tension_only) if frame.self_weight else np.zeros(0, int)
+        weighed = np.flatnonzero((self.group >= 0) & ~structure.goes_slack) if frame.self_weight else np.zeros(0, int)
         self.loading = Loading(structure, loads + [weight_on(frame, structure.members[i], 1.0, 1.0) for i in weighed])
         owner = np.append(np.full(len(loads), -1), self.group[weighed])
         self.unit_weights = [
@@ -144,6 +144,7 @@ class Problem:
         lower, upper = statics.lower.copy(), statics.upper.copy()
         open_ = self.group >= 0
         upper[open_, 1:3] = structure.joint_strength[open_]
+        upper[~structure.carries] = 0
         lower[open_, 1:3] = -upper[open_, 1:3]
         forces = cp.Variable(lower.size, bounds=[(limit / statics.force_unit).ravel() for limit in (lower, upper)])
 

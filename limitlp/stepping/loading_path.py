@@ -178,7 +178,7 @@ def elastic_state(beams: Beams, factor: float) -> Snapshot:
 
 def _elastic_state(beams: Beams, factor: float) -> Snapshot:
     path = LoadingPath(beams, never_yielding)
-    if not beams.sways and not beams.structure.tension_only.any():
+    if not beams.sways and not beams.structure.goes_slack.any():
         movement, forces = path.influence.parts(path.influence.to_loads(beams.constant.plus(factor, beams.variable)))
         unknowns = np.column_stack([forces, beams.chords(movement).deformations[:, beams.chord]])
         return Snapshot(path.members, dataclasses.replace(path.start.state, unknowns=unknowns), movement, factor)

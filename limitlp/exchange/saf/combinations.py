@@ -8,14 +8,20 @@ from collections.abc import Collection, Iterator
 
 from limitlp.exchange.saf.book import Book, Row
 from limitlp.files.sheets import folded
+from limitlp.model.loads.combining import CHARACTERISTIC, EQUATION_6_10, PSI_0, Action, Equation, Factors, by_equation
 
-Factors = dict[str, float]
-
-# EN 1990 Tables A1.2(B) and A1.2(C), recommended values: permanent loads' two factors, and variable loads' one.
-PARTIAL_FACTORS = {"setb": ((1.35, 1.0), 1.5), "setc": ((1.0,), 1.3)}
-# Table A1.1, with snow as for sites below 1,000 m outside the Nordic countries. An unknown kind of load has 1.
-PSI_0 = {"storage": 1.0, "roofs": 0.0, "snow": 0.5, "wind": 0.6, "temperature": 0.6}
-PSI_0 |= dict.fromkeys(("domestic", "offices", "congregation", "shopping", "vehicle<30kn", "vehicle>30kn"), 0.7)
+# EN 1990 Tables A1.2(B) and A1.2(C).
+PARTIAL_FACTORS = {"setb": EQUATION_6_10, "setc": Equation((1.0,), 1.3)}
+# Our kind of load case for each of SAF's types of load. An unknown type accompanies others in full.
+KINDS_OF_LOAD = {
+    "domestic": "home",
+    "offices": "office",
+    "congregation": "assembly",
+    "shopping": "shop",
+    "roofs": "roof",
+}
+KINDS_OF_LOAD |= {kind: kind for kind in ("storage", "snow", "wind", "temperature")}
+KINDS_OF_LOAD |= dict.fromkeys(("vehicle<30kn", "vehicle>30kn"), "assembly")  # which has their ψ0
 NORDIC_SNOW = 0.7
 _NORDIC = ("ecsfsen", "ecisten", "ecnsen", "ecssen(swed")  # Finland, Iceland, Norway and Sweden
 MOST_COMBINATIONS = 500
@@ -60,7 +66,7 @@ def _generated(
     book: Book, given: Factors, cases: dict[str, Row], groups: dict[str, Row], table: str | None
 ) -> Iterator[Factors]:
     """With no `table` of EN 1990, the cases keep their factors and only come and go."""
-    on_permanent, on_variable = PARTIAL_FACTORS[table] if table else ((1.0,), 1.0)
+    equation = PARTIAL_FACTORS[table] if table else CHARACTERISTIC
     if table and folded(book.national_code) not in ("", "ecstandarden"):
         book.omitted.idealised(
             f'combinations have the factors that EN 1990 recommends, and those of "{book.national_code}" may differ'
@@ -69,7 +75,7 @@ def _generated(
     for case in given:
         members.setdefault(cases[case].known("Load group", groups), []).append(case)
 
-    permanent, variable, psi = [], [], []
+    permanent, variable = [], []
     for name, own in members.items():
         kind = groups[name].word("Load group type", *_KINDS_OF_GROUP)
         relation = groups[name].word("Relation", "Standard", "Exclusive", "Together")
@@ -78,25 +84,20 @@ def _generated(
             book.omitted.idealised("variable load cases in a permanent group are taken to come and go", name)
             kind = "variable"
         if kind == "permanent" and relation == "exclusive":
-            permanent.append([{case: factor} for case in own for factor in on_permanent])
+            permanent.append([{case: factor} for case in own for factor in equation.permanent])
         elif kind == "permanent":
             sources = [own] if relation == "together" else [[case] for case in own]
-            permanent += [[dict.fromkeys(source, factor) for factor in on_permanent] for source in sources]
+            permanent += [[dict.fromkeys(source, factor) for factor in equation.permanent] for source in sources]
         elif not table or kind in ("variable", "moving", "tensioning"):
             sizes = {"exclusive": [1], "together": [len(own)]}.get(relation, range(1, len(own) + 1))
             subsets = (each for size in sizes for each in itertools.combinations(own, size))
-            variable.append([(), *itertools.islice(subsets, 20 * MOST_COMBINATIONS)])
-            psi.append(
-                _psi_0(book, groups[name], kind, accompanies=len(members) > len(permanent) + 1) if table else 1.0
-            )
+            ways = [dict.fromkeys(subset, 1.0) for subset in itertools.islice(subsets, 20 * MOST_COMBINATIONS)]
+            psi = _psi_0(book, groups[name], kind, accompanies=len(members) > len(permanent) + 1) if table else 1.0
+            variable.append(Action(ways, dict.fromkeys(own, psi)))
         else:
             book.omitted.slight("accidental, seismic and fire loads are in no fundamental combination", name)
-    for standing, acting in ((a, b) for b in itertools.product(*variable) for a in itertools.product(*permanent)):
-        for leading in [index for index, chosen in enumerate(acting) if chosen] or [-1]:
-            factors = {case: factor for source in standing for case, factor in source.items()}
-            for index, chosen in enumerate(acting):
-                factors |= dict.fromkeys(chosen, on_variable * (1 if index == leading else psi[index]))
-            yield {case: round(factor * given[case], 12) for case, factor in factors.items()}
+    for factors in by_equation(equation, permanent, variable):
+        yield {case: round(factor * given[case], 12) for case, factor in factors.items()}
 
 
 def _psi_0(book: Book, group: Row, kind: str, accompanies: bool) -> float:
@@ -108,7 +109,7 @@ def _psi_0(book: Book, group: Row, kind: str, accompanies: bool) -> float:
         book.omitted.idealised(
             f"snow is combined as for a site below 1,000 m, by {PSI_0['snow']} and not {NORDIC_SNOW}"
         )
-    return PSI_0.get(use, 1.0)
+    return PSI_0.get(KINDS_OF_LOAD.get(use, ""), 1.0)
 
 
 def _distinct(every: list[Factors]) -> list[Factors]:

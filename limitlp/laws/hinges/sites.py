@@ -64,7 +64,7 @@ class Surfaces:
         _, first, which = np.unique(place, return_index=True, return_inverse=True)
         self.leader = first[which]
         self.slackens = self.axial & (sites.strength == 0)
-        self.rods = self.slackens & beams.structure.tension_only[self.member]
+        self.rods = self.slackens & beams.structure.goes_slack[self.member]
         # The flow that turns a hinge, or stretches a bar, by about as much as first yield does.
         self.flow_unit = self.unit * beams.turn_unit * np.where(self.axial, beams.reach, 1)
 
@@ -182,7 +182,7 @@ def _unbent_ends(beams: Beams) -> Array:
 def _axial_sites(beams: Beams, strength: Strength) -> Sites:
     member, every = beams.pieces.member, np.arange(len(beams.pieces))
     euler, varying = np.where(may_buckle(beams), euler_load(beams), np.inf), strength.varying
-    limits = (1.0, strength.Np[member]), (-1.0, np.minimum(strength.Nc, euler)[member])
+    limits = (1.0, strength.Nt[member]), (-1.0, np.minimum(strength.Nc, euler)[member])
     tension, compression = (
         _sites(every, 0, 0.0, pull, 1 - BAR_FIRST, limit, False, varying.tapers)[np.isfinite(limit) & ~varying.rigid]
         for pull, limit in limits

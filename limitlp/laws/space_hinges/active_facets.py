@@ -14,7 +14,7 @@ from limitlp.elasticity.beams import Beams
 from limitlp.laws.events import FIRST_LISTED
 from limitlp.laws.space_hinges.state import ActiveFacets
 from limitlp.mechanics.arrays import Array, summed, times
-from limitlp.mechanics.components import BENDING
+from limitlp.mechanics.components import AXIAL, BENDING, IN_SPACE, only
 from limitlp.mechanics.diagrams import Diagrams
 from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.space_strength import SpaceStrength
@@ -56,10 +56,12 @@ class Touching:
     def _with_levels(self, peaks: Facets, diagrams: Diagrams) -> tuple[ActiveFacets, Array]:
         end = peaks.piece, (peaks.s > 0).astype(int)
         at_end = abs(peaks.s) == 1
-        slack = (peaks.per_axial < 0) & (self.strength.Nc[self.strength.pieces.member[peaks.piece]] == 0)
+        member = self.strength.pieces.member[peaks.piece]
+        limit = np.where(peaks.per_axial < 0, self.strength.Nc[member], self.strength.Nt[member])
+        slack = (peaks.per_axial != 0) & (limit == 0)
         normal = peaks.normal.copy()
         normal[at_end & self._pinned[end], BENDING] = 0
-        normal[slack] = -self._slack, 0, 0, 0
+        normal[slack] = only(AXIAL, self._slack * np.sign(peaks.per_axial[slack]), IN_SPACE)
         level = ~slack * (1 + FIRST_LISTED * (at_end & self._later[end] & normal[:, BENDING].any(axis=1)))
         active = ActiveFacets(peaks.piece, peaks.s, normal, level, 0 * level)
         return active, active.on(diagrams) - level

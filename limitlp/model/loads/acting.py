@@ -10,6 +10,7 @@ from typing import Any
 
 from limitlp.errors import InputError, suggestion
 from limitlp.model.description import Description, lengths, once_per_frame
+from limitlp.model.floors.loads import loads_from_floor
 from limitlp.model.members.profiles import along_member, breaks_of
 from limitlp.model.parts import POINT_LOADS, SETTLEMENTS, SPREAD_LOADS, WARMING, Load, Pair
 
@@ -20,10 +21,10 @@ REACH = 1e-5
 
 
 def all_loads(frame: Description) -> list[Load]:
-    """The model's loads, and the members' own weight if it is asked for."""
+    """The model's loads on nodes and members, those that its floors pass on, and the members' own weight."""
     if frame.trains:
         raise InputError("this analysis cannot take loads that roll. Put them at one place, as loads.", "trains")
-    loads = list(frame.loads)
+    loads = [load for load in frame.loads if load.floor is None] + from_floors(frame)
     for name in frame.members if frame.self_weight else ():
         at, weights = along_member(frame, name, "weight")
         if not math.isnan(weights[0]):
@@ -31,10 +32,15 @@ def all_loads(frame: Description) -> list[Load]:
     return loads
 
 
+@once_per_frame
+def from_floors(frame: Description) -> list[Load]:
+    return [each for load in frame.loads if load.floor is not None for each in loads_from_floor(frame, load)]
+
+
 def own_weight(frame: Description, name: str, at: list[float], weights: list[float]) -> list[Load]:
     """A rod that goes slack would only hang from its ends, so its weight acts there."""
     member, acting = frame.members[name], vars(frame.self_weight)
-    if member.tension_only:
+    if member.goes_slack:
         half: dict[str, Any] = acting | {f"f{frame.up}": -weights[0] * at[-1] / 2}
         return [Load(node=node, **half) for node in (member.start, member.end)]
     return [
@@ -102,11 +108,12 @@ def placed(frame: Description, load: Load) -> Load:
 def described(load: Load, factor: float = 1.0) -> str:
     """Such as "fy = -12 on BD at 3"."""
     sizes = []
-    for key in POINT_LOADS + SPREAD_LOADS + SETTLEMENTS + WARMING:
+    for key in POINT_LOADS + SPREAD_LOADS + SETTLEMENTS + WARMING + ("pressure",):
         if given := getattr(load, key):
             ends = dict.fromkeys(given if isinstance(given, tuple) else (given,))
             sizes.append(f"{key} = " + " to ".join(f"{factor * each:.5g}" for each in ends))
-    where = f"at {load.node}" if load.node else f"on {load.member}"
+    where = f"at {load.node}" if load.node else f"on {load.member or load.floor}"
+    where += " at ({:.5g}, {:.5g})".format(*load.on_plan) if load.on_plan else ""
     where += "" if load.at is None else f" at {load.at:.5g}"
     where += " from {:.5g} to {:.5g}".format(*load.over) if load.over else ""
     return f"{', '.join(sizes) or 'nothing'} {where}" + ", projected" * load.projected
@@ -115,4 +122,4 @@ def described(load: Load, factor: float = 1.0) -> str:
 def bent_members(frame: Description) -> set[str | None]:
     """Those with a force between their ends."""
     rolled_over = {name for train in frame.trains for name in train.over}
-    return {load.member for load in frame.loads if not load.imposed} | rolled_over
+    return {load.member for load in (*frame.loads, *from_floors(frame)) if not load.imposed} | rolled_over

@@ -99,7 +99,7 @@ def profiles_of(frame: Description) -> tuple[dict[str, int], Profiles | None]:
         for name, member in frame.members.items()
         if (member.haunch or member.end_section or member.section in lopsided)
         and sections[member.section].steel
-        and not member.tension_only
+        and not member.goes_slack
     }
     return {name: index for index, name in enumerate(found)}, Profiles(list(found.values())) if found else None
 
@@ -195,7 +195,7 @@ def is_plain_at(frame: Description, name: str, at: float) -> bool:
     member, section = frame.members[name], properties(frame)[frame.members[name].section]
     start, end = member.haunch.both(NO_HAUNCH) if member.haunch and section.steel else (NO_HAUNCH, NO_HAUNCH)
     outside_haunches = start.length <= at <= lengths(frame)[name] - end.length
-    return member.tension_only or (outside_haunches and not member.end_section and not section.lopsided)
+    return member.goes_slack or (outside_haunches and not member.end_section and not section.lopsided)
 
 
 def tapered_section(frame: Description, name: str, at: float) -> Properties:

@@ -61,6 +61,9 @@ class Properties:
     Tp: float = 0.0
     GJ: float = math.nan
     My_weak: float = 0.0  # Mp_weak, if the section's dimensions are unknown
+    # The shear stiffnesses, whether or not the frame counts them. One that is left out is infinite.
+    GAs: float = math.inf
+    GAs_weak: float = math.inf
 
     @property
     def lopsided(self) -> bool:
@@ -122,6 +125,10 @@ def properties_of(section: Section, units: Units | None, in_space: bool = False)
         steel=steel,
         expansion=STEEL_EXPANSION if section.expansion is None else section.expansion,
     )
+    along, across = (math.inf, math.inf)
+    if steel and not math.isnan(steel.E):
+        along, across = (steel.E / (2 + 2 * POISSON) * area for area in steel.form.shear_areas())
+    result = dataclasses.replace(result, GAs=section.GAs or along, GAs_weak=section.GAs_weak or across)
     if in_space:
         result = _in_space(section, result, shape and (upright if section.axis == "weak" else shape.on_its_side), metre)
     _check(section, result)

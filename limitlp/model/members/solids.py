@@ -12,7 +12,7 @@ from limitlp.model.description import Description, lengths, once_per_frame, prop
 from limitlp.model.members.profiles import NO_HAUNCH, cutting_of
 from limitlp.model.members.properties import Properties
 from limitlp.model.parts import AtEnds, Haunch, Member
-from limitlp.sections.forms import Box, Form, OnItsSide, Plates, Rectangle, Tube
+from limitlp.sections.forms import Box, Form, OnItsSide, Plates, Rectangle, SlopedFlanges, Tube
 from limitlp.sections.interaction import Rule, yield_surface
 from limitlp.sections.neutral_axis import Solid
 from limitlp.sections.outline import Array, Edges
@@ -29,7 +29,8 @@ class Run(NamedTuple):
     last: Properties | None = None  # of a taper
     haunch: AtEnds[Haunch] | None = None
     length: float = 0.0
-    rod: bool = False
+    rod: bool = False  # a pin-ended bar that goes slack
+    pushes: bool = False  # such a bar, if it is tension that it cannot take
 
     @property
     def varies(self) -> bool:
@@ -57,14 +58,18 @@ class Run(NamedTuple):
     def compression_limit(self) -> float:
         """Infinite if it is no lower than the squash load."""
         ends = self.first, self.last or self.first
-        return 0.0 if self.rod else min(each.Nc if each.Nc < each.Np else math.inf for each in ends)
+        return 0.0 if self.rod and not self.pushes else min(each.Nc if each.Nc < each.Np else math.inf for each in ends)
+
+    def tension_limit(self) -> float:
+        """Likewise."""
+        return 0.0 if self.pushes else math.inf
 
     def surface(self, at: Array) -> SpaceRule:
         return self._solid(at) if self.varies and self.rule == "exact" else _plain_surface(self.rule, self.first.form)
 
     def _solid(self, at: Array) -> Solid:
         first, last = (each.steel.form for each in (self.first, self.last or self.first) if each.steel)
-        symmetric = not self.haunch and _is_symmetric(first)
+        symmetric = not self.haunch and is_doubly_symmetric(first)
         return _solid(*self._edges(at), self._between(_moduli(first), _moduli(last), at), symmetric, varies=True)
 
     def weak_stiffness(self, at: Array) -> tuple[Array, Array]:
@@ -99,14 +104,16 @@ class Run(NamedTuple):
         return start, end
 
 
-def _is_symmetric(form: Form) -> bool:
-    return isinstance(form.upright if isinstance(form, OnItsSide) else form, Plates | Rectangle | Tube | Box)
+def is_doubly_symmetric(form: Form) -> bool:
+    return isinstance(
+        form.upright if isinstance(form, OnItsSide) else form, Plates | SlopedFlanges | Rectangle | Tube | Box
+    )
 
 
 def run_of(member: Member, length: float, first: Properties, last: Properties | None = None) -> Run:
     if member.varies and first.steel:
         return Run(first, last, member.haunch, length)
-    return Run(first, rod=member.tension_only)
+    return Run(first, rod=member.goes_slack, pushes=member.compression_only)
 
 
 @once_per_frame
@@ -115,7 +122,14 @@ def runs_of(frame: Description) -> tuple[list[Run], Array]:
     sections, numbers, runs, which = properties(frame), dict[tuple, int](), list[Run](), []
     for name, member in frame.members.items():
         length = lengths(frame)[name]
-        key = member.section, member.end_section, member.haunch, length * member.varies, member.tension_only
+        key = (
+            member.section,
+            member.end_section,
+            member.haunch,
+            length * member.varies,
+            member.tension_only,
+            member.compression_only,
+        )
         if key not in numbers:
             numbers[key] = len(runs)
             runs.append(run_of(member, length, sections[member.section], sections.get(member.end_section or "")))
@@ -138,7 +152,7 @@ def _plain_surface(rule: Rule, form: Form | None) -> SpaceRule:
     if rule not in ("exact", "rectangle"):
         return Faceted(None if rule == "none" else yield_surface(rule, form))
     form = form if form and rule == "exact" else Rectangle(1.0, 1.0)
-    return _solid(*_ring(form), _moduli(form)[None], _is_symmetric(form))
+    return _solid(*_ring(form), _moduli(form)[None], is_doubly_symmetric(form))
 
 
 @lru_cache(maxsize=1024)
@@ -153,7 +167,7 @@ def _moduli(form: Form) -> Array:
     """The outline's own area and plastic moduli, so that each force alone yields it at exactly its named strength."""
     start, end = _centred(*_ring(form))
     unscaled = Solid(start, end, np.ones(1), False)
-    if _is_symmetric(form):
+    if is_doubly_symmetric(form):
         return unscaled.farthest(np.eye(3)).diagonal().copy()
     return np.array([unscaled.whole[0], layers_of(form).modulus[0], layers_of(OnItsSide(form)).modulus[0]])
 
@@ -171,7 +185,7 @@ def _weak_inertia(start: Array, end: Array) -> Array:
 
 def skew_of(section: Properties) -> float:
     """The product of inertia over the root of the product of the two inertias: 0 if an axis is one of symmetry."""
-    return _skew(section.steel.form) if section.steel and not _is_symmetric(section.steel.form) else 0.0
+    return _skew(section.steel.form) if section.steel and not is_doubly_symmetric(section.steel.form) else 0.0
 
 
 @lru_cache(maxsize=1024)

@@ -7,11 +7,12 @@ from collections.abc import Collection
 
 from limitlp.errors import InputError, suggestion, under_key
 from limitlp.model.description import Description, lengths, load_sources, properties, tilts
-from limitlp.model.loads.acting import REACH
+from limitlp.model.loads.acting import REACH, from_floors
 from limitlp.model.loads.trains import MOST_AXLES, track_of
 from limitlp.model.members.axes import member_axes, support_axes
 from limitlp.model.members.profiles import NO_HAUNCH, cutting_of
 from limitlp.model.parts import ENDS, POINT_LOADS, SETTLEMENTS, SPREAD_LOADS, WARMING, Load, Member, Support, Train
+from limitlp.model.reading.floor_faults import check_floor_load, check_floors
 from limitlp.sections.forms import can_taper
 
 
@@ -33,9 +34,14 @@ def refuse_faults(frame: Description) -> None:
             raise InputError('this holds nothing. Give "x", "y" or "rz", or remove it.', f"supports.{node}")
         if len(set(held)) < len(held):
             raise InputError("a direction is both held and sprung. Keep one.", f"supports.{node}.springs")
+    check_floors(frame)
     for index, load in enumerate(frame.loads):
         with under_key(f"loads[{index}]"):
-            (_check_imposed if load.imposed else _check_load)(frame, load)
+            if load.floor is not None or load.pressure is not None or load.on_plan:
+                check_floor_load(frame, load)
+            else:
+                (_check_imposed if load.imposed else _check_load)(frame, load)
+    from_floors(frame)  # refuses a pressure that has nowhere to go
     for index, train in enumerate(frame.trains):
         with under_key(f"trains[{index}]"):
             _check_train(frame, train)
@@ -52,9 +58,17 @@ def refuse_faults(frame: Description) -> None:
 def _refuse_space_keys(frame: Description) -> None:
     places = ["up"] * (frame.up != "y") + ["lean"] * isinstance(frame.lean, tuple)
     for name, section in frame.sections.items():
-        places += [f"sections.{name}.{key}" for key in ("Mp_weak", "EI_weak", "Tp", "GJ") if getattr(section, key)]
+        places += [
+            f"sections.{name}.{key}" for key in ("Mp_weak", "EI_weak", "Tp", "GJ", "GAs_weak") if getattr(section, key)
+        ]
         places += [f"sections.{name}.interaction"] * (section.interaction == "sphere")
     places += [f"members.{name}.web" for name, member in frame.members.items() if member.web]
+    places += [f"floors.{name}" for name in frame.floors]
+    for name, member in frame.members.items():
+        for end in ENDS if member.released else ():
+            places += [f"members.{name}.released.{end}"] * bool(
+                {"weak", "torque"} & {*(getattr(member.released, end) or ())}
+            )
     for index, load in enumerate(frame.loads):
         if not (load.fz is load.mx is load.my is load.wz is load.dz is load.drx is load.dry is None):
             places += [f"loads[{index}].{key}" for key in load.given(("fz", "mx", "my", "wz", "dz", "drx", "dry"))]
@@ -96,17 +110,24 @@ def _check_members(frame: Description) -> None:
                 f"members.{name}",
             )
     for name, member in frame.members.items():
-        if member.joint_stiffness or member.tension_only or member.rigid_ends or member.varies:
+        if member.joint_stiffness or member.goes_slack or member.released or member.rigid_ends or member.varies:
             with under_key(f"members.{name}"):
                 _check_parts(frame, member, lengths(frame)[name])
 
 
 def _check_parts(frame: Description, member: Member, length: float) -> None:
-    for key in ("joint_Mp", "joint_stiffness", "rigid_ends", "haunch", "end_section") * member.tension_only:
+    if member.tension_only and member.compression_only:
+        raise InputError("this member could carry nothing. Remove one of the two.", "compression_only")
+    for key in ("joint_Mp", "joint_stiffness", "rigid_ends", "haunch", "end_section", "released") * member.goes_slack:
         if getattr(member, key):
-            raise InputError(
-                "a tension-only member is a plain, pin-ended bar. Remove one of the two.", key.removeprefix("end_")
-            )
+            problem = f"a {_slack_kind(member)} member is a plain, pin-ended bar."
+            raise InputError(f"{problem} Remove one of the two.", key.removeprefix("end_"))
+    if all("axial" in member.releases(end) for end in ENDS):
+        raise InputError("nothing would stop the member sliding along itself. Keep one end's axial force.", "released")
+    for end in ENDS if member.released and not frame.in_space else ():
+        for key in ("joint_Mp", "joint_stiffness"):
+            if "strong" in member.releases(end) and getattr(getattr(member, key), end, None):
+                raise InputError(f"the {end} is released and also has a connection. Keep one.", key)
     for end in member.pinned:
         if getattr(member.joint_stiffness, end, None):
             raise InputError(f"the {end} is pinned and also has a stiffness. Keep one.", "joint_stiffness")
@@ -135,6 +156,10 @@ def _check_parts(frame: Description, member: Member, length: float) -> None:
             raise InputError("a haunch is cut from an upright I or a rectangle. Give the section that shape.", "haunch")
 
 
+def _slack_kind(member: Member) -> str:
+    return "tension-only" if member.tension_only else "compression-only"
+
+
 def _check_train(frame: Description, train: Train) -> None:
     if not train.over:
         raise InputError("the train has no track. List the members that it rolls along.", "over")
@@ -152,8 +177,9 @@ def _check_train(frame: Description, train: Train) -> None:
 
 def _require_bending(frame: Description, name: str, place: str) -> None:
     _known("member", name, frame.members, place)
-    if frame.members[name].tension_only:
-        raise InputError(f"{name} is tension-only, so it cannot carry a load along it. Load its nodes.", place)
+    if frame.members[name].goes_slack:
+        kind = _slack_kind(frame.members[name])
+        raise InputError(f"{name} is {kind}, so it cannot carry a load along it. Load its nodes.", place)
 
 
 def _check_imposed(frame: Description, load: Load) -> None:
@@ -209,11 +235,17 @@ def _check_load(frame: Description, load: Load) -> None:
 
 def _check_cases(frame: Description) -> None:
     cases = dict.fromkeys(source.case for source in load_sources(frame) if source.case)
-    for name, factors in frame.combinations.items():
-        if not factors:
-            raise InputError("the combination is empty. Give case = factor.", f"combinations.{name}")
-        for case in factors:
-            _known("load case", case, cases, f"combinations.{name}.{case}")
+    for key, table in (("combinations", frame.combinations), ("service", frame.service)):
+        for name, factors in table.items():
+            if not factors:
+                raise InputError("the combination is empty. Give case = factor.", f"{key}.{name}")
+            for case in factors:
+                _known("load case", case, cases, f"{key}.{name}.{case}")
+    for name, own in frame.cases.items():
+        if own.kind == "permanent" and (own.reverses or own.psi):
+            raise InputError("a permanent load neither reverses nor has ψ. Give it another kind.", f"cases.{name}")
+        if own.psi and max(own.psi) > 1:
+            raise InputError("each ψ is a share of the load. Give values from 0 to 1.", f"cases.{name}.psi")
     for case, (least, greatest) in frame.ranges.items():
         _known("load case", case, cases, f"ranges.{case}")
         if least > greatest:

@@ -6,6 +6,8 @@ from typing import Any
 
 from limitlp.errors import InputError
 from limitlp.model import parts
+from limitlp.model.loads.combining import KINDS
+from limitlp.model.loads.combining import RULES as COMBINATION_RULES
 from limitlp.model.reading.readers import (
     NAME,
     ByName,
@@ -85,6 +87,8 @@ SECTION = Record(
     EI_weak=(Number(BENDING_STIFFNESS, "positive"), "in space: the bending stiffness about the weak axis"),
     Tp=(_STRENGTH, "in space: the plastic torque"),
     GJ=(Number(BENDING_STIFFNESS, "positive"), "in space: the stiffness in uniform torsion"),
+    GAs=(Number(FORCE, "positive", infinite=True), "the shear stiffness, which counts with shear_deformation"),
+    GAs_weak=(Number(FORCE, "positive", infinite=True), "in space: the shear stiffness across the web"),
     interaction=(
         Either(
             Choice(*RULES),
@@ -135,6 +139,8 @@ class _MemberRecord(Record):
         if "haunch" in values:
             real = [each if each and each.length and each.depth else None for each in vars(values["haunch"]).values()]
             values["haunch"] = parts.AtEnds(*real) if any(real) else None
+        if "released" in values and not any(vars(values["released"]).values()):
+            values["released"] = None
         return parts.Member(**values)
 
     def write(self, value: parts.Member) -> dict[str, Any]:
@@ -164,6 +170,11 @@ MEMBER = _MemberRecord(
     joint_Mp=(_at_ends(_STRENGTH), "the strength of partial-strength connections"),
     joint_stiffness=(_at_ends(Number(MOMENT, "positive", infinite=True)), "of semi-rigid connections, per radian"),
     tension_only=(Flag(), "true for a pin-ended brace that goes slack"),
+    compression_only=(Flag(), "true for a pin-ended strut that can take no tension"),
+    released=(
+        _at_ends(Listed(Choice(*parts.RELEASES), 'a list, such as ["strong", "torque"]', lone=True, distinct=True)),
+        "the forces that are zero at each end",
+    ),
     rigid_ends=(_at_ends(_NOT_NEGATIVE), "lengths that neither bend nor yield"),
     haunch=(_at_ends(_HAUNCH), "cuttings of the same shape, on the right-hand face"),
     web=(Listed(_RATIO, "a direction, [x, y, z]", 3), "in space: which way its web points"),
@@ -171,11 +182,32 @@ MEMBER = _MemberRecord(
 
 _CASE, _CONSTANT = (NAME, "the load case"), (Flag(), "true if the load factor leaves it alone")
 
-_LOAD = Record(
+_PLAN_POINT = Listed(_LENGTH, "a point on plan, such as [3, 4.5]", 2)
+
+
+class _LoadRecord(Record):
+    """`at` is a distance along a member or a point on a floor, which are two fields of a load."""
+
+    def read(self, value: Any, units: Units | None) -> parts.Load:
+        values = self.values(self.spelt(value), units)
+        if isinstance(values.get("at"), tuple):
+            values["on_plan"] = values.pop("at")
+        return parts.Load(**values)
+
+    def write(self, value: parts.Load) -> dict[str, Any]:
+        return super().write(value) | ({"at": _PLAN_POINT.write(value.on_plan)} if value.on_plan else {})
+
+
+_LOAD = _LoadRecord(
     parts.Load,
     node=(NAME, "the loaded node"),
     member=(NAME, "the loaded member"),
-    at=(_LENGTH, "the distance from the member's start"),
+    floor=(NAME, "the loaded floor"),
+    at=(
+        Either(_PLAN_POINT, _LENGTH, is_list, is_list),
+        "the distance from the member's start, or a point on the floor",
+    ),
+    pressure=(Number(STRESS), "on a floor: the force upwards for each unit of its area"),
     fx=(_FORCE, "the force to the right"),
     fy=(_FORCE, "the force upwards"),
     fz=(_FORCE, "in space: the force along z"),
@@ -238,6 +270,48 @@ _DESIGN = Record(
 )
 
 
+_FLOOR = Record(
+    parts.Floor,
+    level=(_LENGTH, "its height: it covers every node there"),
+    nodes=(Listed(NAME, "a list of nodes", distinct=True), "the nodes that it covers, if not all at its level"),
+    rigid=(Flag(), "false if it does not move as one body in its own plane"),
+    span=(Choice("x", "y", "z"), "the axis along which its deck spans; if left out, both ways"),
+    openings=(Listed(_PLAN_POINT, "a list of points on plan"), "a point in each panel that carries nothing"),
+    holds_beams=(Flag(), "true if it holds its beams' top flanges sideways"),
+)
+
+
+class _CaseRecord(Record):
+    """A case's kind alone may stand for the table."""
+
+    def read(self, value: Any, units: Units | None) -> parts.Case:
+        if isinstance(value, str):
+            return parts.Case(self.keys["kind"][0].read(value, units))
+        return super().read(value, units)
+
+    def write(self, value: parts.Case) -> Any:
+        return value.kind if value == parts.Case(value.kind) else super().write(value)
+
+    def schema(self) -> dict[str, Any]:
+        return {"anyOf": [self.keys["kind"][0].schema(), super().schema()]}
+
+
+_LOAD_CASE = _CaseRecord(
+    parts.Case,
+    kind=(Choice(*KINDS), 'what kind of action it is, such as "permanent", "office" or "wind"'),
+    reverses=(Flag(), "true if it may also act the other way"),
+    psi=(Listed(Number(RATIO, "not negative"), "[ψ0, ψ1, ψ2]", 3), "its own combination factors"),
+    group=(NAME, "cases of one group never act together"),
+)
+
+_LIMITS = Record(
+    parts.ServiceLimits,
+    deflection=(_FACTOR, "a span over its deflection"),
+    imposed_deflection=(_FACTOR, "the same, without the permanent cases"),
+    drift=(_FACTOR, "a storey's height over its sway"),
+)
+
+
 class _SelfWeight:
     """`true`, or a table that says how the weight acts."""
 
@@ -286,13 +360,21 @@ FRAME_KEYS: dict[str, tuple[Reader, str]] = {
     "bow": (Number(RATIO, "not negative"), "each member's initial bow, over its length"),
     "code": (Choice("ec3", "aisc"), "whose rules the cautions and the design's imperfections follow"),
     "self_weight": (_SelfWeight(), "adds the members' own weight to the loads"),
+    "shear_deformation": (Flag(), "true if members also deform in shear"),
     "nodes": (ByName(_Point(_LENGTH, "[x, y] or [x, y, z]")), "a table of name = [x, y], or [x, y, z]"),
     "supports": (ByName(support_reader(in_space=True, up="y")), 'a table of node = "fixed"'),
     "sections": (ByName(SECTION), "a table of name = { Mp = 100 }"),
     "members": (ByName(MEMBER), "a table of name = { start, end, section }"),
+    "floors": (ByName(_FLOOR), "a table of name = { level = 3.5 }"),
     "loads": (Listed(_LOAD, "a list of loads: in TOML, write [[loads]] above each"), "the loads"),
     "trains": (Listed(_TRAIN, "a list of { over, axles } tables"), "loads that roll"),
-    "combinations": (ByName(ByName(_RATIO)), "a table of name = { case = factor }"),
+    "cases": (ByName(_LOAD_CASE), 'a table of case = "permanent", or another kind'),
+    "combinations": (
+        Either(Choice(*COMBINATION_RULES), ByName(ByName(_RATIO))),
+        "a table of name = { case = factor }, or the code that makes them from the cases",
+    ),
+    "service": (ByName(ByName(_RATIO)), "combinations in service; by default the characteristic ones of the cases"),
+    "limits": (_LIMITS, "the limits on movement in service"),
     "ranges": (ByName(Listed(_RATIO, "[least, greatest]", 2)), "each case's limits for shakedown"),
     "hinges": (Listed(_HINGE, "a list of hinges: in TOML, write [[hinges]]"), "hinges for Baker's method"),
     "design": (_DESIGN, "ordering rules for design"),

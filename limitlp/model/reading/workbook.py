@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from limitlp.files.sheets import Sheet
+from limitlp.model.loads.combining import RULES
 from limitlp.model.parts import SPACE_DIRECTIONS
 from limitlp.model.reading.columns import Column, columns_of
 from limitlp.model.reading.format import FRAME_KEYS
@@ -49,6 +50,17 @@ def _trains(trains: Records) -> Records:
     ]
 
 
+def _factors(table: Mapping[str, Any] | str) -> Records:
+    """Combinations that a code makes are a setting, and have no rows."""
+    if isinstance(table, str):
+        return []
+    return [{"name": name, "case": case, "factor": x} for name, own in table.items() for case, x in own.items()]
+
+
+def _cases(table: Mapping[str, Any]) -> Records:
+    return _named({name: {"kind": own} if isinstance(own, str) else own for name, own in table.items()})
+
+
 _NAME, _CASE = Column(("name",)), Column(("case",))
 _SPRINGS = [Column(("springs", way), MOMENT if way[0] == "r" else LINE_LOAD) for way in SPACE_DIRECTIONS]
 _HELD = Column(("held",), choices=("fixed", "pinned", "roller"), depth=1)
@@ -83,14 +95,10 @@ LAYOUTS = {
         "node member at fx fy mz wx wy projected case constant / fz mx my wz",
         list,
     ),
-    "Combinations": Layout(
-        "combinations",
-        [_NAME, _CASE, Column(("factor",), RATIO)],
-        "name case factor",
-        lambda table: [
-            {"name": name, "case": case, "factor": x} for name, own in table.items() for case, x in own.items()
-        ],
-    ),
+    "Floors": Layout("floors", [_NAME, *columns_of(_of("floors"))], "name level rigid span", _named),
+    "Cases": Layout("cases", [_NAME, *columns_of(_of("cases"))], "name kind reverses", _cases),
+    "Combinations": Layout("combinations", [_NAME, _CASE, Column(("factor",), RATIO)], "name case factor", _factors),
+    "Service": Layout("service", [_NAME, _CASE, Column(("factor",), RATIO)], "name case factor", _factors),
     "Trains": Layout("trains", _TRAIN, "over at fy", _trains),
     "Ranges": Layout(
         "ranges",
@@ -127,6 +135,9 @@ SETTINGS = [
     Column(("self_weight", "case")),
     *columns_of(Flag(), ("self_weight", "constant")),
     *(each for each in _DESIGN if each.path[1] != "order"),
+    Column(("combinations",), choices=RULES),
+    *columns_of(Flag(), ("shear_deformation",)),
+    *columns_of(_of("limits"), ("limits",)),
 ]
 
 

@@ -12,7 +12,7 @@ from limitlp.model.frame import Frame
 from limitlp.model.loads.acting import factored_loads
 from limitlp.model.members.axes import member_axes, support_axes
 from limitlp.model.parts import Support
-from limitlp.proof.bodies import Bar, Point, Spread, joints_of
+from limitlp.proof.bodies import Bar, Point, Spread, joints_of, released
 from limitlp.sections.outline import Array
 
 
@@ -33,9 +33,13 @@ class JointLoad(NamedTuple):
 
 def space_bodies(frame: Frame, combination: str | None) -> tuple[dict[str, Body], list[JointLoad]]:
     bodies, on_joints = {}, []
+    length, place = lengths(frame), positions(frame)
     for (name, member), axes in zip(frame.members.items(), member_axes(frame)):
-        strong, weak = (Bar(name, member, 0j, 1 + 0j, lengths(frame)[name], joints_of(member), [], []) for _ in "MW")
-        bodies[name] = Body(np.array(positions(frame)[member.start]), axes, strong, weak)
+        strong, weak = (
+            Bar(name, member, 0j, 1 + 0j, length[name], joints_of(member, axis), [], [], released(member, along))
+            for axis, along in (("strong", "axial"), ("weak", "torque"))
+        )
+        bodies[name] = Body(np.array(place[member.start]), axes, strong, weak)
 
     for load, factor in factored_loads(frame, combination):
         if load.imposed or not factor:
@@ -57,13 +61,15 @@ def space_bodies(frame: Frame, combination: str | None) -> tuple[dict[str, Body]
             continue
         (along, up, aside), (torque, about_y, about_z) = (vectors @ axes.T).tolist()
         if not 0 < load.at < strong.length:  # it acts on the joint, but a pin cannot pass a bending couple on
-            pinned = not strong.joints[load.at > 0]
-            vectors[1] = torque * axes[0] if pinned else vectors[1]
-            on_joints.append(
-                JointLoad(strong.member.end if load.at else strong.member.start, vectors.ravel(), load.constant)
-            )
+            end = load.at > 0
+            passed = np.array([torque, about_y if weak.joints[end] else 0, about_z if strong.joints[end] else 0])
+            if not (weak.joints[end] and strong.joints[end]):
+                vectors[1] = passed @ axes
+            node = strong.member.end if end else strong.member.start
+            on_joints.append(JointLoad(node, vectors.ravel(), load.constant))
             along = up = aside = torque = 0.0
-            if not pinned:
+            about_y, about_z = about_y - passed[1], about_z - passed[2]
+            if weak.joints[end] and strong.joints[end]:
                 continue
         strong.points.append(Point(load.at, complex(along, up), about_z, load.constant))
         weak.points.append(Point(load.at, complex(torque, aside), -about_y, load.constant))

@@ -15,6 +15,7 @@ from limitlp.proof import summary
 from limitlp.proof.claim import ROUND_OFF, Claim, ClaimedForces, SavedClaim
 from limitlp.proof.lower import walk
 from limitlp.proof.space.bodies import Body, JointLoad, in_own_axes
+from limitlp.proof.space.floors import taken_by_floors
 from limitlp.proof.space.stretches import Diagrams, beyond_yield
 from limitlp.sections.outline import Array
 
@@ -63,14 +64,21 @@ def lower_bound_faults(
     # Large forces bring round-off, but can never excuse more than a millionth of the loads.
     largest = largest or min(carried, at_supports)
     slack = (ROUND_OFF * largest + min(1e-13 * carried, 1e-6 * largest)) * arms
-    for node in frame.nodes:
-        support = frame.supports.get(node, ())
-        own_axes = (in_own_axes(frame, support, row) for row in (left[node], claim.reactions.get(node, [0] * 6)))
-        for direction, rest, given, allowed in zip(SPACE_DIRECTIONS, *own_axes, slack):
+    for node, reaction in claim.reactions.items():
+        support = frame.supports[node]
+        for direction, given in zip(SPACE_DIRECTIONS, in_own_axes(frame, support, reaction)):
             if given and direction not in support:
                 yield f"node {node} has a reaction in {direction}, where it has no support"
-            elif not abs(rest + given) <= allowed + ROUND_OFF * abs(given):
-                yield f"node {node} is out of equilibrium in {direction} by {rest + given:.3g}"
+        left[node] += reaction
+    yield from taken_by_floors(frame, left, slack)
+    for node, rest in left.items():
+        allowed = slack + ROUND_OFF * abs(np.array(claim.reactions[node])) if node in claim.reactions else slack
+        if not (balanced := abs(rest) <= allowed).all():
+            way = int(balanced.argmin())
+            yield f"node {node} is out of equilibrium in {SPACE_DIRECTIONS[way]} by {rest[way]:.3g}"
+    for name, body in bodies.items():
+        if any(body.strong.slides + body.weak.slides) and not _releases_hold(body, diagrams[name], slack):
+            yield f"member {name} has an axial force or a torque at an end that is released"
 
     for hinge in claim.hinges:
         own = diagrams[hinge.member]
@@ -84,8 +92,18 @@ def lower_bound_faults(
 
 
 def _joints_hold(body: Body, ends: Any, share: float, nil: float) -> bool:
-    moments = (ends.moment_start, ends.moment_weak_start), (ends.moment_end, ends.moment_weak_end)
-    return all(max(map(abs, both)) <= share * joint + nil for both, joint in zip(moments, body.strong.joints))
+    moments = ends.moment_start, ends.moment_end, ends.moment_weak_start, ends.moment_weak_end
+    return all(
+        abs(moment) <= share * joint + nil for moment, joint in zip(moments, body.strong.joints + body.weak.joints)
+    )
+
+
+def _releases_hold(body: Body, diagrams: Diagrams, slack: Array) -> bool:
+    for bar, first, last, allowed in zip((body.strong, body.weak), diagrams[0], diagrams[-1], slack[[0, 3]]):
+        at_ends = first.forces(0).real, last.forces(last.end - last.start).real
+        if any(slides and not abs(force) <= allowed for slides, force in zip(bar.slides, at_ends)):
+            return False
+    return True
 
 
 def summary_faults(frame: Frame, bodies: dict[str, Body], claim: SavedClaim) -> Iterator[str]:

@@ -57,6 +57,7 @@ def are_safe(run: Run, at: Array, forces: Array, nil: Array) -> Array:
     plain = ((strengths > 0) | (abs(forces) <= nil)).all(axis=1) & (
         -forces[:, 0] <= max(run.compression_limit(), nil[0])
     )
+    plain &= forces[:, 0] <= max(run.tension_limit(), nil[0])
     return plain & (usage_of(run, at, forces / np.where(strengths > 0, strengths, np.inf)) <= 1)
 
 
@@ -85,6 +86,8 @@ def plastic_work(run: Run | None, at: float, flow: Array, joint: float) -> float
         ways += [(flow * [1, 0, 0, 1], joint * bending)]
     if run and squeezed and run.compression_limit() < math.inf:
         ways += [(rest * [0, 1, 1, 1], work + run.compression_limit() * squeezed) for rest, work in ways]
+    if run and flow[0] > 0 and not run.tension_limit():
+        ways += [(rest * [0, 1, 1, 1], work) for rest, work in ways]
     return min(work + _on_surface(run, at, rest) for rest, work in ways)
 
 

@@ -14,6 +14,7 @@ from limitlp.model.members.solids import runs_of
 from limitlp.model.parts import SPACE_DIRECTIONS
 from limitlp.proof.claim import ROUND_OFF, Claim
 from limitlp.proof.space.bodies import Body, JointLoad, in_own_axes
+from limitlp.proof.space.floors import distorted_floors
 from limitlp.proof.space.surface import plastic_work
 from limitlp.proof.surface import is_rigid_at
 from limitlp.proof.upper import is_misplaced, span_work
@@ -39,6 +40,9 @@ def upper_bound(
     ]
     longest, travel = max(lengths(frame).values()), max(math.hypot(*row[:3]) for row in claim.mechanism.values())
     size = max((abs(_flow(hinge) / [longest, 1, 1, 1]).max() for hinge in claim.hinges), default=0)
+    faults += distorted_floors(
+        frame, claim.mechanism, (ROUND_OFF * size + 1e-14 * travel / longest) * np.repeat([longest, 1], 3)
+    )
     hinges_in = defaultdict(list)
     for hinge in claim.hinges:
         hinges_in[hinge.member].append(hinge)
@@ -50,7 +54,8 @@ def upper_bound(
     for (name, body), number in zip(bodies.items(), which):
         bar, hinges, run = body.strong, hinges_in.get(name, ()), runs[number]
         for hinge in hinges:
-            joint = bar.joints[hinge.at > 0] if hinge.at in (0, bar.length) else math.inf
+            at_end = hinge.at in (0, bar.length)
+            joint = max(bar.joints[hinge.at > 0], body.weak.joints[hinge.at > 0]) if at_end else math.inf
             rigid = is_rigid_at(bar.member, bar.length, hinge.at)
             internal += plastic_work(None if rigid else run, hinge.at, _flow(hinge), joint or math.inf)
             miss = math.dist(body.origin + hinge.at * body.axes[0], (hinge.x, hinge.y, hinge.z))
@@ -75,14 +80,15 @@ def upper_bound(
         )
         for own, along, across, turns, kinks, per_stretch, is_stiff in planes:
             slope = (across[1] - across[0]) / bar.length - sum(k.rotation * (1 - k.at / bar.length) for k in kinks)
+            stretch = along[1] - along[0] - sum(k.extension for k in kinks)
             misfit = max(
-                abs(along[1] - along[0] - sum(k.extension for k in kinks)) * per_stretch,
-                abs(slope - turns[0]) if bar.joints[0] and is_stiff else 0,
-                abs(slope + sum(k.rotation for k in kinks) - turns[1]) if bar.joints[1] and is_stiff else 0,
+                0 if any(own.slides) else abs(stretch) * per_stretch,
+                abs(slope - turns[0]) if own.joints[0] and is_stiff else 0,
+                abs(slope + sum(k.rotation for k in kinks) - turns[1]) if own.joints[1] and is_stiff else 0,
             )
             if not misfit <= ROUND_OFF * size + 1e-14 * travel / bar.length:
                 faults.append(f"the mechanism bends, twists or stretches member {name} where it has no hinge")
-            for constant, work in span_work(own, complex(along[0], across[0]), slope, kinks):
+            for constant, work in span_work(own, complex(along[0] + stretch * own.slides[0], across[0]), slope, kinks):
                 external[constant] += work
     if not external[0] > 0:
         return math.inf, [*faults, "the loads do no work on the mechanism"]
