@@ -16,7 +16,17 @@ from typing import Any
 import numpy as np
 
 from limitlp.mechanics.arrays import Array, Sparse, summed, times
-from limitlp.mechanics.components import ALONG, AXIAL, BENDING, IN_SPACE, OF_BASIC_FORCE, RELEASE_NAMES, TORQUE, WEAK
+from limitlp.mechanics.components import (
+    ALONG,
+    AXIAL,
+    BENDING,
+    IN_SPACE,
+    OF_BASIC_FORCE,
+    RELEASE_NAMES,
+    TORQUE,
+    WEAK,
+    work,
+)
 from limitlp.mechanics.freedoms import Freedoms, numbered
 from limitlp.mechanics.rigid_floor import RigidFloor
 from limitlp.model.description import Description, directions, lengths, once_per_frame, positions, properties, vertical
@@ -175,8 +185,13 @@ class Structure:
         twin = np.where(pair[joint], np.bincount(joint, ends)[joint].astype(int) - ends, -1)
         about = np.repeat(self.strong_axis, 2, axis=0)
         free = (abs(about) * self.restrained()[self.ends.ravel()]).max(axis=1) < SQUARE
+        free &= ~self._twists_a_pinned_member(about)
         free &= ~self.released.any(axis=2).ravel() & ~self.released.any(axis=2).ravel()[twin]
         return np.where(free & (abs((about * about[twin]).sum(axis=1)) > 1 - SQUARE), twin, -1)
+
+    def _twists_a_pinned_member(self, about: Array) -> Array:
+        """For each end, whether turning its joint `about` this axis would twist a member that is pinned there."""
+        return np.zeros(len(about), bool)
 
     def restrained(self) -> Array:
         """(nodes, directions): where a node cannot move by itself."""
@@ -266,6 +281,12 @@ class SpaceStructure(Structure):
         carries[:, OF_BASIC_FORCE == WEAK] &= ((self.per_member("Mp_weak") > 0) & ~self.in_slab)[:, None]
         carries[:, AXIAL] &= ~self.in_slab
         return carries
+
+    def _twists_a_pinned_member(self, about: Array) -> Array:
+        member, end = np.nonzero(self.pinned & self.carries[:, OF_BASIC_FORCE == TORQUE])
+        axes = self.local[member, 1, ALONG_MEMBER]
+        twisting = summed(self.ends[member, end], axes[:, :, None] * axes[:, None, :], len(self.nodes))
+        return work(about, times(twisting[self.ends.ravel()], about)) > SQUARE
 
     def _in_slab(self) -> Array:
         beams = beams_in_slabs(self.frame)

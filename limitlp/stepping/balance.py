@@ -17,6 +17,8 @@ from limitlp.mechanics.components import AXIAL
 BALANCED, FITTED = 1e-9, 1e-6
 # Where hinges all but tie, Newton's method stops gaining. An error that it cannot halve is accepted up to here.
 FLOOR = 1e-6
+# The share by which a state may pass yield. A peak that comes into a span may do so by a third of this.
+MOST_OVERSHOOT = 3e-3
 LAST_DIGITS = 1e-14  # the share of a number that round-off leaves in doubt
 MOST_ITERATIONS, MOST_SETBACKS, MOST_SEARCHES = 20, 5, 5
 # Holds what is loose but unloaded, beside a typical member's stiffness; and keeps it from seeming unstable.
@@ -75,6 +77,11 @@ class Iterate(Generic[State]):
         noise = frame.noise * abs(self.position[: frame.free]).max(initial=0)
         worst = max(abs(self.unbalanced / frame.force_unit).max(initial=0), abs(self.gap).max() / frame.beams.turn_unit)
         return float(max(worst - noise, 0))
+
+    @cached_property
+    def is_sound(self) -> bool:
+        """Whether it is in equilibrium and within yield, as every state on a path must be."""
+        return self.error <= FLOOR and self.frame.members.overshoot(self.state, self.factor) <= MOST_OVERSHOOT
 
     @cached_property
     def blocks(self) -> Array:

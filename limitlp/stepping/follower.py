@@ -32,8 +32,6 @@ SHORTEST = 1e-7
 LEAST_SHARE = 0.02  # of its first length: a step that passes events is not shortened further, as the next way is surer
 MOST_TURN = 0.03  # radians in a step, in second order
 UNBOUNDED = 1e9
-# The share by which a state may pass yield. A peak that comes into a span may do so by a third of this.
-MOST_OVERSHOOT = 3e-3
 JOINTS_SHARE = 0.9  # of the plastic work: loads at the joints that do so much of it can control a step
 LEAST_MOVEMENT = 1e-3  # for each unit of length: the joints may stand still while a span yields
 LEAST_FLOW = 1e-6  # for each unit of length: less cannot control a step
@@ -120,7 +118,7 @@ class Follower(Generic[State]):
                 return
 
             end, heading, predicted = taken.end, self._heading(taken), taken.length * tangent
-            if end.error > FLOOR or frame.members.overshoot(end.state, end.factor) > MOST_OVERSHOOT:
+            if not end.is_sound:
                 log.info("the state at load factor %.9g is not both safe and in equilibrium", end.factor)
                 break
             is_short = end.factor < carried and size < MANY_TURNS
@@ -267,7 +265,7 @@ class Follower(Generic[State]):
             trial = trial and (
                 self._landed(start, tangent, trial) or (trial if trial.length < 2 * LEAPS[0] * size else None)
             )
-            if trial is None:
+            if trial is None or not trial.end.is_sound:  # a long step may leave a hinge behind its peak
                 length /= 4
                 if length < shortest:
                     break

@@ -10,8 +10,10 @@ import time
 import warnings
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import limitlp
+from tests.benchmarks.tally import counted, print_counts
 from tests.frames import building, frame, irregular
 
 GEOMETRIES = ("first-order", "p-delta", "stability", "large")
@@ -52,13 +54,15 @@ def main(count=2000, first=0):
     runs = [(seed, geometry) for seed in range(first, first + count) for geometry in GEOMETRIES]
     seeds, seconds = defaultdict(list), defaultdict(list)
     with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
-        for (seed, geometry), (word, spent) in zip(runs, pool.map(outcome, *zip(*runs), chunksize=4)):
+        outcomes, ways = zip(*pool.map(partial(counted, outcome), *zip(*runs), chunksize=4))
+        for (seed, geometry), (word, spent) in zip(runs, outcomes):
             seeds[geometry, word].append(seed)
             seconds[geometry, word].append(spent)
     for (geometry, word), own in sorted(seeds.items()):
         spent = seconds[geometry, word]
         slowest = f"mean {sum(spent) / len(own):.2f} s, most {max(spent):.1f} s ({own[spent.index(max(spent))]})"
         print(f"{geometry:12} {word:32} {len(own):5}  {slowest}  {own[:12] if word.isupper() else ''}")
+    print_counts(ways)
     return any(word.isupper() for _, word in seeds)
 
 

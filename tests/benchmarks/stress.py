@@ -3,17 +3,18 @@
 python -m tests.benchmarks.stress [COUNT [STEPPED]]
 """
 
-import logging
 import multiprocessing
 import signal
 import sys
 import warnings
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from itertools import repeat
 
 import limitlp
 from tests.benchmarks.paths import hung
+from tests.benchmarks.tally import counted, print_counts
 from tests.frames import frame
 from tests.hard_frames import KINDS, hard
 from tests.space_frames import AXIAL_OR_SYMMETRIC, space_building
@@ -49,25 +50,6 @@ def outcome(seed, stepped, build=hard):
         signal.alarm(0)
 
 
-class Tally(logging.Handler):
-    """Counts the routes that proved a collapse load, and the ways in which steps set out."""
-
-    def __init__(self):
-        super().__init__()
-        self.counts = Counter()
-
-    def emit(self, record):
-        if record.msg.startswith(("route %s, attempt", "step %s, attempt")):
-            self.counts[f"{record.msg.split()[0]} {record.args[0]}, attempt {record.args[1]}"] += 1
-
-
-def counted(*arguments):
-    logger, tally = logging.getLogger("limitlp"), Tally()
-    logger.setLevel(logging.DEBUG)
-    logger.handlers = [tally]
-    return outcome(*arguments), tally.counts
-
-
 def some_space_frame(seed):
     """A building; or for a negative seed a hanger, a truss, a symmetric frame or a frame of angles."""
     if seed >= 0:
@@ -77,10 +59,14 @@ def some_space_frame(seed):
 
 def main(count=5000, stepped=300):
     with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
-        outcomes, ways = zip(*pool.map(counted, range(count), (seed < stepped for seed in range(count)), chunksize=10))
+        outcomes, ways = zip(
+            *pool.map(partial(counted, outcome), range(count), (seed < stepped for seed in range(count)), chunksize=10)
+        )
         space_seeds = range(-(count // 100), count // 20)
         are_stepped = (seed < stepped // 15 for seed in space_seeds)
-        in_space, more_ways = zip(*pool.map(counted, space_seeds, are_stepped, repeat(some_space_frame)))
+        in_space, more_ways = zip(
+            *pool.map(partial(counted, outcome), space_seeds, are_stepped, repeat(some_space_frame))
+        )
     for (kind, what), times in sorted(
         Counter((KINDS[seed % len(KINDS)].__name__, o) for seed, o in enumerate(outcomes)).items()
     ):
@@ -89,8 +75,7 @@ def main(count=5000, stepped=300):
     for what, times in Counter(in_space).items():
         own = [seed for seed, each in zip(space_seeds, in_space) if each == what]
         print(f"{'space frames':20} {what:45} {times:5}  {'' if what in ('proved', 'proved and stepped') else own[:6]}")
-    for way, times in sorted(sum(ways + more_ways, Counter()).items()):
-        print(f"{way:66} {times:5}")
+    print_counts(ways + more_ways)
     return any(what.split(":")[0].isupper() for what in outcomes + in_space)
 
 

@@ -26,7 +26,8 @@ SLACK_USAGE = 1e4  # a usage so great is that of a strength of zero, which has n
 # A new facet takes an old one's place if it is this near to it: in s; and in angle on a curved surface, or a flat one.
 SAME_PEAK, SAME_CURVE, SAME_SIDE = 0.2, 0.03, 1e-6
 STRAIGHT = 1e-3  # in usage per s²: a blunter peak cannot be followed
-NUDGE = 1e-4  # in s, for rates by differences
+# In s, for rates by differences: of the forces, and of a taper's usage, which is known less exactly.
+NUDGE, TAPER_NUDGE = 1e-4, 2e-3
 
 
 class Touching:
@@ -124,6 +125,13 @@ class Touching:
         turn = times(curvature, onwards)
         bend = (normal * (2 * forces - ahead - behind)).sum(axis=1) / NUDGE**2 - (turn * onwards).sum(axis=1)
         tilt = times((rates(own.s + NUDGE) - rates(own.s - NUDGE)).mT, normal) / (2 * NUDGE) + times(here.mT, turn)
+        tapers = np.flatnonzero(self.strength.varying.tapers[own.piece] & (abs(own.s) < 1 - TAPER_NUDGE))
+        if len(tapers):  # the surface itself changes along these, so the rates are found by differences
+            at = own.s[tapers] + TAPER_NUDGE * np.array([[-1], [0], [1]])
+            facets, usage = self.strength.facets_at(diagrams, np.tile(own.piece[tapers], 3), at.ravel())
+            (before, _, after), usage = facets.normal.reshape(3, -1, IN_SPACE), usage.reshape(3, -1)
+            bend[tapers] = (2 * usage[1] - usage[0] - usage[2]) / TAPER_NUDGE**2
+            tilt[tapers] += times(here[tapers].mT, (after - before) / (2 * TAPER_NUDGE) - turn[tapers])
         travels = (abs(own.s) < 1) & (bend > STRAIGHT)
         second += tilt[:, :, None] * tilt[:, None, :] / np.where(travels, bend, np.inf)[:, None, None]
 
