@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import dataclasses
 import logging
-from collections.abc import Collection, Iterator
+import math
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from limitlp.analyses.combinations import worst_of
+from limitlp.analyses.governing import Search, can_be_bounded
 from limitlp.analyses.proved_forces import ProvedForces, relaxed
 from limitlp.checks.members import Loaded
 from limitlp.drawing.blocks import Block, Headline, down, number, up
 from limitlp.errors import InputError, NoCollapseError, chosen, listed
+from limitlp.limit.at_least import factor_table, outermost
 from limitlp.limit.bounds import Bounds, Restart
 from limitlp.limit.by_cones import carried
 from limitlp.limit.choice import needs_cones, quickest_method
@@ -72,12 +75,18 @@ class CollapseResult(WorstOfAll):
     method: str
     mechanism: Named[Triple] = field(repr=False)
     other_combinations: Named[CollapseResult] = field(repr=False, default_factory=Named)
+    at_least: Named[float] = field(repr=False, default_factory=Named)  # for combinations that were not solved
     trains: tuple[TrainPosition, ...] = field(repr=False, default=())
     model: str = field(repr=False)
     format: int = field(repr=False, default=RESULT_FORMAT)
     _statics: Statics = field(repr=False, compare=False)
     _bounds: Bounds = field(repr=False, compare=False)
     _forces: ProvedForces = field(repr=False, compare=False)
+    _search: Search[CollapseResult] | None = field(repr=False, compare=False, default=None)
+
+    @property
+    def _safe_field(self) -> Field:
+        return self._bounds.safe
 
     @property
     def hinges(self) -> tuple[Hinge, ...]:
@@ -124,6 +133,11 @@ class CollapseResult(WorstOfAll):
             axles = listed(f"{member} at {number(at)}" for member, at in each.axles)
             yield f"Train {each.train + 1} is worst with its axle{'s' * (len(each.axles) > 1)} on {axles}."
         yield from self._combination_table("load factor")
+        if self.at_least:
+            yield (
+                f"The other {len(self.at_least)} combinations are proved to carry at least "
+                f"{down(min(self.at_least.values()))}. `--every` solves them too."
+            )
         yield hinge_table(self._frame, self.hinges, "Hinges (rotations are relative)")
         yield FIRST_ORDER + WARPING * self._frame.in_space
 
@@ -142,25 +156,54 @@ def collapse(
     method: str | None = None,
     combination: str | None = None,
     start: CollapseResult | None = None,
+    every: bool = False,
+    progress: Callable[[str], None] | None = None,
 ) -> CollapseResult:
     """Find the load factor at which the frame collapses, by first-order rigid-plastic theory.
 
     Every combination is run unless one is named, and the lowest governs. With no `method`, the quicker of
     "static" and "conic" is used. `start`, a result for the same frame with other strengths or loads, lets the
     static method begin from that solution.
+
+    Of a code's combinations, only enough are solved to prove which governs, unless `every` is true. The rest have a
+    proved lower bound in `at_least`.
     """
     method = None if method is None else chosen(method, METHODS, "method")
     if method == "mechanisms":
         require_plane(frame, "combining mechanisms", "Use another method.", "method")
 
+    if combination is None and not every and can_be_bounded(frame):
+        return remembered(frame, (Search, method), lambda: _governing(frame, method, progress))
+
     def from_the_last(name: str | None) -> CollapseResult:
         nonlocal start
+        if progress and name is not None:
+            progress(f"solving {name}")
         start = _solved_once(frame, name, method, start)
         return start
 
     worst = worst_of(frame, combination, from_the_last, lambda result: result.load_factor)
     return dataclasses.replace(
         worst, other_combinations=Named((str(other.combination), other) for other in worst._others)
+    )
+
+
+def _governing(frame: Frame, method: str | None, progress: Callable[[str], None] | None) -> CollapseResult:
+    search = Search(frame, lambda name: _solved_once(frame, name, method, None), progress)
+    results = {name: search.results[name] for name in frame.combinations if name in search.results}
+    if not results:
+        return collapse(frame, method=method, every=True)  # which says why
+    worst = min(results.values(), key=lambda result: result.load_factor)
+    others = {name: result for name, result in results.items() if result is not worst}
+    factors = {name: result.load_factor for name, result in results.items()}
+    return dataclasses.replace(
+        worst,
+        combinations=Named(factors | dict.fromkeys(search.never_failing, math.inf)),
+        other_combinations=Named(others),
+        at_least=Named(search.at_least()),
+        _others=tuple(others.values()),
+        _whole=frame,
+        _search=search,
     )
 
 
@@ -258,8 +301,22 @@ def cautions_at(result: CollapseResult, load_factor: float, but: Collection[str 
         hinges = each._bounds.motion.hinges if share > NEAR_COLLAPSE else Yielding.none()
         state = Loaded(statics.structure, statics.pieces, diagrams, hinges)
         yield from first_order_cautions(state, each.combination, min(load_factor, each.load_factor))
+    yield from _cautions_of_bounded(result, load_factor, but)
     for name in result._never_failing():
         yield from cautions_without_collapse(result._frame, name, load_factor)
+
+
+def _cautions_of_bounded(result: CollapseResult, load_factor: float, but: Collection[str | None]) -> Iterator[Caution]:
+    """A combination that is a blend of others has a blend of their forces, and so no caution that they lack."""
+    if result._search is None:
+        return
+    frame, names = result._frame, list(result._frame.combinations)
+    for name in (names[row] for row in outermost(factor_table(frame.combinations))):
+        if name in result.at_least and name not in but:
+            statics, factor = statics_of(frame, name, idle=True), min(load_factor, result.at_least[name])
+            diagrams = statics.diagrams(relaxed(statics, result._search.safe_field(name, factor), Yielding.none()))
+            state = Loaded(statics.structure, statics.pieces, diagrams, Yielding.none())
+            yield from first_order_cautions(state, name, factor)
 
 
 def cautions_without_collapse(frame: Frame, combination: str | None, load_factor: float) -> Iterator[Caution]:

@@ -322,7 +322,7 @@ def _from_catalogue(
 
 def _rechecked(sized: Frame, factor: float) -> dict[Any, CollapseResult]:
     try:
-        result = collapse(sized)
+        result = collapse(sized, every=True)
     except NoCollapseError:
         return {}
     if not result.reaches(factor):

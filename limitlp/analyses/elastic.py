@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -16,6 +17,8 @@ from limitlp.errors import ConstantLoadError, InputError, NoAnswerError, NoColla
 from limitlp.limit.rolling import standing
 from limitlp.mechanics.watch import Deformed
 from limitlp.model.frame import Frame
+from limitlp.model.loads.combining import service_combinations
+from limitlp.model.loads.one_case import under_one_case
 from limitlp.model.parts import Named
 from limitlp.results.base import Result
 from limitlp.results.cautions import deflected_cautions, not_checked
@@ -90,9 +93,23 @@ class ElasticResult(Result):
 
 
 def elastic(
-    frame: Frame, *, geometry: str = "first-order", factor: float = 1.0, combination: str | None = None
+    frame: Frame,
+    *,
+    geometry: str = "first-order",
+    factor: float = 1.0,
+    combination: str | None = None,
+    case: str | None = None,
 ) -> ElasticResult:
-    """Analyse the frame elastically at one load factor, and find the factor at which it first hinges."""
+    """Analyse the frame elastically at one load factor, and find the factor at which it first hinges.
+
+    `combination` may also be a service one. With `case`, that load case acts alone and unfactored.
+    """
+    if case is not None:
+        if combination is not None:
+            raise InputError("give a case or a combination, and not both.", "case")
+        frame, combination = under_one_case(frame, case), case
+    elif combination not in frame.combinations and combination in service_combinations(frame):
+        frame = dataclasses.replace(frame, combinations=service_combinations(frame), combination_rule=None)
     if not 0 <= factor < math.inf:
         raise InputError("give a load factor of zero or more.", "factor")
     sized = never_yielding_if_unsized(frame)

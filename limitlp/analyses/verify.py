@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from os import PathLike
@@ -9,7 +10,7 @@ from typing import Any
 
 from limitlp.analyses.collapse import collapse
 from limitlp.drawing.blocks import Block, Headline, Table, down, up
-from limitlp.errors import InputError, NoAnswerError, NoCollapseError
+from limitlp.errors import InputError, NoAnswerError, NoCollapseError, listed
 from limitlp.files.documents import parse_document
 from limitlp.files.text import read_text
 from limitlp.limit.resting import under_constant_loads
@@ -17,7 +18,7 @@ from limitlp.mechanics.statics import statics_of
 from limitlp.model.frame import Frame
 from limitlp.model.loads.acting import combination_names, placed_loads
 from limitlp.model.reading.format import check_format
-from limitlp.proof.claim import ROUND_OFF
+from limitlp.proof.claim import ROUND_OFF, number
 from limitlp.proof.verify import CURVED_GAP, recheck
 from limitlp.results.base import Result
 from limitlp.results.records import Caution, Plain
@@ -78,7 +79,11 @@ def _verdict(frame: Frame, data: Mapping[str, Any]) -> Verdict:
 
 def _uncovered(frame: Frame, load_factor: float, governing: str | None, data: Mapping[str, Any]) -> Iterator[str]:
     proved = {governing, *(data.get("other_combinations") or {})}
+    bounds = _claimed_bounds(data)
+    yield from _unproved_bounds(frame, load_factor, bounds)
     for name in combination_names(frame):
+        if name in bounds and name not in proved:
+            continue
         try:
             if name in proved and frame.trains:
                 least = collapse(frame, combination=name).upper_bound
@@ -96,3 +101,29 @@ def _uncovered(frame: Frame, load_factor: float, governing: str | None, data: Ma
             continue
         except NoAnswerError as error:
             yield f"{name}: {error.problem}" if name else error.problem
+
+
+def _claimed_bounds(data: Mapping[str, Any]) -> dict[str, float]:
+    try:
+        return {str(name): number(bound) for name, bound in (data.get("at_least") or {}).items()}
+    except (AttributeError, TypeError):
+        raise InputError("this must be a table of numbers. Save the result again.", "at_least") from None
+
+
+def _unproved_bounds(frame: Frame, load_factor: float, bounds: Mapping[str, float]) -> Iterator[str]:
+    """The file holds no forces for these, so each is proved afresh, from fields that the checker has passed."""
+    if strangers := bounds.keys() - frame.combinations.keys():
+        yield f"the result and the model do not have the same combinations: {listed(sorted(strangers))}"
+        return
+    try:
+        search = collapse(frame)._search if bounds else None
+        for name, bound in bounds.items():
+            if not bound >= load_factor:
+                yield f"the bound for {name} is below the collapse load factor, so it may govern"
+            elif not (search and search.bound_for(name) >= bound * (1 - ROUND_OFF)):
+                with contextlib.suppress(NoCollapseError):
+                    if not (solved := collapse(frame, combination=name)).reaches(bound):
+                        proved = down(solved.load_factor, 8)
+                        yield f"{name} is said to carry {up(bound, 8)}, but only {proved} is proved"
+    except NoAnswerError as error:
+        yield error.problem

@@ -43,6 +43,8 @@ Combination = Annotated[str | None, typer.Option(help="Default: the one that col
 Strict = Annotated[bool, typer.Option("--strict", help="Exit 1 if there is any caution.")]
 Each = Annotated[str | None, typer.Option("--combination", help="Default: all of them.", metavar="NAME")]
 Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Show each route, round and step on standard error.")]
+FloorView = Annotated[str | None, typer.Option("--floor", help="Plot only this floor, on plan.", metavar="NAME")]
+Gridline = Annotated[str | None, typer.Option("--gridline", help="Plot only this line, in elevation.", metavar="x=6")]
 SelfWeight = Annotated[bool, typer.Option("--self-weight", help="Add the members' own weight to the loads.")]
 
 
@@ -139,14 +141,23 @@ def read(model: Path, self_weight: bool = False) -> limitlp.Frame:
 
 
 def show(
-    result: Any, as_json: bool, plot: Path | None = None, all_rows: bool = False, output: Path | None = None
+    result: Any,
+    as_json: bool,
+    plot: Path | None = None,
+    all_rows: bool = False,
+    output: Path | None = None,
+    **view: str | None,
 ) -> None:
+    """`view` has the keywords of the result's `plot`."""
+    view = {key: value for key, value in view.items() if value is not None}
+    if view and not plot:
+        raise InputError("this chooses what is drawn. Add --plot FILE.", f"--{next(iter(view))}")
     if output:
         result.save(output)
     if plot:
         from limitlp.drawing.figures import as_bytes
 
-        write_atomically(plot, as_bytes(result.plot(), plot.suffix.lower()[1:]))
+        write_atomically(plot, as_bytes(result.plot(**view), plot.suffix.lower()[1:]))
     if as_json:
         print(json.dumps(result.to_dict(), allow_nan=False))
         return

@@ -12,6 +12,8 @@ from limitlp.cli.app import (
     AllRows,
     Combination,
     Each,
+    FloorView,
+    Gridline,
     Json,
     Model,
     Plot,
@@ -22,6 +24,7 @@ from limitlp.cli.app import (
     hold_to,
     read,
     show,
+    status_line,
 )
 from limitlp.drawing.blocks import down
 
@@ -34,18 +37,25 @@ def collapse(
     ] = None,
     require: Annotated[float | None, typer.Option(help="Exit 1 if the factor is lower.", metavar="FACTOR")] = None,
     combination: Each = None,
+    every: Annotated[
+        bool, typer.Option("--every", help="Solve all of a code's combinations, not just enough.")
+    ] = False,
     self_weight: SelfWeight = False,
     strict: Strict = False,
     as_json: Json = False,
     plot: Plot = None,
+    floor: FloorView = None,
+    gridline: Gridline = None,
     output: Saved = None,
     all_rows: AllRows = False,
 ) -> None:
     """Find the collapse load factor and its mechanism, with a proof."""
     if require is not None and not 0 <= require < math.inf:
         raise limitlp.InputError("give the load factor that the frame must reach, such as 1.7.", "--require")
-    result = limitlp.collapse(read(model, self_weight), method=method, combination=combination)
-    show(result, as_json, plot, all_rows, output)
+    frame = read(model, self_weight)
+    with status_line() as progress:
+        result = limitlp.collapse(frame, method=method, combination=combination, every=every, progress=progress)
+    show(result, as_json, plot, all_rows, output, floor=floor, gridline=gridline)
     if require is not None and not result.reaches(require):
         print(
             f"{model}: the load factor {down(result.load_factor, 8)} is below the required {require}.",

@@ -29,13 +29,16 @@ COMMENTS = {
     "members": 'Add pinned = ["start"] or ["end"] for an end that carries no moment.',
     "loads": "On a node: fx, fy, mz. On a member: at with fx, fy, mz; or wx, wy, wn per length.\n"
     "Downwards is negative. constant = true keeps a load out of the load factor.",
-    "combinations": "name = { case = factor }. The lowest load factor governs.",
+    "floors": 'A rigid slab over every node at its level. span = "x" makes its deck span one way.',
+    "cases": "What kind of action each load case is.",
+    "combinations": 'name = { case = factor }, or a code such as "EN 1990". The lowest load factor governs.',
 }
 IN_SPACE = {
     "nodes": "name = [x, y, z], with y up",
     "supports": '"fixed", "pinned", "roller", or a list of the directions held: "x", "y", "z", "rx", "ry", "rz"',
     "members": "A beam's web is upright, and a column's lies along x. web = [0, 0, 1] points one along z.",
     "loads": "On a node: fx, fy, fz, mx, my, mz. On a member: at with those; or wx, wy, wz, wn per length.\n"
+    "On a floor: pressure; or fx, fz, my.\n"
     "Downwards is negative. constant = true keeps a load out of the load factor.",
 }
 
@@ -119,13 +122,16 @@ def building(
     bases: Held = "fixed",
     column: Size = "HEB 300",
     beam: Size = "IPE 360",
-    gravity: Gravity = 25,
+    gravity: Annotated[
+        float | None, typer.Option(help="In kN/m on each beam of a bare frame, in place of floors.")
+    ] = None,
     wind: Annotated[float, typer.Option(help="At each floor of each windward column, in kN.")] = 15,
     output: Output = None,
 ) -> None:
-    """A regular space frame."""
-    sizes = {"span": span, "height": height, "bases": bases, "column": column, "beam": beam}
-    _start("building", output, storeys=storeys, bays=bays, bays_deep=bays_deep, gravity=gravity, wind=wind, **sizes)
+    """A braced building, with floors and the combinations of EN 1990."""
+    sizes = {"span": span, "height": height, "bases": bases, "column": column, "beam": beam, "wind": wind}
+    loads = {"floors": True} if gravity is None else {"gravity": gravity}
+    _start("building", output, storeys=storeys, bays=bays, bays_deep=bays_deep, **sizes, **loads)
 
 
 @command("new grillage --bays 4 --bays-deep 3 > deck.toml", new)

@@ -11,6 +11,8 @@ from limitlp.cli.app import (
     AllRows,
     Combination,
     Each,
+    FloorView,
+    Gridline,
     Json,
     Model,
     Plot,
@@ -36,16 +38,21 @@ def elastic(
     geometry: Geometry = "first-order",
     factor: Annotated[float, typer.Option(help="The load factor.", metavar="F")] = 1.0,
     combination: Combination = None,
+    case: Annotated[str | None, typer.Option(help="Run this load case alone, unfactored.", metavar="NAME")] = None,
     self_weight: SelfWeight = False,
     strict: Strict = False,
     as_json: Json = False,
     plot: Plot = None,
+    floor: FloorView = None,
+    gridline: Gridline = None,
     output: Saved = None,
     all_rows: AllRows = False,
 ) -> None:
     """Elastic forces and displacements, and the load at the first hinge."""
-    result = limitlp.elastic(read(model, self_weight), geometry=geometry, factor=factor, combination=combination)
-    show(result, as_json, plot, all_rows, output)
+    result = limitlp.elastic(
+        read(model, self_weight), geometry=geometry, factor=factor, combination=combination, case=case
+    )
+    show(result, as_json, plot, all_rows, output, floor=floor, gridline=gridline)
     hold_to(strict, result)
 
 
@@ -68,6 +75,8 @@ def pushover(
     strict: Strict = False,
     as_json: Json = False,
     plot: Plot = None,
+    floor: FloorView = None,
+    gridline: Gridline = None,
     output: Saved = None,
     all_rows: AllRows = False,
 ) -> None:
@@ -87,7 +96,7 @@ def pushover(
         )
     if csv:
         result.save_csv(csv)
-    show(result, as_json, plot, all_rows, output)
+    show(result, as_json, plot, all_rows, output, floor=floor, gridline=gridline)
     if result.stopped == "stalled" and not result.peak_reached:
         print(
             f"{model}: the path stalled before its peak. The frame carries at least the load shown.",
@@ -107,12 +116,14 @@ def buckling(
     strict: Strict = False,
     as_json: Json = False,
     plot: Plot = None,
+    floor: FloorView = None,
+    gridline: Gridline = None,
     output: Saved = None,
     all_rows: AllRows = False,
 ) -> None:
     """The elastic critical factor and its mode."""
     result = limitlp.buckling(read(model, self_weight), stages=stages, constant=constant, combination=combination)
-    show(result, as_json, plot, all_rows, output)
+    show(result, as_json, plot, all_rows, output, floor=floor, gridline=gridline)
     hold_to(strict, result)
 
 

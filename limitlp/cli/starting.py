@@ -10,6 +10,8 @@ import typer
 import limitlp
 from limitlp.cli.app import (
     AllRows,
+    FloorView,
+    Gridline,
     Json,
     Model,
     Plot,
@@ -27,11 +29,18 @@ from limitlp.model.frame import json_schema
 
 @command("check portal.toml --plot frame.png")
 def check(
-    model: Model, strict: Strict = False, as_json: Json = False, plot: Plot = None, all_rows: AllRows = False
+    model: Model,
+    strict: Strict = False,
+    as_json: Json = False,
+    plot: Plot = None,
+    floor: FloorView = None,
+    gridline: Gridline = None,
+    case: Annotated[str | None, typer.Option(help="Plot only this load case.", metavar="NAME")] = None,
+    all_rows: AllRows = False,
 ) -> None:
     """Read a model, and draw it, without analysing it."""
     result = limitlp.check(read(model))
-    show(result, as_json, plot, all_rows)
+    show(result, as_json, plot, all_rows, floor=floor, gridline=gridline, case=case)
     hold_to(strict, result)
 
 

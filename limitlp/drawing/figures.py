@@ -43,10 +43,12 @@ def as_bytes(figure: Figure, kind: str) -> bytes:
 
 
 def figure_of(outline: Outline, panels: Sequence[Panel], title: str = "") -> Figure:
-    width, height = np.ptp(outline.xy, axis=0)
+    width, height = outline.size
     aspect = float((height + 0.2 * width) / (width + 0.2 * height + 1e-300))
     across = max(min(7.5, 8.5 / aspect) if len(outline.members) > 40 or aspect < 0.5 else min(4.8, 6 / aspect), 3.2)
-    up = float(np.clip(across * aspect, 1.7, 9)) + 0.5
+    if outline.part:  # its names need room
+        across = min(11, 11 / aspect)
+    up = float(np.clip(across * aspect, 1.7, 11 if outline.part else 9)) + 0.5
     charts = [isinstance(panel, Chart) for panel in panels]
     columns = 1 if across > 6 else min(len(panels), 3 if across > 3.6 else 5)
     rows = math.ceil(len(panels) / columns)
@@ -57,6 +59,7 @@ def figure_of(outline: Outline, panels: Sequence[Panel], title: str = "") -> Fig
             [5.5 if chart else across for chart in charts[:columns]],
             [max(up, 3.8 * any(charts))] * rows,
         )
+    title = ", ".join(filter(None, [title, outline.part]))
     figure = Picture(figsize=(sum(widths), sum(heights) + 0.35 * bool(title)), layout="constrained", facecolor="white")
     grid = figure.add_gridspec(rows, columns, width_ratios=widths, height_ratios=heights)
     for index, panel in enumerate(panels):

@@ -18,7 +18,8 @@ Array = NDArray[Any]
 
 INK, FAINT, BLUE, RED, GREEN, AMBER = "#1f2933", "#c3c9d0", "#1f6fb2", "#c8372d", "#2b8a5e", "#c77700"
 # With more members than this, names and values would hide the frame.
-LABELLED, LABELLED_IN_SPACE = 40, 14
+LABELLED, LABELLED_IN_SPACE, LABELLED_IN_A_PART = 40, 14, 60
+NAMED_IN_A_PART = 250  # of a floor or an elevation
 _BACKING = {"boxstyle": "square,pad=0.05", "facecolor": "white", "edgecolor": "none", "alpha": 0.8}
 
 
@@ -41,6 +42,17 @@ class Outline:
     deepenings: Sequence[Array] = ()  # the polygons of haunches and tapers
     view: Array = field(default_factory=lambda: np.eye(2))  # from the model's coordinates to the page's
     glyphs: Sequence[Array] = ()  # in space: lines that show how each section is turned
+    part: str = ""  # what it shows, if not the whole frame. The nodes and members that it leaves out are at NaN.
+
+    @cached_property
+    def shown(self) -> Array:
+        """For each member, whether it is drawn."""
+        return np.isfinite(self.per_length[:, 0])
+
+    @cached_property
+    def size(self) -> Array:
+        """Its width and its height."""
+        return np.nanmax(self.xy, axis=0) - np.nanmin(self.xy, axis=0)
 
     def at(self, member: Any, distance: Any) -> Array:
         """On the page, for distances along members."""
@@ -95,9 +107,10 @@ class Sketch:
     def __init__(self, ax: Axes, outline: Outline, title: str = "", faint: bool = False) -> None:
         self.ax, self.outline = ax, outline
         self.small = len(outline.members) <= (LABELLED if len(outline.view) == 2 else LABELLED_IN_SPACE)
-        self.bay = float(np.median(outline.length))
-        self.extent = float(np.ptp(outline.xy, axis=0).max())
+        self.bay = float(np.median(outline.length[outline.shown]))
+        self.extent = float(outline.size.max())
         self.bay = max(self.bay, self.extent / 6 * self.small)
+        self.small = self.small or bool(outline.part and outline.shown.sum() <= LABELLED_IN_A_PART)
         self.weight = float(np.clip(12 * self.bay / self.extent, 0.6, 1.8))
         ax.set_aspect("equal", adjustable="datalim")
         ax.set_axis_off()
@@ -114,7 +127,7 @@ class Sketch:
                 PolyCollection(outline.deepenings, facecolors=FAINT + "88", edgecolors=colour, linewidths=0.4)
             )
         self._supports()
-        if len(outline.view) == 3:
+        if len(outline.view) == 3 and not outline.part:
             self._triad()
 
     def lines(self, lines: Any, colour: Any, weight: Any = 1.0, **style: Any) -> None:
@@ -125,6 +138,8 @@ class Sketch:
 
     def label(self, xy: Any, text: str, offset: Any = (0, 0), colour: str = INK, size: float = 8, **style: Any) -> None:
         """`offset` is a direction: the text stands clear of the point on that side."""
+        if not np.isfinite([*xy, *offset]).all():
+            return
         across, up = (int(np.sign(each)) if abs(each) > 0.4 else 0 for each in offset)
         align: dict[str, Any] = {
             "ha": ("center", "left", "right")[across],
@@ -147,6 +162,8 @@ class Sketch:
     def along(self, member: int, text: str, side: float, colour: str = INK, size: float = 8) -> None:
         """Text that runs beside a member's middle."""
         outline = self.outline
+        if not outline.shown[member]:
+            return
         angle = (np.degrees(np.arctan2(*outline.axis[member, ::-1])) + 89.9) % 180 - 89.9
         up = side * np.array([-np.sin(np.radians(angle)), np.cos(np.radians(angle))])
         middle = outline.xy[outline.ends[member]].mean(axis=0)
@@ -166,9 +183,9 @@ class Sketch:
 
     def _supports(self) -> None:
         outline = self.outline
-        for node in np.flatnonzero(outline.held.any(axis=1)).tolist():
+        for node in np.flatnonzero(outline.held.any(axis=1) & np.isfinite(outline.xy[:, 0])).tolist():
             (x, y, turn), (members, ends) = outline.held[node], np.nonzero(outline.ends == node)
-            inwards = (outline.axis[members] * np.where(ends, -1, 1)[:, None]).sum(axis=0)
+            inwards = np.nansum(outline.axis[members] * np.where(ends, -1, 1)[:, None], axis=0)
             sideways = (x and not y) or (x and turn and abs(inwards[0]) > 2 * abs(inwards[1]))
             angle = (-90 if inwards[0] > 0 else 90) if sideways else 180 * (inwards[1] < -0.7)
             angle *= len(outline.view) == 2
@@ -224,6 +241,10 @@ class Sketch:
 
     def names(self) -> None:
         outline = self.outline
+        if outline.part:  # a building's members are what people look for
+            for member, name in enumerate(outline.members if outline.shown.sum() <= NAMED_IN_A_PART else ()):
+                self.along(member, name, -1, "#4a5560", 7 if self.small else 5.5)
+            return
         for node, name in enumerate(outline.nodes if self.small else ()):
             outwards = 1 if outline.xy[node, 0] > outline.xy[:, 0].mean() else -1
             self.label(outline.xy[node], name, (outwards * (1 + outline.held[node].any()), 1), weight="bold")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import copy
 import dataclasses
 
 import numpy as np
@@ -12,8 +13,10 @@ from limitlp.limit.choice import closeness, needs_cones, suits_cones
 from limitlp.limit.cuts import refine
 from limitlp.limit.program import Program, Solution
 from limitlp.limit.static import StaticProgram
+from limitlp.limit.stations import NEAR_YIELD
+from limitlp.mechanics.loading import require_strength_for
 from limitlp.mechanics.motion import Motion, work_equation_factor
-from limitlp.mechanics.statics import SpaceStatics, Statics
+from limitlp.mechanics.statics import Field, SpaceStatics, Statics
 from limitlp.mechanics.yielding import Yielding
 
 # A load factor below this, in the frame's own units, is zero but for the solver's tolerance.
@@ -22,6 +25,7 @@ NO_LOAD = 1e-7
 ROUGH = 0.02
 # Clarabel cannot be relied on for more than this.
 CONIC_TOLERANCE = 1e-7
+ROUGH_SPARE = 1e-5  # of yield: with this much room the checker has no need to search closely
 
 
 def by_cones(
@@ -82,6 +86,22 @@ def _by_rounds_of_cones(statics: SpaceStatics, tolerance: float, greatest_factor
             solution = Solution.of(statics, field, single or motion, float(statics.peaks(field)[1].max()))
             return dataclasses.replace(solution, is_one_of_several=single is not None)
     raise NoAnswerError("the conic rounds did not bring the bounds together.")
+
+
+def rough_field(statics: Statics) -> Field:
+    """A safe field for a space frame with no constant loads, within a per cent or so of collapse, from one solve."""
+    from limitlp.limit.conic import balanced_field
+    from limitlp.limit.space_conic import first_field
+
+    assert isinstance(statics, SpaceStatics)
+    require_strength_for(statics.structure, statics.pieces, statics.variable)
+    field = balanced_field(statics, first_field(statics))
+    if field.load_factor < NO_LOAD * statics.factor_unit:
+        raise NoAnswerError("the frame carries no load.")
+    survey = copy.copy(statics.strength)
+    survey.rough_below = NEAR_YIELD
+    share = 1 / (max(float(survey.peaks(statics.diagrams(field))[1].max()), 1) + ROUGH_SPARE)
+    return Field(share * field.load_factor, share * field.forces)
 
 
 def carried(statics: Statics, needed: float, greatest_factor: float) -> Solution:

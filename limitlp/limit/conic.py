@@ -14,13 +14,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from limitlp.limit.cubics import DOUBT, STEPS, Cubics
-from limitlp.mechanics.arrays import Array, Columns, distinct_places, least_squares
+from limitlp.mechanics.arrays import Array, Columns, distinct_places, least_squares_by
 from limitlp.mechanics.components import in_plane
 from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.polynomials import slope, value
 from limitlp.mechanics.statics import Checks, Field, Statics
 from limitlp.mechanics.strength import Layer
 from limitlp.mechanics.yielding import Yielding
+from limitlp.model.description import remembered
 from limitlp.solvers.cones import Affine, ConeProgram, Optimum
 
 log = logging.getLogger(__name__)
@@ -237,5 +238,8 @@ def balanced_field(statics: Statics, field: Field) -> Field:
     equations, carries = statics.equilibrium(), statics.structure.carries.ravel()
     unknowns = np.append(field.forces / statics.force_unit, field.load_factor / statics.factor_unit)
     adjusted, unknowns = np.append(carries, False), unknowns * np.append(carries, True)
-    unknowns[adjusted] += least_squares(equations.matrix[:, adjusted], equations.upper - equations.matrix @ unknowns)
+    # The basic forces' columns are the same under any loads, so one factorisation serves every combination.
+    key = balanced_field, statics.force_unit.tobytes()
+    solve = remembered(statics.structure.frame, key, lambda: least_squares_by(equations.matrix[:, adjusted]))
+    unknowns[adjusted] += solve(equations.upper - equations.matrix @ unknowns)
     return statics.field(unknowns)

@@ -17,6 +17,7 @@ import numpy as np
 
 from limitlp.limit.conic import GAIN
 from limitlp.limit.cubics import DOUBT, STEPS, Cubics
+from limitlp.limit.slab_beams import SlabBeams
 from limitlp.limit.stations import (
     MOST_KEPT,
     NEAR_HINGE,
@@ -58,6 +59,13 @@ class Round:
     limited: Yielding
 
 
+def first_field(statics: SpaceStatics) -> Field:
+    """The forces of a first round, solved only roughly."""
+    statement = _Statement(statics, first_stations(statics), np.inf, between=True)
+    optimum = statement.program.maximise(GAIN * statics.load_factor(), roughly=True)
+    return statics.field(optimum.unknowns[: statics.force_unit.size + 1])
+
+
 def rounds(statics: SpaceStatics, greatest_factor: float) -> Iterator[Round]:
     """Ever closer answers, of which the caller takes the first that will do."""
     stations, survey = first_stations(statics), copy.copy(statics.strength)
@@ -72,9 +80,11 @@ def rounds(statics: SpaceStatics, greatest_factor: float) -> Iterator[Round]:
         )
         flows = _joined(*statement.flows(optimum))
         log.debug("conic round %d: load factor %.9g, usage %.9g", count + 1, field.load_factor, usage.max())
-        yield Round(field, float(usage.max()), movement, flows, statement.limited(optimum))
+        in_slabs = statement.slab_beams.flows(optimum) if statement.slab_beams else Yielding.none()
+        yield Round(field, float(usage.max()), movement, flows + in_slabs, statement.limited(optimum))
 
-        guarded, inside = statement.guarded, abs(peaks.s) < 1
+        guarded = statement.guarded
+        inside = (abs(peaks.s) < 1) & ~statics.structure.in_slab[statics.pieces.member[peaks.piece]]
         sizes = flows.sizes(statics.structure)
         turning = flows[(sizes > SLIGHT * sizes.max()) & (abs(flows.s) < 1) & guarded[flows.piece]]
         wanted = peaks[inside & (usage > np.where(guarded[peaks.piece], NEAR_HINGE, 1))]
@@ -109,15 +119,18 @@ class _Statement:
 
         count = statics.force_unit.size
         every = Affine(np.arange(count + 1)[:, None], np.ones((count + 1, 1)), np.zeros(count + 1))
-        self.program.zero(every[:count][~statics.structure.carries.ravel()])
+        self.program.leave_out(np.flatnonzero(~statics.structure.carries))
         self.program.not_negative(every[count:])
         if np.isfinite(greatest_factor):
             self.program.not_negative(greatest_factor / statics.factor_unit - every[count:])
         self._limit_plainly(box, every)
         self._spans: list[tuple[Array, int, Array, Cubics]] = []
         self.guarded = np.zeros(len(statics.pieces), bool)
+        in_slab = statics.structure.in_slab[statics.pieces.member[stations.piece]]
         for here, surface in statics.strength.surfaces(stations.piece, stations.s):
-            self._limit_to(surface, here)
+            if not in_slab[here[0]]:
+                self._limit_to(surface, here)
+        self.slab_beams = SlabBeams(statics, self.program) if in_slab.any() else None
 
     def _force(self, here: Array, force: int, weight: Array, onwards: Array | float = 0.0) -> Affine:
         facets = Facets(self.stations.piece[here], self.stations.s[here] + onwards, only(force, weight, IN_SPACE))

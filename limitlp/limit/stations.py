@@ -52,6 +52,7 @@ def _plain(piece: Array, s: Array) -> Stations:
 def first_stations(statics: SpaceStatics) -> Stations:
     every = np.flatnonzero(~statics.strength.varying.rigid)
     terms = (abs(statics.constant.table) + abs(statics.variable.table)).sum(axis=1)[every]
+    terms[statics.structure.in_slab[statics.pieces.member[every]]] = 0  # those are held all along in another way
     bowed = terms[:, 2] > 0
     uneven = (terms[:, 3] > 0) | statics.strength.varying.tapers[every]
     places = [(every, -1.0), (every, 1.0), (every[bowed & ~uneven], 0.0), (every[uneven], -0.4), (every[uneven], 0.4)]

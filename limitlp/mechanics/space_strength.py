@@ -39,7 +39,8 @@ class SpaceStrength(Strength):
         self.curved = np.array([run.rule in CURVED_RULES for run in self._runs])[self._run]
         self._compression = np.array([run.compression_limit() for run in self._runs])[self._run]
         self._tension = np.array([run.tension_limit() for run in self._runs])[self._run]
-        kinds = [_kind(run) for run in self._runs]
+        of_slabs = set(self._run[structure.in_slab].tolist())
+        kinds = [(number in of_slabs, _kind(run)) for number, run in enumerate(self._runs)]
         self._group = np.array([kinds.index(kind) for kind in kinds])
         self._named = np.concatenate([run.strengths(np.zeros(1)) for run in self._runs])
         self.rough_below = 0.0  # a usage below this need not be found exactly

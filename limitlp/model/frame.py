@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from limitlp.errors import InputError, suggestion, under_key
 from limitlp.files.writing import save_model
 from limitlp.model.description import Description
+from limitlp.model.loads.one_case import under_one_case
 from limitlp.model.parts import Named
 from limitlp.model.reading.cases import with_cases_matched, with_combinations_made
 from limitlp.model.reading.faults import refuse_faults
@@ -20,6 +21,7 @@ from limitlp.model.reading.format import FORMAT, FRAME_KEYS, SECTION, UNITS, che
 from limitlp.model.reading.likely_mistakes import probable_slips
 from limitlp.model.reading.readers import ByName, Record, is_list, read_under
 from limitlp.model.reading.supports import support_reader
+from limitlp.model.views import seen_from
 from limitlp.units import FORCE, LENGTH, Units, unit_size
 
 if TYPE_CHECKING:
@@ -65,11 +67,18 @@ class Frame(Description):
         else:
             save_model(self.to_dict(), path)
 
-    def plot(self, ax: Axes | None = None) -> Figure:
-        """Draw on `ax`, or on a new figure that needs no display, and return the figure."""
+    def plot(
+        self, ax: Axes | None = None, *, floor: str | None = None, gridline: str | None = None, case: str | None = None
+    ) -> Figure:
+        """Draw on `ax`, or on a new figure that needs no display, and return the figure.
+
+        It may show one `floor` on plan, or one `gridline` such as "x=6" in elevation; and only one load `case`.
+        """
         from limitlp.model.picture import frame_figure, model_panel
 
-        return frame_figure(self, [partial(model_panel, self)], ax)
+        frame = self if case is None else under_one_case(self, case)
+        with seen_from(frame, floor, gridline):
+            return frame_figure(frame, [partial(model_panel, frame)], ax)
 
     def _repr_png_(self) -> bytes:
         from limitlp.drawing.figures import as_bytes

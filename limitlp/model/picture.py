@@ -13,21 +13,33 @@ from matplotlib.figure import Figure
 from limitlp.drawing.blocks import number
 from limitlp.drawing.figures import Panel, figure_of
 from limitlp.drawing.sketch import AMBER, BLUE, GREEN, RED, Array, Outline, Sketch, axonometric
-from limitlp.model.description import Description, lengths, once_per_frame, positions, properties, vertical
-from limitlp.model.loads.acting import described, placed
+from limitlp.model.description import Description, lengths, once_per_frame, positions, properties, remembered, vertical
+from limitlp.model.floors.picture import draw_floor_loads, draw_panels
+from limitlp.model.loads.acting import described, from_floors, placed
 from limitlp.model.loads.trains import Stand, axle_loads
 from limitlp.model.members.axes import member_axes
 from limitlp.model.parts import ENDS, Load, Support
+from limitlp.model.views import View, current_view
 from limitlp.sections.forms import Plates
 
+MOST_GLYPHS = 200  # with more members, their cross-sections would hide the frame
 _AN_I = np.array([[[-1, 0], [1, 0]], [[1, -1], [1, 1]], [[-1, -1], [-1, 1]]]) / 2
 
 
-@once_per_frame
 def outline_of(frame: Description) -> Outline:
+    """From the current point of view."""
+    part = current_view.get()
+    return _outline(frame, part) if part else remembered(frame, Outline, lambda: _outline(frame, None))
+
+
+def _outline(frame: Description, part: View | None) -> Outline:
     index, members = {name: i for i, name in enumerate(frame.nodes)}, list(frame.members.values())
     points, view = np.array(list(positions(frame).values()), float), _view(frame)
     ends, axes = np.array([(index[member.start], index[member.end]) for member in members]), _axes(frame)
+    if part:
+        view = part.page
+        points[[name not in part.nodes for name in frame.nodes]] = np.nan
+        axes = np.where(np.isnan(points[ends]).any(axis=(1, 2))[:, None, None], np.nan, axes)
     special = {index[node]: support for node, support in frame.supports.items() if isinstance(support, Support)}
     held = {node: {_as_drawn(frame, way) for way in getattr(own, "held", own)} for node, own in frame.supports.items()}
     rigid_lengths, deepenings = [], []
@@ -61,7 +73,10 @@ def outline_of(frame: Description) -> Outline:
         rigid_lengths=rigid_lengths,
         deepenings=deepenings,
         view=view,
-        glyphs=[line @ view for line in _glyphs(frame, points[ends].mean(axis=1))] if frame.in_space else (),
+        glyphs=[line @ view for line in _glyphs(frame, points[ends].mean(axis=1))]
+        if frame.in_space and not part and len(members) <= MOST_GLYPHS
+        else (),
+        part=part.title if part else "",
     )
 
 
@@ -114,7 +129,11 @@ def model_panel(frame: Description, ax: Axes) -> None:
     sketch.pins()
     sketch.lines(sketch.outline.glyphs, BLUE, 0.6, zorder=5)
     sketch.names()
-    _draw_loads(sketch, frame)
+    part = current_view.get()
+    if part and part.floor:
+        draw_panels(sketch, frame, part.floor)
+    draw_floor_loads(sketch, frame, part)
+    _draw_loads(sketch, frame, on_plan=bool(part and part.floor))
     for load in frame.loads if sketch.small else ():
         text = described(load).rsplit(" at " if load.node else " on ", 1)[0]
         if load.imposed and load.member:
@@ -131,10 +150,13 @@ def model_panel(frame: Description, ax: Axes) -> None:
         sketch.along(member, name, -1, "#6b7580", 7)
 
 
-def _draw_loads(sketch: Sketch, frame: Description) -> None:
-    """Every load as written, unfactored. Constant loads are amber."""
+def _draw_loads(sketch: Sketch, frame: Description, on_plan: bool) -> None:
+    """Every load as written, unfactored. Constant loads are amber. An elevation also shows what floors pass on."""
     outline = sketch.outline
-    loads = [placed(frame, load) for load in frame.loads if not load.imposed]
+    given = [load for load in frame.loads if not load.imposed and load.floor is None]
+    if outline.part and not on_plan and len({load.case for load in frame.loads}) == 1:
+        given += [load for load in from_floors(frame) if load.member]
+    loads = [placed(frame, load) for load in given if _can_be_seen(sketch, frame, load)]
     pushes = [np.array([load.fx or 0, load.fy or 0, load.fz or 0])[: len(outline.view)] for load in loads]
     forces = [float(np.linalg.norm(push)) for push in pushes]
     spread = [abs(_intensities(sketch, frame, load)).max() if load.member else 0 for load in loads]
@@ -165,8 +187,8 @@ def _draw_loads(sketch: Sketch, frame: Description) -> None:
             along = np.linspace(0, 1, int(np.clip(9 * (last - first) / sketch.bay, 2, 16 if sketch.small else 5)) + 1)[
                 :, None
             ]
-            given = _intensities(sketch, frame, load)
-            ends = given @ outline.view
+            intensities = _intensities(sketch, frame, load)
+            ends = intensities @ outline.view
             vectors = (
                 (ends[0] + along * (ends[1] - ends[0]))
                 / intensity
@@ -184,7 +206,7 @@ def _draw_loads(sketch: Sketch, frame: Description) -> None:
             arrows[colour] += list(np.hstack([tips, vectors]))
             sketch.lines([tips - vectors], colour, 0.45)
             if sketch.small:
-                sizes = " to ".join(dict.fromkeys(number(size, 4) for size in np.linalg.norm(given, axis=1)))
+                sizes = " to ".join(dict.fromkeys(number(size, 4) for size in np.linalg.norm(intensities, axis=1)))
                 sketch.label((tips - vectors).mean(axis=0), sizes + case, -way, colour)
     for colour, rows in arrows.items():
         if rows:
@@ -199,6 +221,20 @@ def _draw_loads(sketch: Sketch, frame: Description) -> None:
             sketch.ax.quiver(*tips.T, *vectors.T, color=colour, pivot="tip", headwidth=4.5, zorder=5, **style)
             sketch.ax.update_datalim(tips - 1.3 * vectors)
     sketch.ax.autoscale_view()
+
+
+def _can_be_seen(sketch: Sketch, frame: Description, load: Load) -> bool:
+    """Whether it acts on what is drawn, and does not point straight at the viewer."""
+    outline = sketch.outline
+    if not outline.part:
+        return True
+    if load.member is None:
+        place = outline.xy[outline.nodes.index(load.node)]
+    else:
+        place = outline.per_length[outline.members.index(load.member)]
+    spread = _intensities(sketch, frame, load) if load.member else np.zeros((1, 3))
+    on_page = np.vstack([spread, [load.fx or 0, load.fy or 0, load.fz or 0]]) @ outline.view
+    return bool(np.isfinite(place).all() and (on_page.any() or load.mx or load.my or load.mz))
 
 
 def _intensities(sketch: Sketch, frame: Description, load: Load) -> Array:

@@ -116,14 +116,17 @@ def building(
     beam: Strength = "IPE 360",
     gravity: float = 25.0,
     wind: float = 15.0,
+    floors: bool = False,
 ) -> Frame:
-    """A regular space frame, with `gravity` per metre on every beam.
+    """A regular space frame, with `gravity` per metre on every beam; or with `floors`, a braced office.
 
     `wind` acts at each floor of each column in the windward face, along x or along z.
     """
     _positive(storeys=storeys, bays=bays, bays_deep=bays_deep, span=span, height=height)
     if 3 * storeys * (bays + 1) * (bays_deep + 1) > MOST_MEMBERS:
         raise InputError(f"this makes more than {MOST_MEMBERS:,} members. Ask for fewer.", "storeys")
+    if floors:
+        return _office(storeys, bays, bays_deep, span, height, bases, column, beam, wind)
     frame = _started(f"Building of {storeys} storeys and {bays} x {bays_deep} bays", True, column=column, beam=beam)
     for floor, i, k in product(range(storeys + 1), range(bays + 1), range(bays_deep + 1)):
         frame.node(node := f"N{floor}-{i}-{k}", i * span, floor * height, k * span)
@@ -141,6 +144,44 @@ def building(
     for way in "xz":
         frame.combination(f"storm {way}", {"dead": 1.2, f"wind {way}": 1.6})
     return frame.build()
+
+
+def _office(
+    storeys: int,
+    bays: int,
+    bays_deep: int,
+    span: float,
+    height: float,
+    bases: str,
+    column: Strength,
+    beam: Strength,
+    wind: float,
+) -> Frame:
+    """Moment frames along x, pin-ended beams and braced end walls along z, and slabs that span both ways."""
+    title, pinned = f"Braced building of {storeys} storeys and {bays} x {bays_deep} bays", ["start", "end"]
+    frame = _started(title, True, column=column, beam=beam, brace="SHS 140x140x8")
+    for floor, i, k in product(range(storeys + 1), range(bays + 1), range(bays_deep + 1)):
+        frame.node(node := f"N{floor}-{i}-{k}", i * span, floor * height, k * span)
+        if not floor:
+            frame.support(node, bases)
+            continue
+        frame.member(f"C{node[1:]}", f"N{floor - 1}-{i}-{k}", node, "column")
+        if i:
+            frame.member(f"X{node[1:]}", f"N{floor}-{i - 1}-{k}", node, "beam")
+        if k:
+            frame.member(f"Z{node[1:]}", f"N{floor}-{i}-{k - 1}", node, "beam", pinned=pinned)
+        if k == 1 and i in (0, bays):
+            frame.member(f"D{node[1:]}", f"N{floor - 1}-{i}-0", node, "brace", pinned=pinned)
+    for floor in range(1, storeys + 1):
+        name, is_roof = f"L{floor}", floor == storeys
+        frame.floor(name, level=floor * height).load(floor=name, pressure=-4.0, case="dead")
+        frame.load(floor=name, pressure=-0.8 if is_roof else -3.0, case="snow" if is_roof else "live")
+        frame.load(floor=name, fx=wind * (bays_deep + 1), case="wind_x").load(
+            floor=name, fz=wind * (bays + 1), case="wind_z"
+        )
+    frame.case("dead", "permanent").case("live", "office").case("snow", "snow")
+    model = frame.case("wind_x", "wind", reverses=True).case("wind_z", "wind", reverses=True).build().to_dict()
+    return Frame.from_dict(model | {"self_weight": {"case": "dead"}, "combinations": "EN 1990"})
 
 
 def grillage(

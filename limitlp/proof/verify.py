@@ -43,6 +43,13 @@ def prove(frame: Frame, claim: Claim, combination: str | None) -> tuple[float, l
     return max(upper, lower), faults
 
 
+def safety_faults(frame: Frame, claim: Claim, combination: str | None) -> list[str]:
+    """Every reason why the claimed forces do not show that the frame carries the load factor."""
+    if frame.in_space:
+        return list(space_lower.lower_bound_faults(frame, *space_bodies(frame, combination), claim))
+    return list(lower_bound_faults(frame, *free_bodies(frame, combination), claim))
+
+
 def recheck(frame: Frame, data: Mapping[str, Any]) -> tuple[SavedClaim, float, list[str]]:
     """What a saved result claims, its mechanism's own factor, and every reason to doubt it."""
     claim = read_claim(data, frame.in_space)

@@ -95,6 +95,10 @@ def _factors(result: CollapseResult, hinged: Peaks, spread: Peaks) -> Table:
         (name, down(factor, 4), *(peak(peaks, name) for peaks in columns.values()))
         for name, factor in sorted(result.combinations.items(), key=lambda pair: pair[1])
     ]
+    rows += [
+        (name, Formatted(f"≥ {down(bound, 4)}"), *(peak(peaks, name) for peaks in columns.values()))
+        for name, bound in sorted(result.at_least.items(), key=lambda pair: pair[1])
+    ]
     return Table("", ("combination", "collapse", *columns), rows)
 
 

@@ -75,12 +75,13 @@ def report(
     """
     if not time_limit > 0:
         raise InputError("give the seconds that the second-order paths may take, above zero.", "time_limit")
-    result = collapse(frame)
+    result = collapse(frame, progress=progress)
     others = sorted(result.other_combinations.values(), key=lambda proof: proof.load_factor)
     proofs = {proof.combination: proof for proof in (result, *others)}
 
     deadline = time.monotonic() + time_limit
-    hinged, spread = peaks_of(frame, [*proofs, *result._never_failing()], False, deadline, progress), Peaks()
+    names = [*proofs, *sorted(result.at_least, key=result.at_least.__getitem__), *result._never_failing()]
+    hinged, spread = peaks_of(frame, names, False, deadline, progress), Peaks()
     if hinged.factors and has_fibres(frame):
         spread = peaks_of(frame, sorted(hinged.factors, key=hinged.factors.__getitem__), True, deadline, progress)
     peak = None if hinged.left_out else hinged.lowest
@@ -91,6 +92,8 @@ def report(
     own = [caution for caution in hinged.cautions(frame) if caution.kind != "spread" or spread_peak is None]
     own = [without_advice(each) if each.kind in _FOLLOWED_UP else each for each in (*result._cautions(), *own)]
     own += [*of_ranges, *(Caution("not-checked", (), line) for line in spread.left_out)]
+    if frame.limits:
+        own.append(not_checked("Movement in service", "the report does not apply `limits`. Use `limitlp elastic`"))
     figures = (result.load_factor, hinged.lowest, spread.lowest, shaken)
     strength = min(figure for figure in figures if figure is not None)
     cautions = one_of_each([*model_cautions(frame), *own])

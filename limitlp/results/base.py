@@ -17,6 +17,7 @@ from limitlp.files.text import write_atomically
 from limitlp.model.description import directions
 from limitlp.model.frame import Frame
 from limitlp.model.parts import Named
+from limitlp.model.views import seen_from
 from limitlp.results.cautions import model_cautions, one_of_each, range_caution
 from limitlp.results.records import Caution, Plain
 
@@ -77,11 +78,15 @@ class Result(Plain):
     def __str__(self) -> str:
         return as_text(self)
 
-    def plot(self, ax: Axes | None = None) -> Figure:
-        """Draw on `ax`, or on a new figure that needs no display, and return the figure."""
+    def plot(self, ax: Axes | None = None, *, floor: str | None = None, gridline: str | None = None) -> Figure:
+        """Draw on `ax`, or on a new figure that needs no display, and return the figure.
+
+        It may show one `floor` on plan, or one `gridline` such as "x=6" in elevation.
+        """
         from limitlp.model.picture import frame_figure
 
-        return frame_figure(self._frame, list(self._panels()), ax)
+        with seen_from(self._frame, floor, gridline):
+            return frame_figure(self._frame, list(self._panels()), ax)
 
     def _repr_png_(self) -> bytes:
         from limitlp.drawing.figures import as_bytes

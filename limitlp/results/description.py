@@ -9,7 +9,9 @@ from typing import Any
 
 from limitlp.drawing.blocks import Block, Table
 from limitlp.errors import listed
-from limitlp.model.description import lengths, properties, tilts
+from limitlp.model.description import lengths, properties, tilts, vertical
+from limitlp.model.floors.levels import floor_nodes
+from limitlp.model.floors.panels import plan_of
 from limitlp.model.frame import Frame
 from limitlp.model.loads.acting import bent_members, described
 from limitlp.model.parts import Support
@@ -33,6 +35,17 @@ def overview(frame: Frame) -> str:
         + f" It leans by {listed(f'{each:g}' for each in tilts(frame) if each)}." * bool(frame.lean)
         + " Self-weight is added." * bool(frame.self_weight)
     )
+
+
+def floor_table(frame: Frame) -> Table:
+    """The area is given only for a floor that carries a pressure, since another need have no panels."""
+    pressed, rows = {load.floor for load in frame.loads if load.pressure is not None}, []
+    for name, floor in frame.floors.items():
+        nodes, panels = floor_nodes(frame)[name], plan_of(frame, name).panels if name in pressed else None
+        figures = (None, None) if panels is None else (len(panels), sum(panel.area for panel in panels))
+        level, spans = frame.nodes[nodes[0]][vertical(frame)], f"along {floor.span}" if floor.span else "both ways"
+        rows.append((name, level, len(nodes), *figures, spans, "yes" if floor.rigid else "no"))
+    return Table("Floors", ("name", "level", "nodes", "panels", "area", "spans", "rigid"), rows)
 
 
 def is_to_be_sized(frame: Frame, name: str) -> bool:
@@ -108,6 +121,8 @@ def model_tables(frame: Frame) -> Iterator[Block]:
         section = member.section + f" to {member.end_section}" * bool(member.end_section)
         members.append((name, member.start, member.end, section, lengths(frame)[name], ", ".join(joints)))
     yield Table("Members", ("name", "start", "end", "section", "length" + length, "connections and parts"), members)
+    if frame.floors:
+        yield floor_table(frame)
     loads = [(described(load), load.case, "constant" if load.constant else "grows") for load in frame.loads]
     for train in frame.trains:
         axles = "; ".join(

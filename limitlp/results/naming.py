@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -13,13 +14,14 @@ from limitlp.mechanics.components import ALONG, AXIAL, BENDING, MOMENT, OF_BASIC
 from limitlp.mechanics.diagrams import Diagrams, Pieces
 from limitlp.mechanics.polynomials import crest, slope, value
 from limitlp.mechanics.space_strength import strength_of
-from limitlp.mechanics.statics import Statics
+from limitlp.mechanics.statics import Field, Statics
 from limitlp.mechanics.structure import Structure
 from limitlp.mechanics.watch import Deformed
 from limitlp.mechanics.yielding import Yielding, end_numbers
 from limitlp.model.loads.acting import distance_along
 from limitlp.model.parts import Named
 from limitlp.model.reading.faults import require_on_member
+from limitlp.proof.claim import ClaimedForces, SavedClaim
 from limitlp.results.records import (
     Hinge,
     MemberForces,
@@ -98,6 +100,28 @@ def member_forces(
     worst[worst < NO_FORCE] = 0
     columns = np.insert(table + 0.0, 5, worst, axis=1).T.tolist()
     return Named(zip(structure.members, map(SpaceMemberForces if structure.frame.in_space else MemberForces, *columns)))
+
+
+def bare_claim(statics: Statics, field: Field) -> SavedClaim:
+    """A safe field as the checker takes it, with no mechanism and none of the figures that are only for people."""
+    structure, loads = statics.structure, statics.loads(field.load_factor)
+    forces = field.forces.copy()
+    forces[:, ::3] += value(loads.table[statics.pieces.first], -1.0)[:, ALONG]  # from the mean to that at the start
+    members = dict(zip(structure.members, map(ClaimedForces, *forces.T.tolist())))
+    reactions = at_supports(structure, structure.joint_forces(field.forces) - loads.nodal)
+    factor = field.load_factor
+    return SavedClaim(
+        factor,
+        factor,
+        math.inf,
+        None,
+        hinges=(),
+        mechanism={},
+        members=members,
+        reactions=reactions,
+        stands=(),
+        summaries={},
+    )
 
 
 def _extremes(pieces: Pieces, moment: Array) -> tuple[Array, Array]:

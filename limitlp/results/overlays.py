@@ -18,7 +18,10 @@ from limitlp.mechanics.space_strength import strength_of
 from limitlp.mechanics.structure import STEEP, Structure
 from limitlp.mechanics.watch import Deformed
 from limitlp.model.picture import outline_of
+from limitlp.results.naming import yielding_of
 from limitlp.results.records import Hinge
+
+STILL = 0.02  # beside the greatest: a smaller movement, or a smaller hinge, is not drawn in a mechanism in space
 
 
 class Overlay(Sketch):
@@ -45,7 +48,13 @@ class Overlay(Sketch):
             np.ptp(each, axis=0).max() / length for each, length in zip(np.split(moved, cuts), self.structure.length)
         )
         scale = min(0.1 * self.extent / max(abs(moved).max(), 1e-300), 0.2 / max(turn, 1e-300)) if moved.any() else 1.0
-        self.lines(np.split(self.place(pieces, piece, s) + scale * moved @ view, cuts), BLUE, 1.1, zorder=4)
+        lines = np.split(self.place(pieces, piece, s) + scale * moved @ view, cuts)
+        if shape.bending is None and self.structure.frame.in_space:  # what a mechanism leaves still stays faint
+            travel = np.maximum.reduceat(abs(moved).max(axis=1), np.append(0, cuts))
+            lines = [line for line, own in zip(lines, travel) if own > STILL * travel.max()]
+        self.lines(lines, BLUE, 1.1, zorder=4)
+        if self.outline.part:
+            self.names()
         self.hinges(pieces, hinges, lambda piece, s: scale * shape.at(piece, s) @ view, colours, names)
         return float(scale)
 
@@ -70,8 +79,11 @@ class Overlay(Sketch):
         bar = np.array(
             [bool(hinge.extension and not (hinge.rotation or getattr(hinge, "rotation_weak", 0))) for hinge in hinges]
         )
-        colours = np.broadcast_to(colours, len(hinges))
-        for which, marker in ((~bar, "o"), (bar, "s")):
+        colours, seen = np.broadcast_to(colours, len(hinges)), self.outline.shown[member]
+        if structure.frame.in_space and not names:
+            sizes = yielding_of(structure, pieces, hinges).sizes(structure)
+            seen &= sizes >= STILL * sizes.max()
+        for which, marker in ((~bar & seen, "o"), (bar & seen, "s")):
             if which.any():
                 self.dots(points[which], list(colours[which]), "white", marker)
         for point, name, index in zip(points, names if self.small else (), member):
@@ -98,10 +110,15 @@ class Overlay(Sketch):
         """Each in its own plane, on the tension side, to one scale."""
         steps = 17 if self.small else 7
         piece, s = np.repeat(np.arange(len(pieces)), steps), np.tile(np.linspace(-1, 1, steps), len(pieces))
+        seen = self.outline.shown[pieces.member[piece]]
+        piece, s = piece[seen], s[seen]
         member, moments, base = pieces.member[piece], diagrams.at(piece, s)[:, BENDING], self.place(pieces, piece, s)
         reach, cuts = 0.24 * self.bay / max(abs(moments).max(), 1e-300), np.flatnonzero(np.diff(member)) + 1
         for moment, normal, colour in zip(moments.T, self.structure.normals[member].transpose(1, 0, 2), (BLUE, AMBER)):
-            tips = base - reach * moment[:, None] * normal @ self.outline.view
+            outwards = normal @ self.outline.view
+            if self.outline.part:  # a diagram that stands straight out of the page is laid down beside its member
+                outwards = np.where(np.hypot(*outwards.T)[:, None] < 0.5, self.outline.normal[member], outwards)
+            tips = base - reach * moment[:, None] * outwards
             shapes = [np.vstack([a, b[::-1]]) for a, b in zip(np.split(base, cuts), np.split(tips, cuts))]
             self.ax.add_collection(
                 PolyCollection(shapes, facecolors=colour + "44", edgecolors=colour, linewidths=0.4 * self.weight)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import threading
 from dataclasses import dataclass
 from typing import Any
@@ -14,10 +15,14 @@ from limitlp.errors import NoAnswerError
 from limitlp.mechanics.arrays import Array, Rows
 from limitlp.solvers.waiting import interruptibly
 
+log = logging.getLogger(__name__)
+
 # Clarabel often stalls just short of its own tolerances. Callers check its answers, and can use one this near.
 NEAR_ENOUGH = 3e-6
 # They restore equilibrium themselves, so the constraints may be left further off, as a large frame's usually are.
 NEARLY_MET = 2e-5
+# A rough solve stops at this gap, with its constraints met so nearly, which saves about half its steps.
+ROUGH_GAP, ROUGHLY_MET = 1e-3, 1e-5
 
 
 @dataclass(frozen=True)
@@ -79,6 +84,11 @@ class ConeProgram:
         self._entries = [(entries.row, entries.col, entries.data)]
         self._constants = [equations.upper]
         self._cones: list[Any] = [clarabel.ZeroConeT(self._height)]
+        self._left_out: Array = np.zeros(0, int)
+
+    def leave_out(self, unknowns: Array) -> None:
+        """Make these zero. The solver never sees them, which is quicker than an equation for each."""
+        self._left_out = unknowns
 
     def unknowns(self, count: int) -> Affine:
         self._width += count
@@ -111,31 +121,41 @@ class ConeProgram:
         first, self._height = self._height, self._height + len(self._constants[-1])
         return np.arange(first, self._height).reshape(-1, len(parts))
 
-    def maximise(self, gain: Array) -> Optimum:
-        """`gain` weights the first of the unknowns."""
+    def maximise(self, gain: Array, roughly: bool = False) -> Optimum:
+        """`gain` weights the first of the unknowns. With `roughly`, the duals are of no use."""
         rows, columns, values = map(np.concatenate, zip(*self._entries))
         matrix = sparse.csc_array((values, (rows, columns)), shape=(self._height, self._width))
         matrix.eliminate_zeros()
-        no_squares, cost = sparse.csc_array((self._width, self._width)), -np.pad(gain, (0, self._width - len(gain)))
-        problem = no_squares, cost, matrix, np.concatenate(self._constants), self._cones
+        kept = np.delete(np.arange(self._width), self._left_out)
+        no_squares, cost = sparse.csc_array((len(kept), len(kept))), -np.pad(gain, (0, self._width - len(gain)))
+        problem = no_squares, cost[kept], matrix[:, kept], np.concatenate(self._constants), self._cones
+
+        def optimum(solution: Any) -> Optimum:
+            unknowns = np.zeros(self._width)
+            unknowns[kept] = solution.x
+            return Optimum(unknowns, np.array(solution.z))
+
         # Refining each linear solve takes half as long again, and is seldom needed.
         for refined in (False, True):
-            solution = _solved(problem, refined, matrix.nnz)
+            solution = _solved(problem, refined, roughly, matrix.nnz)
+            log.debug("Clarabel: %d rows, %d steps, %.2f s", self._height, solution.iterations, solution.solve_time)
             gap = abs(solution.obj_val - solution.obj_val_dual) / max(abs(solution.obj_val), 1e-300)
             usable = max(gap, solution.r_dual) < NEAR_ENOUGH and solution.r_prim < NEARLY_MET
             if str(solution.status) == "Solved" or usable:
-                return Optimum(np.array(solution.x), np.array(solution.z))
+                return optimum(solution)
         if str(solution.status) == "AlmostSolved":
-            return Optimum(np.array(solution.x), np.array(solution.z))
+            return optimum(solution)
         raise NoAnswerError(f"the conic solver found no optimum ({solution.status}). Use --method static.")
 
 
-def _solved(problem: tuple[Any, ...], refined: bool, entries: int) -> Any:
+def _solved(problem: tuple[Any, ...], refined: bool, roughly: bool, entries: int) -> Any:
     settings, stopped = clarabel.DefaultSettings(), threading.Event()
     settings.verbose = False
     settings.max_threads = 1
     settings.direct_solve_method = "qdldl"
     settings.iterative_refinement_enable = refined
+    if roughly:
+        settings.tol_gap_rel, settings.tol_feas = ROUGH_GAP, ROUGHLY_MET
     solver = clarabel.DefaultSolver(*problem, settings)
     solver.set_termination_callback(lambda progress: stopped.is_set())
     return interruptibly(solver.solve, stopped.set, entries)

@@ -36,6 +36,7 @@ UNITS: dict[str, tuple[tuple[str, float], tuple[str, float]]] = {
     "force": (("kN", 1), ("kip", 1)),
     "moment": (("kNm", 1), ("kipft", 1)),
     "line": (("kN/m", 1), ("kip/ft", 1)),
+    "pressure": (("kN/m2", 1), ("kip/ft2", 1)),
     "spring": (("MN/m", 1e3), ("kip/ft", 1)),
     "coil": (("MNm/rad", 1e3), ("kipft/deg", 180 / math.pi)),
     "turn": (("mrad", 1e-3), ("deg", math.pi / 180)),

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from limitlp.exchange.saf.book import Row
+from limitlp.exchange.saf.floors import surface_loads
 from limitlp.exchange.saf.skeleton import SAME_PLACE, Part, Skeleton, distance
 from limitlp.mechanics.arrays import Array
 
@@ -33,13 +34,14 @@ def loads_of(skeleton: Skeleton, cases: dict[str, Row]) -> Loads:
                 skeleton.omitted.grave("loads that cannot be placed on a steel member or a node are left out", row.name)
                 row.settle()
             yield from (load | {"case": row.known("Load case", cases)} for load in found)
+    yield from surface_loads(skeleton, cases)
 
 
 def _parts(skeleton: Skeleton, row: Row, key: str) -> list[Part]:
     parts = (
         skeleton.parts.get(row.known(key, skeleton.members), []) if row.word("Force action") in ("", "onbeam") else []
     )
-    return [] if any(part.tension_only for part in parts) else parts
+    return [] if any(part.slack for part in parts) else parts
 
 
 def _vector(row: Row, value: str, vector: str, kind: str) -> Array:

@@ -13,6 +13,7 @@ from limitlp.errors import InputError, listed
 from limitlp.exchange.omissions import Omissions
 from limitlp.exchange.saf.book import Book
 from limitlp.exchange.saf.combinations import combinations_of
+from limitlp.exchange.saf.floors import linked_floors
 from limitlp.exchange.saf.loads import loads_of
 from limitlp.exchange.saf.skeleton import Part, Skeleton
 from limitlp.files.sheets import Sheet, folded
@@ -45,6 +46,7 @@ def read_saf(sheets: Sequence[Sheet]) -> tuple[dict[str, Any], Omissions]:
         else:
             book.omitted.slight("load cases that put no load on the frame are left out", name)
     combinations = combinations_of(book, cases, loaded)
+    floors = linked_floors(skeleton, joined)
     title, code = book.setting("Name"), _code_of(book)
     system = book.setting("Global coordinate system", assumed="Z vertical")
     for key in ("Ignored objects", "Ignored groups"):
@@ -56,7 +58,7 @@ def read_saf(sheets: Sequence[Sheet]) -> tuple[dict[str, Any], Omissions]:
         raise InputError(f"there is no steel member to carry over ({reasons}). Export a steel frame.")
 
     nodes = {name: point for name, point in skeleton.nodes.items() if name in joined}
-    view = _View(skeleton, system, nodes, parts, loads)
+    view = _View(skeleton, system, nodes, parts, loads, may_be_plane=not floors)
     sections: dict[str, Any] = {}
     model: dict[str, Any] = {
         "title": title,
@@ -70,7 +72,7 @@ def read_saf(sheets: Sequence[Sheet]) -> tuple[dict[str, Any], Omissions]:
     }
     model["supports"] = {name: own for name, own in model["supports"].items() if own}
     more = ({"self_weight": {"case": weights[0]}} if weights else {}) | ({"up": view.up} if view.up == "z" else {})
-    return model | more | ({"code": code} if code else {}), book.omitted
+    return model | more | ({"floors": floors} if floors else {}) | ({"code": code} if code else {}), book.omitted
 
 
 def _code_of(book: Book) -> str | None:
@@ -89,7 +91,13 @@ class _View:
     """`axes` has the model's x, y and z as rows, in the file's axes."""
 
     def __init__(
-        self, skeleton: Skeleton, system: str, nodes: dict[str, Array], parts: list[Part], loads: list[Any]
+        self,
+        skeleton: Skeleton,
+        system: str,
+        nodes: dict[str, Array],
+        parts: list[Part],
+        loads: list[Any],
+        may_be_plane: bool,
     ) -> None:
         self._book, self._sections = skeleton.book, skeleton.sections
         system, supports = folded(system), skeleton.supports
@@ -100,7 +108,7 @@ class _View:
         spread = (points - points[0]) * (1 - abs(up))
         furthest = spread[np.linalg.norm(spread, axis=1).argmax()]
         headings = [*level, furthest / np.linalg.norm(furthest)] if furthest.any() else level
-        for heading in headings:
+        for heading in headings if may_be_plane else ():
             self.axes, self.size, self.up = np.array([heading, up, np.cross(heading, up)]), 2, "y"
             if all(self._signs_of_a_plane(points, parts, loads, supports)):
                 return
@@ -126,7 +134,7 @@ class _View:
     def _bends_straight(self, part: Part, on_its_side: bool) -> bool:
         """An angle that is bent in a plane moves out of it, and is weaker than a plane frame would make it."""
         steel = self._book.properties(self._sections[part.sections[0]]).steel
-        if steel is None or part.tension_only:
+        if steel is None or part.slack:
             return True
         return is_symmetric_about_its_web(OnItsSide(steel.form) if on_its_side else steel.form)
 
@@ -164,15 +172,21 @@ class _View:
         }
         if self.size == 3:
             member["web"] = _plain(web)
-        if part.tension_only:
-            return member | {"section": names[0], "tension_only": True}
-        for end, both in zip(ENDS, part.joints):
-            if self.size == 3 and both[0] != both[1]:
-                self._book.omitted.grave("a release about one axis is taken about both", part.name)
-            if not (stiffness := both[weak] if self.size == 2 else min(both)):
+        if part.slack:
+            return member | {"section": names[0], part.slack: True}
+        for end, both, others in zip(ENDS, part.joints, part.released):
+            about = {"strong": both[weak]} if self.size == 2 else dict(zip(("strong", "weak"), both))
+            free = [axis for axis, stiffness in about.items() if not stiffness]
+            springs = {stiffness for stiffness in about.values() if stiffness}
+            if len(springs) > 1:
+                self._book.omitted.grave("a connection's lesser stiffness is taken about both axes", part.name)
+            if not springs:
                 member.setdefault("pinned", []).append(end)
-            elif stiffness < math.inf:
-                member.setdefault("joint_stiffness", {})[end] = stiffness
+            elif min(springs) < math.inf:
+                member.setdefault("joint_stiffness", {})[end] = min(springs)
+            others = [name for name in dict.fromkeys(others) if self.size == 3 or name == "axial"]
+            if released := (free if springs else []) + others:
+                member.setdefault("released", {})[end] = released
         return member
 
     def _section(

@@ -12,7 +12,7 @@ from limitlp.errors import InputError
 from limitlp.exchange.saf.book import Book, Row
 from limitlp.exchange.saf.outlines import Keys, SectionAxes, by_parameters, joined, share_inside, signed_area
 from limitlp.model.members.properties import POISSON, STEEL_EXPANSION
-from limitlp.sections.forms import Angle, Box, Channel, OnItsSide, Plates, Tube
+from limitlp.sections.forms import Angle, Box, Channel, OnItsSide, Plates, SlopedFlanges, Tee, Tube
 from limitlp.sections.grades import grade_named, yield_stress
 from limitlp.sections.shapes import DENSITY, find_shape
 from limitlp.sections.stack import layers_of
@@ -20,6 +20,8 @@ from limitlp.sections.stack import layers_of
 # For each form of rolled shape, its form codes: whether each has the annex's first picture mirrored, and upside down.
 FORM_CODES: dict[type, dict[int, tuple[bool, bool]]] = {
     Plates: {1: (False, False)},
+    SlopedFlanges: {1: (False, False)},
+    Tee: {6: (False, False), 9: (False, True)},
     Box: {2: (False, False)},
     Tube: {3: (False, False)},
     Angle: {4: (False, False), 10: (True, False), 11: (False, True), 12: (True, True)},

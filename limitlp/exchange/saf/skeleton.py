@@ -46,7 +46,8 @@ class Part:
     sections: list[str]
     joints: list[list[float]] = field(default_factory=lambda: [[math.inf] * 2, [math.inf] * 2])
     twists: bool = True
-    tension_only: bool = False
+    slack: str = ""  # or "tension_only", "compression_only"
+    released: tuple[list[str], list[str]] = field(default_factory=lambda: ([], []))  # "axial" and "torque"
 
 
 class Skeleton:
@@ -137,7 +138,7 @@ class Skeleton:
                 self.nodes[name] = np.array([np.interp(at, along, own) for own in points.T])
 
         parts, behaviour = [], row.word("Behaviour in analysis")
-        if behaviour not in ("", "standard", "axialforceonly", "tensiononly"):
+        if behaviour not in ("", "standard", "axialforceonly", "tensiononly", "compressiononly"):
             self.omitted.grave(
                 f'members that are "{row.text("Behaviour in analysis")}" are taken as ordinary', row.name
             )
@@ -147,9 +148,9 @@ class Skeleton:
             sections = self._between(spans, first, last)
             web = self._section_axes.up @ axes[1:] * (-1 if sections[0] in self._upside_down else 1)
             part = Part(name, (start, end), first, last, axes, web, sections)
-            if behaviour in ("axialforceonly", "tensiononly"):
+            if behaviour in ("axialforceonly", "tensiononly", "compressiononly"):
                 part.joints, part.twists = [[0.0] * 2, [0.0] * 2], False
-                part.tension_only = behaviour == "tensiononly"
+                part.slack = "" if behaviour == "axialforceonly" else behaviour.replace("only", "_only")
             parts.append(part)
         return parts
 
@@ -223,13 +224,13 @@ class Skeleton:
 
     def _release(self, row: Row, parts: list[Part]) -> None:
         stiffness, where = self._stiffnesses(row), row.word("Position", "Both", "Begin", "End")
-        if np.isfinite(stiffness[:3]).any() or 0 < stiffness[3] < math.inf:
-            self.omitted.grave("releases that slide, or that twist against a spring, are taken as rigid", row.name)
+        if np.isfinite(stiffness[1:3]).any() or 0 < stiffness[0] < math.inf or 0 < stiffness[3] < math.inf:
+            self.omitted.grave("releases in shear, and springs that slide or twist, are taken as rigid", row.name)
         for end, part in ((0, parts[0]), (1, parts[-1])):
             if where in ("both", ("begin", "end")[end]):
                 about = stiffness[4:] if self._section_axes.up[1] else stiffness[:3:-1]
                 part.joints[end] = np.minimum(part.joints[end], about).tolist()
-                part.twists &= bool(stiffness[3] > 0)
+                part.released[end].extend(name for name, way in (("axial", 0), ("torque", 3)) if not stiffness[way])
 
     def _support(self, row: Row) -> None:
         stiffness = self._stiffnesses(row)

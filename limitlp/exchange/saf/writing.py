@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,25 +13,39 @@ from limitlp.checks.codes import code_of
 from limitlp.errors import InputError
 from limitlp.exchange.omissions import Omissions
 from limitlp.exchange.saf.book import UNITS
+from limitlp.exchange.saf.floors import IN_A_FLOOR, PANEL_SHEETS
 from limitlp.exchange.saf.sections import COLD_FORMED_IDS, FORM_CODES, HOT_FINISHED_IDS
 from limitlp.exchange.saf.skeleton import STIFFNESSES, WAYS
 from limitlp.files.sheets import Sheet
 from limitlp.mechanics.arrays import Array
 from limitlp.model.description import directions, lengths, load_sources, positions, properties
+from limitlp.model.floors.levels import floor_nodes
+from limitlp.model.floors.loads import loads_from_floor
+from limitlp.model.floors.panels import plan_of
 from limitlp.model.frame import Frame
 from limitlp.model.loads.acting import placed
 from limitlp.model.members.axes import member_axes
 from limitlp.model.parts import ENDS, SPACE_DIRECTIONS, Load
-from limitlp.sections.forms import Box, OnItsSide, Plates, Polygon, Rectangle, Tube, is_symmetric_about_its_web
+from limitlp.sections.forms import (
+    Angle,
+    Box,
+    Channel,
+    OnItsSide,
+    Plates,
+    Polygon,
+    Rectangle,
+    Tube,
+    is_symmetric_about_its_web,
+)
 from limitlp.sections.shapes import DENSITY, HOT_FINISHED, find_shape
 from limitlp.units import FORCE, LENGTH, Units
 
 NO_CASE = "all"
 # The keys that the format has no place for.
-_NOT_OF_FRAME = ("trains", "ranges", "hinges", "design", "bow", "idealised")
+_NOT_OF_FRAME = ("trains", "ranges", "hinges", "design", "bow", "idealised", "service", "limits", "shear_deformation")
 _NOT_OF_MEMBER = ("joint_Mp", "rigid_ends", "haunch")
 _NOT_OF_SECTION = (
-    *("Nc", "interaction", "phi", "hardening", "rotation_capacity", "My", "residual", "Tp"),
+    *("Nc", "interaction", "phi", "hardening", "rotation_capacity", "My", "residual", "Tp", "GAs", "GAs_weak"),
     *("family", "cost", "Mp_min", "Mp_max", "max_depth"),
 )
 
@@ -63,7 +78,12 @@ class SafWriter:
         for name, support in frame.supports.items():
             self._support(name, support)
         for number, load in enumerate(frame.loads, 1):
-            self._load(f"L{number}", placed(frame, load))
+            if load.pressure is not None:
+                self._pressure(f"L{number}", load)
+            else:
+                self._load(f"L{number}", next(loads_from_floor(frame, load)) if load.floor else placed(frame, load))
+        for name in frame.floors:
+            self._floor(name)
         self._cases()
 
         settings = {"Name": frame.title, "Source application": "limitlp", "Global coordinate system": "Z vertical"}
@@ -134,7 +154,7 @@ class SafWriter:
             cells |= {"Cross-section type": "Manufactured", "Profile": shape.name.replace(" ", "")}
             # Under ZYX the annex's pictures face the model's negative z.
             codes = FORM_CODES[type(shape.form)]
-            facing = (len(codes) > 1 and not section.mirrored, False)
+            facing = (isinstance(shape.form, Angle | Channel) and not section.mirrored, False)
             cells["Form code"] = next(code for code, own in codes.items() if own == facing)
             if shape.family in HOT_FINISHED:
                 described = COLD_FORMED_IDS if section.finish == "cold" else HOT_FINISHED_IDS
@@ -185,16 +205,51 @@ class SafWriter:
         }
         cells |= {"LCS": "Z by vector", "LCS Rotation [deg]": 0, **self._coordinates(web), "System line": "Centre"}
         cells |= {f"Analysis {way} Eccentricity of {end} Node": (0, "size") for way in "YZ" for end in ("Beg", "End")}
-        cells["Behaviour in analysis"] = "Tension only" if member.tension_only else "Standard"
+        behaviour = "Tension only" if member.tension_only else "Compression only" if member.compression_only else None
+        cells["Behaviour in analysis"] = behaviour or "Standard"
         if member.end_section:
             cells["Arbitrary definition"], pair = name, f"{member.section},{member.end_section}"
             self._add("StructuralCurveMemberVarying", name, Cross_sections_1=pair, Span_1=1, Alignment_1="Centre")
         self._add("StructuralCurveMember", name, **cells)
         for end, position in zip(ENDS, ("Begin", "End")):
-            stiffness = 0.0 if end in member.pinned else getattr(member.joint_stiffness, end, None) or math.inf
-            if stiffness < math.inf:
-                cells = self._restraints([math.inf] * 4 + [stiffness] * 2)
+            joint = getattr(member.joint_stiffness, end, None) or math.inf
+            free = () if behaviour else member.releases(end)
+            bending = [0.0 if axis in free else joint for axis in (("weak", "strong") if weak else ("strong", "weak"))]
+            axial, torque = (0.0 if force in free else math.inf for force in ("axial", "torque"))
+            if min(axial, torque, *bending) < math.inf:
+                cells = self._restraints([axial, math.inf, math.inf, torque, *bending])
                 self._add("RelConnectsStructuralMember", f"{name} {end}", Member=name, Position=position, **cells)
+
+    def _floor(self, name: str) -> None:
+        floor, (first, *others) = self.frame.floors[name], floor_nodes(self.frame)[name]
+        if floor.holds_beams:
+            self.omitted.slight("the format cannot say that a floor holds its beams sideways", name)
+        for node in others if floor.rigid else ():
+            self._add(
+                "RelConnectsRigidLink", f"{name} {node}", Nodes=f"{first}; {node}", Hinge_position="End", **IN_A_FLOOR
+            )
+        if not any(load.floor == name and load.pressure is not None for load in self.frame.loads):
+            return
+        # The panel's x runs along the deck, so it is the members along its y that carry it.
+        along = self._turned(np.eye(3)["xyz".index(floor.span or "x")])
+        spans = {"LCS Type": "x by vector", **self._coordinates(along), "LCS Rotation [deg]": 0}
+        spans["Distribution to"] = "One way - Y" if floor.span else "Two way"
+        for number, panel in enumerate(plan_of(self.frame, name).panels, 1):
+            nodes = [node for node, _ in panel.sides]
+            if any(first[1] != second[0] for first, second in pairwise(panel.sides)):
+                self.omitted.grave("the format has no panel with an island in it", name)
+            cells = {"Type": "Beams and edges", "Nodes": "; ".join(nodes), "Edges": "; ".join(["Line"] * len(nodes))}
+            self._add(PANEL_SHEETS[0], f"{name} {number}", **cells, **spans)
+
+    def _pressure(self, name: str, load: Load) -> None:
+        if load.constant:
+            self.omitted.grave("the format has no constant loads, so these grow with the rest", name)
+        cells: dict[str, Any] = {"Direction": "Z", "Type": "Standard", "Force action": "On 2D member distribution"}
+        cells["Value"] = (load.pressure or 0) * self._force / self._length**2, "pressure"
+        cells |= {"Load case": load.case or self._no_case(), "Coordinate system": "Global", "Location": "Length"}
+        for number in range(1, len(plan_of(self.frame, str(load.floor)).panels) + 1):
+            panel = {"2D Member Distribution": f"{load.floor} {number}"}
+            self._add("StructuralSurfaceAction", f"{name} {number}", **cells, **panel)
 
     def _restraints(self, stiffnesses: Any) -> dict[str, Any]:
         cells: dict[str, Any] = {
@@ -296,6 +351,8 @@ class SafWriter:
         frame, weight = self.frame, self.frame.self_weight
         named = [load.case for load in frame.loads] + ([weight.case] if weight else [])
         cases = dict.fromkeys(case or self._no_case() for case in named)
+        if frame.cases:
+            self.omitted.slight("the cases' kinds are left out, and their combinations are written one by one")
         if weight and weight.constant:
             self.omitted.grave("the format has no constant loads, so these grow with the rest", "self_weight")
         self._add("StructuralLoadGroup", "LG1", Load_group_type="Permanent", Relation="Standard")

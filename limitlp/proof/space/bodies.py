@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from limitlp.model.description import lengths, positions
 from limitlp.model.frame import Frame
 from limitlp.model.loads.acting import factored_loads
 from limitlp.model.members.axes import member_axes, support_axes
-from limitlp.model.parts import Support
+from limitlp.model.parts import Load, Support
 from limitlp.proof.bodies import Bar, Point, Spread, joints_of, released
 from limitlp.sections.outline import Array
 
@@ -44,21 +45,15 @@ def space_bodies(frame: Frame, combination: str | None) -> tuple[dict[str, Body]
     for load, factor in factored_loads(frame, combination):
         if load.imposed or not factor:
             continue
+        if load.member is not None and load.at is None:
+            _spread(bodies[load.member], load, factor)
+            continue
         vectors = factor * np.array([[getattr(load, kind + way) or 0 for way in "xyz"] for kind in "fm"], float)
         if load.member is None:
             on_joints.append(JointLoad(str(load.node), vectors.ravel(), load.constant))
             continue
         _, axes, strong, weak = bodies[load.member]
-        if load.at is None:
-            given = np.array([each or (0, 0) for each in (load.wx, load.wy, load.wz)], float).T
-            if load.projected:
-                given = given * np.linalg.norm(np.cross(axes[0], np.eye(3)), axis=1)
-            first, last = factor * (given @ axes.T + np.outer(load.wn or (0, 0), [0, 1, 0]))
-            start, end = load.over or (0, strong.length)
-            if end > start:
-                strong.spreads.append(Spread(start, end, complex(*first[:2]), complex(*last[:2]), load.constant))
-                weak.spreads.append(Spread(start, end, 1j * first[2], 1j * last[2], load.constant))
-            continue
+        assert load.at is not None
         (along, up, aside), (torque, about_y, about_z) = (vectors @ axes.T).tolist()
         if not 0 < load.at < strong.length:  # it acts on the joint, but a pin cannot pass a bending couple on
             end = load.at > 0
@@ -74,6 +69,25 @@ def space_bodies(frame: Frame, combination: str | None) -> tuple[dict[str, Body]
         strong.points.append(Point(load.at, complex(along, up), about_z, load.constant))
         weak.points.append(Point(load.at, complex(torque, aside), -about_y, load.constant))
     return bodies, on_joints
+
+
+def _spread(body: Body, load: Load, factor: float) -> None:
+    start, end = load.over or (0, body.strong.length)
+    if end <= start:
+        return
+    # At each end of the load: its parts along the member, along its web and across its web.
+    first, last = [0.0, 0.0, 0.0], [0.0, 0.0, 0.0]
+    for given, cosines in zip((load.wx, load.wy, load.wz), body.axes.T.tolist()):
+        if given:
+            scale = factor * (math.hypot(*cosines[1:]) if load.projected else 1)
+            first = [part + scale * given[0] * cosine for part, cosine in zip(first, cosines)]
+            last = [part + scale * given[1] * cosine for part, cosine in zip(last, cosines)]
+    if load.wn:
+        first[1], last[1] = first[1] + factor * load.wn[0], last[1] + factor * load.wn[1]
+    body.strong.spreads.append(Spread(start, end, complex(*first[:2]), complex(*last[:2]), load.constant))
+    # The two bars must be divided at the same places, which a load over the whole member does not affect.
+    if first[2] or last[2] or load.over:
+        body.weak.spreads.append(Spread(start, end, 1j * first[2], 1j * last[2], load.constant))
 
 
 def in_own_axes(frame: Frame, support: Iterable[str], row: Sequence[float] | Array) -> Array:

@@ -20,21 +20,20 @@ from limitlp.proof.space.stretches import Diagrams, beyond_yield
 from limitlp.sections.outline import Array
 
 
-def _walked(body: Body, ends: Any, factor: float) -> tuple[Diagrams, Array, float]:
-    """The diagrams; the force and couple that the member puts on each of its joints; and its largest load."""
+def _walked(body: Body, ends: Any, factor: float) -> tuple[Diagrams, list[list[float]], float]:
+    """The diagrams; the force and the couple at each of the member's ends, in its own axes; and its largest load."""
     strong, *pulls, load = walk(body.strong, ends, factor)
     weak, *twists, other = walk(
         body.weak, ClaimedForces(ends.torque, ends.moment_weak_start, ends.moment_weak_end), factor
     )
     moments = (ends.moment_start, ends.moment_weak_start), (ends.moment_end, ends.moment_weak_end)
     local = [
-        [[pull.real, pull.imag, twist.imag], [twist.real, -sideways, moment]]
+        [pull.real, pull.imag, twist.imag, twist.real, -sideways, moment]
         for pull, twist, (moment, sideways) in zip(pulls, twists, moments)
     ]
-    on_joints = (np.array(local) @ body.axes).reshape(2, 6) * [[1], [-1]]
     if any(point.force.real for point in body.weak.points):  # a torque is no force
-        other = abs(on_joints[:, :3]).max()
-    return list(zip(strong, weak)), on_joints, max(load, other)
+        other = max(abs(force) for end in local for force in end[:3])
+    return list(zip(strong, weak)), local, max(load, other)
 
 
 def lower_bound_faults(
@@ -42,7 +41,7 @@ def lower_bound_faults(
 ) -> Iterator[str]:
     factor, nil, longest = claim.load_factor, NIL * typical_moment(frame), max(lengths(frame).values())
     arms, left = np.array([1, 1, 1, longest, longest, longest]), {node: np.zeros(6) for node in frame.nodes}
-    largest = at_supports = carried = 0.0  # of the loads, as a force
+    largest = at_supports = 0.0  # of the loads, as a force
     for node, load, constant in on_joints:
         left[node] += (load := load * (1 if constant else factor))
         at_supports = max(at_supports, abs(load / arms).max())
@@ -50,15 +49,20 @@ def lower_bound_faults(
         unheld = [direction not in support for direction in SPACE_DIRECTIONS]
         largest = max(largest, abs(in_own_axes(frame, support, load / arms) * unheld).max())
 
-    diagrams = {}
+    diagrams, at_ends = {}, []
     for name, body in bodies.items():
-        ends, member = claim.members[name], body.strong.member
-        diagrams[name], pushes, load_size = _walked(body, ends, factor)
-        left[member.start] += pushes[0]
-        left[member.end] += pushes[1]
-        largest, carried = max(largest, load_size), max(carried, abs(pushes / arms).max())
+        ends = claim.members[name]
+        diagrams[name], local, load_size = _walked(body, ends, factor)
+        at_ends.append(local)
+        largest = max(largest, load_size)
         if not _joints_hold(body, ends, 1 + ROUND_OFF, nil):
             yield f"member {name} has more moment at an end than its connection can carry"
+    axes = np.array([body.axes for body in bodies.values()])
+    pushes = (np.reshape(at_ends, (-1, 4, 3)) @ axes).reshape(-1, 2, 6) * [[1], [-1]]
+    for body, (at_start, at_end) in zip(bodies.values(), pushes):
+        left[body.strong.member.start] += at_start
+        left[body.strong.member.end] += at_end
+    carried = abs(pushes / arms).max()
     yield from (f"member {name} is stressed beyond yield" for name in beyond_yield(frame, diagrams, nil))
 
     # Large forces bring round-off, but can never excuse more than a millionth of the loads.

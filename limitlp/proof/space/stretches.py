@@ -30,9 +30,13 @@ _SECOND_HALF = _FIRST_HALF[::-1, ::-1]
 def beyond_yield(frame: Description, diagrams: Mapping[str, Diagrams], nil_moment: float) -> list[str]:
     runs, which = runs_of(frame)
     run_of, parts = dict(zip(frame.members, which.tolist())), defaultdict(list)
+    changes = breaks_of(frame)
     for name, stretches in diagrams.items():
         for strong, weak in stretches:
-            breaks = [at for at in breaks_of(frame).get(name, ()) if strong.start < at < strong.end]
+            if name not in changes and not frame.members[name].rigid_ends:
+                parts[run_of[name]].append((name, strong.start, strong.end, strong[2:], weak[2:]))
+                continue
+            breaks = [at for at in changes.get(name, ()) if strong.start < at < strong.end]
             for start, end in pairwise([strong.start, *breaks, strong.end]):
                 if not is_rigid_at(frame.members[name], lengths(frame)[name], (start + end) / 2):
                     parts[run_of[name]].append(

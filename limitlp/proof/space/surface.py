@@ -42,7 +42,7 @@ def _direct_usage(solid: Solid, ratios: Array) -> Array:
         return abs(np.linalg.inv(usual) @ forces[:, :, None]).sum(axis=(1, 2))
 
     usage = by_usual_blocks(ratios)
-    near = np.flatnonzero((usage > 0.5) | (rows > 1))
+    near = np.flatnonzero((usage > 1) | (rows > 1))
     normals = solid.normals(ratios[near])
     share = (normals * ratios[near]).sum(axis=1)
     found = abs(share) + by_usual_blocks(ratios[near] - share[:, None] * stress_blocks(solid, normals))
@@ -68,7 +68,7 @@ def usage_of(run: Run, at: Array, ratios: Array) -> Array:
     if run.rule == "sphere":
         return np.linalg.norm(ratios, axis=1)
     if isinstance(solid := run.surface(at), Solid):
-        # With more torque, the rough figure that is given below half the surface would not do.
+        # The figure may be rough wherever that shows the forces to be within the room that the torque leaves.
         room = np.sqrt(np.clip(1 - t**2, 1e-12, 1))
         return np.hypot(_direct_usage(solid, ratios[:, :3] / room[:, None]) * room, t)
     corners = yield_surface(run.rule, run.first.form)

@@ -51,6 +51,7 @@ def upper_bound(
     for node, load, constant in on_joints:
         external[constant] += float(load @ claim.mechanism[node])
     runs, which = runs_of(frame)
+    has_strength = [run.strengths(np.array([0, run.length]))[:, 0].any(axis=0) for run in runs]
     for (name, body), number in zip(bodies.items(), which):
         bar, hinges, run = body.strong, hinges_in.get(name, ()), runs[number]
         for hinge in hinges:
@@ -65,7 +66,7 @@ def upper_bound(
         ends = np.array([claim.mechanism[node] for node in (bar.member.start, bar.member.end)])
         (u, v, w), (twist, about_y, about_z) = (ends.reshape(2, 2, 3) @ body.axes.T).transpose(1, 2, 0).tolist()
         # What has no strength needs no hinge. The checker's own lower bound shows that it carries no load either.
-        _, _, bends, twists = run.strengths(np.array([0, bar.length]))[:, 0].any(axis=0)
+        _, _, bends, twists = has_strength[number]
         planes = (
             (bar, u, v, about_z, [_Kink(h.at, h.side, h.extension, h.rotation) for h in hinges], 1 / longest, True),
             (
@@ -88,6 +89,8 @@ def upper_bound(
             )
             if not misfit <= ROUND_OFF * size + 1e-14 * travel / bar.length:
                 faults.append(f"the mechanism bends, twists or stretches member {name} where it has no hinge")
+            if not (kinks or slope or along[0] or across[0] or stretch):  # it stands still
+                continue
             for constant, work in span_work(own, complex(along[0] + stretch * own.slides[0], across[0]), slope, kinks):
                 external[constant] += work
     if not external[0] > 0:

@@ -1,0 +1,150 @@
+"""Which of a code's many combinations governs, with a proved lower bound for each that need not be solved."""
+
+from __future__ import annotations
+
+import logging
+import math
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Generic, Protocol, TypeVar
+
+import numpy as np
+
+from limitlp.errors import NoAnswerError, NoCollapseError
+from limitlp.limit.at_least import best_sum, factor_table
+from limitlp.limit.by_cones import rough_field
+from limitlp.limit.choice import suits_cones
+from limitlp.mechanics.arrays import Array
+from limitlp.mechanics.statics import Field, Statics, statics_of
+from limitlp.model.description import load_sources, properties
+from limitlp.model.frame import Frame
+from limitlp.proof.verify import safety_faults
+from limitlp.results.naming import bare_claim
+
+log = logging.getLogger(__name__)
+
+# Beyond so many combinations at a time, most of the further ones turn out not to have been needed.
+MOST_WORKERS = 4
+# A bound is stated this share lower, so that a second run on another machine proves it again.
+BOUND_MARGIN = 2e-4
+
+
+class Solved(Protocol):
+    @property
+    def _safe_field(self) -> Field: ...
+
+
+Result = TypeVar("Result", bound=Solved)
+
+
+def can_be_bounded(frame: Frame) -> bool:
+    """Fields add only if every load grows with the load factor, and stays where it is."""
+    grows = not any(source.constant for source in load_sources(frame))
+    return bool(frame.combination_rule and grows and not frame.trains and not frame.parked)
+
+
+def _is_reversible(frame: Frame) -> bool:
+    """Whether safe forces are still safe with every sign changed."""
+    sections = properties(frame).values()
+    alike = all(each.Nc == each.Np and not abs(each.sagging - each.hogging) > 0 for each in sections)
+    return alike and not any(member.goes_slack for member in frame.members.values())
+
+
+class Search(Generic[Result]):
+    """Always works on the combinations with the least bounds, until none is below the least collapse load."""
+
+    def __init__(self, frame: Frame, solve: Callable[[str], Result], progress: Callable[[str], None] | None) -> None:
+        self._frame, self._solve = frame, solve
+        self._factors = dict(zip(frame.combinations, factor_table(frame.combinations)))
+        self._signs = (1.0, -1.0) if _is_reversible(frame) else (1.0,)
+        self._fields: dict[str, Field] = {}  # each has passed the checker
+        self._bounds = dict.fromkeys(frame.combinations, 0.0)
+        self.results: dict[str, Result] = {}
+        self.never_failing: list[str] = []
+
+        # Only a large conic solve is long enough to gain from a rough first try, or from a thread of its own.
+        first = self._statics(next(iter(frame.combinations)))
+        is_large = frame.in_space and suits_cones(first)
+        self._tried_roughly = set() if is_large else set(frame.combinations)
+        workers = min(_cores(), MOST_WORKERS) if is_large else 1
+        with ThreadPoolExecutor(workers) as pool:
+            while names := self._most_doubtful(workers):
+                list(pool.map(self._improve, names) if len(names) > 1 else map(self._improve, names))
+                self._fields = {name: self._fields[name] for name in frame.combinations if name in self._fields}
+                if progress:
+                    progress(f"{len(self._fields)} of {len(self._bounds)} combinations solved")
+
+    @property
+    def least(self) -> float:
+        return min((result._safe_field.load_factor for result in self.results.values()), default=math.inf)
+
+    def at_least(self) -> dict[str, float]:
+        """A proved lower bound for each combination that was not solved."""
+        least = self.least
+        return {name: max(self._best_sum(name)[0] * (1 - BOUND_MARGIN), least) for name in self._unsolved()}
+
+    def bound_for(self, name: str) -> float:
+        return self._best_sum(name)[0]
+
+    def safe_field(self, name: str, load_factor: float) -> Field:
+        """For a combination that was not solved, at a load factor within its bound."""
+        amounts = self._best_sum(name)[1]
+        forces = [sign * field.forces for field in self._fields.values() for sign in self._signs]
+        return Field(load_factor, load_factor * np.tensordot(amounts, forces, 1))
+
+    def _statics(self, name: str) -> Statics:
+        return statics_of(self._frame, name, idle=True)
+
+    def _unsolved(self) -> Iterable[str]:
+        return (name for name in self._bounds if name not in self.results and name not in self.never_failing)
+
+    def _best_sum(self, name: str) -> tuple[float, Array]:
+        fields = self._fields.items()
+        carried = [sign * field.load_factor * self._factors[own] for own, field in fields for sign in self._signs]
+        return best_sum(self._factors[name], carried)
+
+    def _most_doubtful(self, count: int) -> list[str]:
+        """Bounds only rise, so an old one need be renewed only if it would be among the least."""
+        least, renewed = self.least, set[str]()
+        while True:
+            doubtful = [name for name in self._unsolved() if self._bounds[name] < least]
+            names = sorted(doubtful, key=lambda name: (self._bounds[name], -np.linalg.norm(self._factors[name])))[
+                :count
+            ]
+            if renewed.issuperset(names):
+                # Only the very least is sure to need an exact solve.
+                return [name for name in names if name not in self._tried_roughly or names[0] in self._tried_roughly]
+            for name in set(names) - renewed:
+                self._bounds[name] = self._best_sum(name)[0]
+                renewed.add(name)
+
+    def _improve(self, name: str) -> None:
+        if name not in self._tried_roughly:
+            self._tried_roughly.add(name)
+            self._try_roughly(name)
+            return
+        try:
+            self.results[name] = result = self._solve(name)
+            self._fields[name] = result._safe_field
+        except NoCollapseError:
+            self.never_failing.append(name)
+        except NoAnswerError as error:
+            error.place = f"combinations.{name}"
+            raise
+
+    def _try_roughly(self, name: str) -> None:
+        """If this fails, the exact solve will say why."""
+        statics = self._statics(name)
+        try:
+            field = rough_field(statics)
+        except NoAnswerError:
+            return
+        faults = safety_faults(self._frame, bare_claim(statics, field), name)
+        log.info("%s carries at least %.6g%s", name, field.load_factor, f", unproved: {faults[0]}" if faults else "")
+        if not faults:
+            self._fields[name] = field
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
