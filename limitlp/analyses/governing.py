@@ -7,20 +7,25 @@ import math
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Generic, Protocol, TypeVar
+from typing import TYPE_CHECKING, Generic, Protocol, TypeVar
 
 import numpy as np
 
-from limitlp.errors import NoAnswerError, NoCollapseError
+from limitlp.errors import InputError, NoAnswerError, NoCollapseError
 from limitlp.limit.at_least import best_sum, factor_table
-from limitlp.limit.by_cones import rough_field
+from limitlp.limit.by_cones import rough_field, scaled_to_yield
 from limitlp.limit.choice import suits_cones
 from limitlp.mechanics.arrays import Array
+from limitlp.mechanics.diagrams import LoadSet
+from limitlp.mechanics.loading import loading_of
 from limitlp.mechanics.statics import Field, Statics, statics_of
 from limitlp.model.description import load_sources, properties
 from limitlp.model.frame import Frame
 from limitlp.proof.verify import safety_faults
 from limitlp.results.naming import bare_claim
+
+if TYPE_CHECKING:
+    from limitlp.elasticity.influence import Influence
 
 log = logging.getLogger(__name__)
 
@@ -28,6 +33,7 @@ log = logging.getLogger(__name__)
 MOST_WORKERS = 4
 # A bound is stated this share lower, so that a second run on another machine proves it again.
 BOUND_MARGIN = 2e-4
+CLEAR = 1.01  # a bound is clear of a rough figure if it is so many times as great
 
 
 class Solved(Protocol):
@@ -67,6 +73,12 @@ class Search(Generic[Result]):
         first = self._statics(next(iter(frame.combinations)))
         is_large = frame.in_space and suits_cones(first)
         self._tried_roughly = set() if is_large else set(frame.combinations)
+        self._influence = _influence_of(first) if is_large else None
+        # The heaviest combinations are tried first, as one of them is likely to govern.
+        self._weights = dict.fromkeys(frame.combinations, 0.0)
+        for name in frame.combinations:
+            loading, factors = loading_of(frame, name, idle=True)
+            self._weights[name] = float(f"{abs(loading.combined(factors).nodal).sum():.9g}")
         workers = min(_cores(), MOST_WORKERS) if is_large else 1
         with ThreadPoolExecutor(workers) as pool:
             while names := self._most_doubtful(workers):
@@ -109,9 +121,7 @@ class Search(Generic[Result]):
         least, renewed = self.least, set[str]()
         while True:
             doubtful = [name for name in self._unsolved() if self._bounds[name] < least]
-            names = sorted(doubtful, key=lambda name: (self._bounds[name], -np.linalg.norm(self._factors[name])))[
-                :count
-            ]
+            names = sorted(doubtful, key=lambda name: (self._bounds[name], -self._weights[name]))[:count]
             if renewed.issuperset(names):
                 # Only the very least is sure to need an exact solve.
                 return [name for name in names if name not in self._tried_roughly or names[0] in self._tried_roughly]
@@ -136,14 +146,36 @@ class Search(Generic[Result]):
     def _try_roughly(self, name: str) -> None:
         """If this fails, the exact solve will say why."""
         statics = self._statics(name)
+        likely = min((field.load_factor for field in list(self._fields.values())), default=math.inf)
         try:
-            field = rough_field(statics)
+            field = self._elastic_field(statics)
+            if field is None or field.load_factor < likely * CLEAR:
+                field = rough_field(statics)
         except NoAnswerError:
             return
         faults = safety_faults(self._frame, bare_claim(statics, field), name)
         log.info("%s carries at least %.6g%s", name, field.load_factor, f", unproved: {faults[0]}" if faults else "")
         if not faults:
             self._fields[name] = field
+
+    def _elastic_field(self, statics: Statics) -> Field | None:
+        """At first yield. It costs next to nothing, and is enough for a combination that is far from governing."""
+        if self._influence is None:
+            return None
+        forces = self._influence.parts(
+            self._influence.to_loads(LoadSet(statics.variable.table, statics.variable.nodal))
+        )[1]
+        return scaled_to_yield(statics, Field(1.0, forces))
+
+
+def _influence_of(statics: Statics) -> Influence | None:
+    """None if the frame has no one elastic state."""
+    from limitlp.elasticity.influence import Influence
+
+    try:
+        return None if statics.structure.goes_slack.any() else Influence(statics.loading, statics.factors)
+    except (InputError, NoAnswerError):
+        return None
 
 
 def _cores() -> int:

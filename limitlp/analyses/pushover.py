@@ -11,8 +11,6 @@ from functools import partial
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from limitlp.analyses.collapse import collapse
 from limitlp.analyses.combinations import worst_of
 from limitlp.analyses.preparing import beams_of, watch_of
@@ -264,7 +262,7 @@ def path_under(
         return min(traces, key=lambda each: float(f"{each.peak.point.load_factor:.5g}"))
 
     trace = lowest_path(beams)
-    parts = np.maximum(trace.peak.frame.divisions(), trace.last.frame.divisions())
+    parts = (trace.last if until else trace.peak).frame.divisions()
     if parts.max() > 1:
         trace = lowest_path(beams.divided(parts))
     path, peak, last, stopped = trace.path, trace.peak.point, trace.last, trace.stopped

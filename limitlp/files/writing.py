@@ -21,19 +21,27 @@ def save_model(model: dict[str, Any], path: str | PathLike[str]) -> None:
 def as_toml(model: dict[str, Any], comments: dict[str, str] | None = None) -> str:
     """The model with one part on each line, and any `comments` above the keys that they name."""
     lines: list[str] = []
-    for key, value in model.items():
+    # A plain key that came after a table would be read as one of the table's.
+    for key, value in sorted(model.items(), key=lambda item: _is_table(*item)):
         comment = [f"# {line}" for line in (comments or {}).get(key, "").splitlines()]
-        if isinstance(value, list) and all(isinstance(item, dict) for item in value):
+        if isinstance(value, list) and _is_table(key, value):
             for item in value:
                 lines += ["", *comment, f"[[{key}]]", *_assignments(item)]
                 comment = []
         elif key == "idealised":
             lines += [*comment, f"{key} = [", *(f"  {_inline(line)}," for line in value), "]"]
-        elif isinstance(value, dict) and key not in ("units", "self_weight"):
+        elif _is_table(key, value):
             lines += ["", *comment, f"[{key}]", *_assignments(value)]
         else:
             lines += [*comment, *_assignments({key: value})]
     return "\n".join(lines) + "\n"
+
+
+def _is_table(key: str, value: Any) -> bool:
+    """Whether it is written under a heading of its own, or under one for each of its items."""
+    if isinstance(value, list):
+        return all(isinstance(item, dict) for item in value)
+    return isinstance(value, dict) and key not in ("units", "self_weight")
 
 
 def _assignments(table: dict[str, Any]) -> list[str]:

@@ -16,6 +16,7 @@ from limitlp.limit.static import StaticProgram
 from limitlp.limit.stations import NEAR_YIELD
 from limitlp.mechanics.loading import require_strength_for
 from limitlp.mechanics.motion import Motion, work_equation_factor
+from limitlp.mechanics.space_strength import SpaceStrength
 from limitlp.mechanics.statics import Field, SpaceStatics, Statics
 from limitlp.mechanics.yielding import Yielding
 
@@ -25,6 +26,7 @@ NO_LOAD = 1e-7
 ROUGH = 0.02
 # Clarabel cannot be relied on for more than this.
 CONIC_TOLERANCE = 1e-7
+ONLY_ROUGHLY = 1e30  # a usage below which every section is judged roughly
 ROUGH_SPARE = 1e-5  # of yield: with this much room the checker has no need to search closely
 
 
@@ -98,9 +100,18 @@ def rough_field(statics: Statics) -> Field:
     field = balanced_field(statics, first_field(statics))
     if field.load_factor < NO_LOAD * statics.factor_unit:
         raise NoAnswerError("the frame carries no load.")
-    survey = copy.copy(statics.strength)
-    survey.rough_below = NEAR_YIELD
-    share = 1 / (max(float(survey.peaks(statics.diagrams(field))[1].max()), 1) + ROUGH_SPARE)
+    return scaled_to_yield(statics, field)
+
+
+def scaled_to_yield(statics: Statics, field: Field) -> Field:
+    """The field of a space frame with no constant loads, at the greatest load factor at which it is safe."""
+    survey, diagrams = copy.copy(statics.strength), statics.diagrams(field)
+    assert isinstance(survey, SpaceStrength)
+    survey.rough_below = ONLY_ROUGHLY
+    survey.rough_below = NEAR_YIELD * float(survey.peaks(diagrams)[1].max())
+    if not survey.rough_below > 0:
+        raise NoAnswerError("the loads stress nothing.")
+    share = 1 / (float(survey.peaks(diagrams)[1].max()) * (1 + ROUGH_SPARE))
     return Field(share * field.load_factor, share * field.forces)
 
 

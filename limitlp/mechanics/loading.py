@@ -19,6 +19,7 @@ from limitlp.model.members.profiles import breaks_of
 from limitlp.model.parts import Load
 
 _NOTHING = (0.0, 0.0)
+CANCELLED = 1e-15  # of the loads that are added up: a few roundings of a double
 TRACE = 1e-11  # of a load: what round-off resolves into a direction in which a space member may have no strength
 
 
@@ -133,8 +134,8 @@ class Loading:
         load, piece = self._pairs[0][acting], self._pairs[1][acting]
         index, node, force = map(np.concatenate, zip(*self._to_joints))
         return LoadSet(
-            summed(piece, self._tables[acting] * factors[load, None, None], len(self.pieces)),
-            summed(node, force * factors[index, None], len(structure.nodes)).ravel(),
+            _net(piece, self._tables[acting] * factors[load, None, None], len(self.pieces)),
+            _net(node, force * factors[index, None], len(structure.nodes)).ravel(),
             self._deformations(factors) if factors[self._imposed].any() else None,
         )
 
@@ -162,6 +163,13 @@ class Loading:
         load, pair_piece = self._pairs
         per_term = summed(piece, flow[:, :, None] * s[:, None, None] ** np.arange(CUBIC), len(self.pieces))
         return on_joints + summed(load, (self._tables * per_term[pair_piece]).sum(axis=(1, 2)), len(self.loads))
+
+
+def _net(place: Array, loads: Array, places: int) -> Array:
+    """The sum of the `loads` at each place. Loads that cancel leave nothing, not their round-off."""
+    net = summed(place, loads, places)
+    net[abs(net) < CANCELLED * summed(place, abs(loads), places)] = 0
+    return net
 
 
 def _resolved(local: Array, loads: Array) -> Array:

@@ -36,11 +36,14 @@ class Solid:
 
     round_in_torsion = True
 
-    def __init__(self, start: Array, end: Array, density: Array, symmetric: bool, varies: bool = False) -> None:
-        """`density` is the share of the squash load for each unit of area. If it `varies`, no survey is trusted."""
+    def __init__(self, start: Array, end: Array, density: Array, symmetric: bool, like: Solid | None = None) -> None:
+        """`density` is the share of the squash load for each unit of area.
+
+        Outlines that vary along a member start their searches from one that they are `like`, but do not trust it.
+        """
         self.start, self.end, self.density, self.symmetric = start, end, density, symmetric
         self.whole = density * (start.conj() * end).imag.sum(axis=1) / 2
-        self.radius, self._varies = float(abs(start).max()), varies
+        self.radius, self._like, self._varies = float(abs(start).max()), like, like is not None
 
     def _rows(self, which: Array | slice) -> tuple[Array, ...]:
         rows = self.start, self.end, self.density, self.whole
@@ -102,7 +105,8 @@ class Solid:
         return flows / _sum(flows, self.block(flows, np.zeros(len(flows), int)).forces)[:, None]
 
     def _surveyed(self, forces: Array) -> Array:
-        return self._survey[(forces @ self._survey.T).argmax(axis=1)]
+        survey = (self._like or self)._survey
+        return survey[(forces @ survey.T).argmax(axis=1)]
 
     def normals(self, forces: Array, rough_below: Array | float = 0.0) -> Array:
         """The tangent planes, normal·forces = 1, where the rays through these forces meet the surface.

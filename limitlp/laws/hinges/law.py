@@ -35,6 +35,9 @@ HANDOVER, ROUGH_HANDOVER = 3e-6, 1e-3
 # A diagram that bulges by less than this share of Mp, as a leaning column's does, has no peak that can be followed.
 STRAIGHT = 2e-4
 SETTLED = 1e-6
+# A member that bows holds a hinge in its span as a short series. That leaves ripples in its moment diagram, of up to
+# this share of Mp for each radian that the hinge turns.
+RIPPLE = 0.06
 NUDGE = 1e-5  # in s, for a rate by differences
 
 
@@ -71,7 +74,10 @@ class HingedMembers(MemberLaw[Hinged]):
         return SiteCounter(self)
 
     def overshoot(self, state: Hinged, factor: float) -> float:
-        return float(self.margins(state, factor)[self._yields & ~self.surfaces.slackens].max(initial=0))
+        margins = self.margins(state, factor)
+        if self.beams.bows:
+            margins -= RIPPLE * abs(self.totals(state)[1])[self.surfaces.leader] * self.surfaces.travels
+        return float(margins[self._yields & ~self.surfaces.slackens].max(initial=0))
 
     def totals(self, state: Hinged) -> tuple[Array, Array]:
         """Each site's extension and rotation, with this step's. Those of a polygon's sides go to their leader."""

@@ -34,6 +34,7 @@ class Touching:
     def __init__(self, beams: Beams) -> None:
         self.strength = SpaceStrength(beams.structure, beams.pieces)
         self.strength.rough_below = NEAR_YIELD
+        self._last: tuple[Array, tuple[ActiveFacets, Array]] | None = None
         pieces, twin = beams.pieces, beams.structure.twin
         self._slack = beams.reach / beams.moment_unit
         self._later, self._pinned = np.zeros((2, len(pieces), 2), bool)
@@ -48,6 +49,12 @@ class Touching:
 
     def at_peaks(self, diagrams: Diagrams) -> tuple[ActiveFacets, Array]:
         """The facets wherever the usage has a maximum, with those of any corner near by; and each one's excess."""
+        # A step asks about its last state several times: for its events, for its soundness, and to begin the next.
+        if self._last is None or not np.array_equal(self._last[0], diagrams.table):
+            self._last = diagrams.table, self._at_peaks(diagrams)
+        return self._last[1]
+
+    def _at_peaks(self, diagrams: Diagrams) -> tuple[ActiveFacets, Array]:
         peaks, usage = self.strength.peaks(diagrams)
         near = peaks[(usage > NEAR_CORNER) & (usage < SLACK_USAGE)]
         if len(near):

@@ -70,7 +70,9 @@ class Run(NamedTuple):
     def _solid(self, at: Array) -> Solid:
         first, last = (each.steel.form for each in (self.first, self.last or self.first) if each.steel)
         symmetric = not self.haunch and is_doubly_symmetric(first)
-        return _solid(*self._edges(at), self._between(_moduli(first), _moduli(last), at), symmetric, varies=True)
+        return _solid(
+            *self._edges(at), self._between(_moduli(first), _moduli(last), at), symmetric, like=_plain_solid(first)
+        )
 
     def weak_stiffness(self, at: Array) -> tuple[Array, Array]:
         """EI_weak, which follows the outline, and GJ, which a haunch leaves alone."""
@@ -151,7 +153,11 @@ def _plain_surface(rule: Rule, form: Form | None) -> SpaceRule:
         return Sphere()
     if rule not in ("exact", "rectangle"):
         return Faceted(None if rule == "none" else yield_surface(rule, form))
-    form = form if form and rule == "exact" else Rectangle(1.0, 1.0)
+    return _plain_solid(form if form and rule == "exact" else Rectangle(1.0, 1.0))
+
+
+@lru_cache(maxsize=1024)
+def _plain_solid(form: Form) -> Solid:
     return _solid(*_ring(form), _moduli(form)[None], is_doubly_symmetric(form))
 
 
@@ -197,9 +203,9 @@ def _skew(form: Form) -> float:
     return float(skew) if abs(skew) > UNSKEWED else 0.0
 
 
-def _solid(start: Array, end: Array, moduli: Array, symmetric: bool, varies: bool = False) -> Solid:
+def _solid(start: Array, end: Array, moduli: Array, symmetric: bool, like: Solid | None = None) -> Solid:
     """A positive moment stretches the side whose coordinate is negative."""
     area, strong, weak = moduli.T[:, :, None]
     real = (abs(start - end) > 1e-12 * abs(start).max()).any(axis=0)
     start, end = (-area * (each.real / strong + 1j * each.imag / weak)[:, real] for each in _centred(start, end))
-    return Solid(start, end, (strong * weak / area**3)[:, 0], symmetric, varies)
+    return Solid(start, end, (strong * weak / area**3)[:, 0], symmetric, like)

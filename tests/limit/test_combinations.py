@@ -1,0 +1,95 @@
+"""The codes' combinations, and the bounds that spare most of them a solve."""
+
+import pytest
+from pytest import approx
+
+import limitlp
+from tests.frames import frame
+
+LOADS = {"dead": -10, "people": -8, "snow": -3}
+KINDS = {"dead": "permanent", "people": "office", "snow": "snow", "wind": "wind"}
+
+
+def beam(rule="EN 1990", loads=LOADS, **cases):
+    return {
+        "nodes": {"A": [0, 0], "B": [6, 0]},
+        "supports": {"A": "pinned", "B": "roller"},
+        "sections": {"s": {"Mp": [150, 100], "EI": 2e4}},
+        "members": {"AB": {"start": "A", "end": "B", "section": "s"}},
+        "loads": [{"member": "AB", "wy": size, "case": case} for case, size in loads.items()],
+        "cases": KINDS | cases,
+        "combinations": rule,
+    }
+
+
+@pytest.mark.parametrize(
+    ("rule", "name", "load"),
+    [
+        ("EN 1990", "1.35 dead + 1.5 people + 0.75 snow", 27.75),
+        ("EN 1990 6.10ab", "1.1475 dead + 1.5 people + 0.75 snow", 25.725),
+        ("ASCE 7-22", "1.2 dead + 1.6 people + 0.3 snow", 25.7),
+        ("ASCE 7-16", "1.2 dead + 1.6 people + 0.5 snow", 26.3),
+    ],
+)
+def test_each_code_gives_its_heaviest_combination(rule, name, load):
+    result = limitlp.collapse(frame(beam(rule)))
+    assert (result.combination, result.load_factor) == (name, approx(150 / (load * 36 / 8)))
+
+
+@pytest.mark.parametrize(("rule", "load"), [("EN 1990", 30 - 10), ("ASCE 7-22", 40 - 9)])
+def test_uplift_acts_with_the_least_dead_load_and_nothing_else(rule, load):
+    result = limitlp.collapse(frame(beam(rule, LOADS | {"wind": 20 if rule == "EN 1990" else 40})))
+    assert result.load_factor == approx(100 / (load * 36 / 8))
+
+
+def test_winds_never_act_together_and_may_reverse():
+    gusts = {way: {"kind": "wind", "reverses": True} for way in ("north", "east")}
+    combinations = frame(beam(loads=LOADS | {"north": 1, "east": 1}, **gusts)).combinations
+    assert len(combinations) == 2 * (5 + 4 * 8)
+    assert "1.35 dead + 1.5 people - 0.9 north" in combinations
+    assert not any("north" in each and "east" in each for each in combinations.values())
+
+
+def test_two_cases_of_one_kind_lead_together():
+    assert "1.35 dead + 1.5 people + 1.5 more" in frame(beam(loads=LOADS | {"more": -1}, more="office")).combinations
+
+
+def test_a_load_that_the_code_cannot_place_is_refused():
+    with pytest.raises(limitlp.InputError, match='what kind of load "crane" is'):
+        frame(beam(loads=LOADS | {"crane": -1}))
+    model = beam()
+    del model["loads"][0]["case"]
+    with pytest.raises(limitlp.InputError, match="a load in no case"):
+        frame(model)
+
+
+def test_elastic_runs_one_case_or_one_service_combination():
+    per_load = 5 * 6**4 / (384 * 2e4)
+    assert limitlp.elastic(frame(beam()), case="people").members["AB"].deflection == approx(8 * per_load)
+    in_service = limitlp.elastic(frame(beam()), combination="dead + people + 0.5 snow")
+    assert in_service.members["AB"].deflection == approx(19.5 * per_load)
+
+
+def small_office():
+    model = limitlp.new("building", storeys=1, bays=2, bays_deep=1, floors=True).to_dict()
+    return frame(model | {"loads": [load for load in model["loads"] if load["case"] != "wind_z"]})
+
+
+@pytest.mark.parametrize("model", [frame(beam(loads=LOADS | {"wind": 9})), small_office()])
+def test_no_bound_is_above_the_true_factor_or_below_the_one_that_governs(model):
+    some, every = limitlp.collapse(model), limitlp.collapse(model, every=True)
+    assert some.at_least
+    assert not every.at_least
+    assert some.combinations.keys() | some.at_least.keys() == model.combinations.keys()
+    assert some.load_factor == approx(every.load_factor, rel=1e-4)
+    for name, bound in some.at_least.items():
+        assert some.load_factor <= bound <= every.combinations[name] * (1 + 1e-4)
+    assert limitlp.verify(model, some.to_dict()).valid
+
+
+@pytest.mark.parametrize(("bound", "words"), [(50.0, "is said to carry"), (0.5, "may govern")])
+def test_verify_rejects_a_false_bound(bound, words):
+    result = limitlp.collapse(frame(beam())).to_dict()
+    result["at_least"]["1.35 dead"] = bound
+    (problem,) = limitlp.verify(frame(beam()), result).problems
+    assert words in problem
