@@ -1,6 +1,7 @@
 """Seeded space frames, and the ways to turn and mirror one."""
 
 import copy
+import itertools
 import random
 
 import numpy as np
@@ -152,3 +153,50 @@ def table_of_angles(seed):
 
 
 AXIAL_OR_SYMMETRIC = (hanger, truss, table, table_of_angles)
+
+
+def braced_office(storeys, bays, deep):
+    """Moment frames one way and braced end walls the other, with joists, slabs and the 74 combinations of EN 1990."""
+    columns = ("HEB 240", "HEB 280", "HEB 320", "HEB 400", "HEB 500", "HEM 340", "HEM 500", "HEM 700")
+    girders = ("IPE 500", "IPE 550", "IPE 600")
+    braces = ("SHS 140x140x8", "SHS 180x180x10", "SHS 200x200x12.5", "SHS 250x250x16")
+    nodes, members, floors, loads = {}, {}, {}, []
+
+    def join(name, start, end, shapes, step, **keys):
+        ends = ["N{}_{}_{}".format(*point) for point in (start, end)]
+        nodes.update({own: [2.5 * i, round(3.8 * s, 6), 6.0 * k] for own, (s, i, k) in zip(ends, (start, end))})
+        members[name] = {"start": ends[0], "end": ends[1], "section": shapes[min(step, len(shapes) - 1)], **keys}
+
+    for s in range(1, storeys + 1):
+        above, last, pinned = storeys - s, 3 * bays, {"pinned": ["start", "end"]}
+        for i, k in itertools.product(range(last + 1), range(deep + 1)):
+            if i % 3 == 0:
+                is_inner = 0 < i < last and 0 < k < deep
+                join(f"C{s}_{i}_{k}", (s - 1, i, k), (s, i, k), columns, above // (2 if is_inner else 3))
+            if i < last:
+                join(f"G{s}_{i}_{k}", (s, i, k), (s, i + 1, k), girders, above // 7)
+            if k < deep:
+                join(f"J{s}_{i}_{k}", (s, i, k), (s, i, k + 1), ["IPE 330"], 0, **pinned)
+            if i in (0, last) and k in (0, deep):
+                join(f"D{s}_{i}_{k}", (s - 1, i, k), (s, i, deep - 1 if k else 1), braces, above // 4, **pinned)
+        floors[floor := f"L{s}"] = {"level": round(3.8 * s, 6), "span": "x", "holds_beams": True}
+        wind = 3.8 * (0.8 + 0.03 * s) * (1 if above else 0.5)
+        loads += [
+            {"floor": floor, "pressure": -4.0, "case": "dead"},
+            {"floor": floor, "pressure": -3.0 if above else -0.8, "case": "live" if above else "snow"},
+            {"floor": floor, "fx": wind * 6.0 * deep, "case": "wind_x"},
+            {"floor": floor, "fz": wind * 7.5 * bays, "case": "wind_z"},
+        ]
+    winds = {name: {"kind": "wind", "reverses": True} for name in ("wind_x", "wind_z")}
+    return {
+        "units": {"force": "kN", "length": "m"},
+        "self_weight": {"case": "dead"},
+        "nodes": nodes,
+        "supports": {name: "fixed" for name, point in nodes.items() if point[1] == 0},
+        "sections": {own["section"]: {"shape": own["section"], "grade": "S355"} for own in members.values()},
+        "members": members,
+        "floors": floors,
+        "loads": loads,
+        "cases": {"dead": "permanent", "live": "office", "snow": "snow", **winds},
+        "combinations": "EN 1990",
+    }

@@ -18,6 +18,7 @@ import highspy
 import limitlp
 from tests.benchmarks.plain_lp import plain_collapse
 from tests.frames import EXAMPLES, benchmark, frame, office, unsized_benchmark
+from tests.space_frames import braced_office
 
 
 def timed(work, *models, budget=3.0, most=30):
@@ -176,7 +177,19 @@ def space():
     large, started = limitlp.new("building", storeys=20, bays=5, bays_deep=5, column="HEM 400"), time.perf_counter()
     factor, seconds = limitlp.collapse(large, combination=name).load_factor, time.perf_counter() - started
     memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
-    row("collapse, 1,920 members in space / yardstick", seconds, yardstick(), 40, f"{factor:.4f}, {memory} MB so far")
+    row("collapse, 1,920 members in space / yardstick", seconds, yardstick(), 20, f"{factor:.4f}, {memory} MB so far")
+
+
+def floors():
+    for size, target in (((3, 2, 2), 3), ((10, 4, 3), 15), ((20, 5, 4), 80)):
+        model, started = frame(braced_office(*size)), time.perf_counter()
+        result, seconds = limitlp.collapse(model), time.perf_counter() - started
+        memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+        note = f"{result.load_factor:.4f}, {memory} MB so far"
+        row(f"collapse, building {size}, all combinations / yardstick", seconds, yardstick(), target, note)
+        if size == (10, 4, 3):
+            seconds = timed(partial(limitlp.collapse, combination=result.combination), model)[1]
+            row("the same, the one that governs / yardstick", seconds, yardstick(), 1.5)
 
 
 def restart():
@@ -236,7 +249,7 @@ def growth():
 if __name__ == "__main__":
     parts = {
         part.__name__.replace("_", "-"): part
-        for part in (growth, start_up, large, restart, buildings, paths, commands, space, peer, design)
+        for part in (growth, start_up, large, restart, buildings, paths, commands, space, floors, peer, design)
     }
     for name in sys.argv[1:] or parts:
         parts[name]()

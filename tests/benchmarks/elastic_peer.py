@@ -17,6 +17,7 @@ from limitlp.model.description import lengths, positions, properties
 from limitlp.model.loads.acting import factored_loads
 from limitlp.model.members.profiles import breaks_of, profiles_of
 from limitlp.proof.surface import is_rigid_at
+from tests.benchmarks.building_peer import peer_displacements, seeded_building
 from tests.benchmarks.space_peer import elastic_displacements
 from tests.frames import frame
 from tests.frames_with_parts import with_parts
@@ -138,12 +139,23 @@ def space_error(seed):
     return abs(ours - theirs).max() / abs(ours).max()
 
 
+def building_error(seed):
+    model = seeded_building(seed)
+    ours, theirs = (
+        np.array(list(each.values()))
+        for each in (limitlp.elastic(frame(model)).displacements, peer_displacements(model))
+    )
+    return abs(ours - theirs).max() / abs(ours).max()
+
+
 def main(count=100):
     errors = [plane_error(seed) for seed in range(count)]
     print(f"{count} plane frames: median error {np.median(errors):.1e}, most {max(errors):.1e} ({np.argmax(errors)})")
     in_space = [space_error(seed) for seed in range(count // 2)]
     print(f"{len(in_space)} space frames: median error {np.median(in_space):.1e}, most {max(in_space):.1e}")
-    return bool(max(errors + in_space) > WITHIN)
+    buildings = [building_error(seed) for seed in range(count // 2)]
+    print(f"{len(buildings)} buildings: median error {np.median(buildings):.1e}, most {max(buildings):.1e}")
+    return bool(max(errors + in_space + buildings) > WITHIN)
 
 
 if __name__ == "__main__":

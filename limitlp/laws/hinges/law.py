@@ -197,10 +197,11 @@ class HingedMembers(MemberLaw[Hinged]):
     def distance(self, state: Hinged, other: Hinged) -> float:
         apart = (state.history.strains + state.strains - other.history.strains - other.strains) / self.beams.turn_unit
         apart[:, AXIAL] /= self.beams.reach
-        totals = [self.totals(each)[1] for each in (state, other)]
-        turned = abs(totals[0] - totals[1]).max(initial=0) / self.beams.turn_unit
+        stretched, turned = abs(np.subtract(self.totals(state), self.totals(other))) / self.beams.turn_unit
+        # A member that slides at one end can squash with no strain between its joints.
+        slid = stretched * ~self.beams.carries[self.surfaces.member, AXIAL] / self.beams.reach
         bent = abs(state.unknowns - other.unknowns)[:, AXIAL + 1 :] / self.beams.unit[AXIAL + 1 :]
-        return float(max(abs(apart[:, AXIAL]).max(), turned, bent.max()))
+        return float(max(abs(apart[:, AXIAL]).max(), turned.max(initial=0), slid.max(initial=0), bent.max()))
 
     def _roaming(self, state: Hinged) -> Array:
         """A hinge that hardens spreads, and does not travel."""
