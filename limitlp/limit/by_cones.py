@@ -63,7 +63,7 @@ def by_cones(
 def _by_rounds_of_cones(statics: SpaceStatics, tolerance: float, greatest_factor: float, part_ties: bool) -> Solution:
     """The best field and the best mechanism may come from different rounds."""
     from limitlp.limit.conic import balanced_field
-    from limitlp.limit.space_cleaning import cleaned_in_space, one_of_the_tied
+    from limitlp.limit.space_cleaning import cleaned_in_space, joined_across_pieces, one_of_the_tied
     from limitlp.limit.space_conic import rounds
 
     tolerance, lower, upper = max(3 * tolerance, 5 * CONIC_TOLERANCE), 0.0, np.inf
@@ -85,7 +85,8 @@ def _by_rounds_of_cones(statics: SpaceStatics, tolerance: float, greatest_factor
             single = (
                 one_of_the_tied(statics, motion, lower * (1 + tolerance)) if part_ties and len(motion.hinges) else None
             )
-            solution = Solution.of(statics, field, single or motion, float(statics.peaks(field)[1].max()))
+            motion = joined_across_pieces(statics, single or motion, lower * (1 + tolerance))
+            solution = Solution.of(statics, field, motion, float(statics.peaks(field)[1].max()))
             return dataclasses.replace(solution, is_one_of_several=single is not None)
     raise NoAnswerError("the conic rounds did not bring the bounds together.")
 

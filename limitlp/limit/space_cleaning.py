@@ -13,7 +13,7 @@ from limitlp.limit.cleaning import DUST, RELUCTANCE, flow_matrix, movement_matri
 from limitlp.limit.program import motion_of
 from limitlp.limit.space_conic import Round
 from limitlp.limit.static import StaticProgram
-from limitlp.mechanics.arrays import least_squares_by
+from limitlp.mechanics.arrays import least_squares_by, summed
 from limitlp.mechanics.motion import Motion, completed, gathered, work_equation_factor
 from limitlp.mechanics.statics import Field, SpaceStatics
 from limitlp.mechanics.yielding import Yielding
@@ -23,6 +23,7 @@ MOST_EASE = 10
 # A station that is further from yield than this has only dust for a flow.
 YIELDING = 0.97
 AT_YIELD = 0.999  # a peak that is so near may be a hinge, though the duals give it no flow
+AT_THE_JOIN = 0.98  # in s: the solver spreads a hinge over about a hundredth of a piece
 STANDS_STILL = 1e-3  # beside the largest hinge: a joint that moves less ties no two mechanisms together
 
 
@@ -80,6 +81,26 @@ def one_of_the_tied(statics: SpaceStatics, blend: Motion, enough: float) -> Moti
     motion = _compatible(statics, Motion(blend.movement * (part[count:] == first)[:, None], own), len(own))
     whole = completed(statics, motion.movement, motion.hinges)
     return whole if len(whole.hinges) <= len(own) and work_equation_factor(statics, whole) <= enough else None
+
+
+def joined_across_pieces(statics: SpaceStatics, motion: Motion, enough: float) -> Motion:
+    """With one hinge where two pieces of a member meet, if the factor is then still low `enough`.
+
+    The solver shares such a hinge between both pieces, as under the peak of a triangular load.
+    """
+    hinges, member = motion.hinges, statics.pieces.member
+    goes_on = np.append(np.diff(member) == 0, False)
+    before = (hinges.s > AT_THE_JOIN) & goes_on[hinges.piece]
+    after = (hinges.s < -AT_THE_JOIN) & np.roll(goes_on, 1)[hinges.piece]
+    pieces, which = np.unique((hinges.piece - after)[before | after], return_inverse=True)
+    if len(pieces) == len(which):
+        return motion
+    joined = Yielding(pieces, np.ones(len(pieces)), summed(which, hinges.flow[before | after], len(pieces)))
+    fewer = hinges[~(before | after)] + joined
+    fewer = fewer[np.lexsort((fewer.s, fewer.piece))]
+    moved = _compatible(statics, Motion(motion.movement, fewer), len(fewer))
+    whole = completed(statics, moved.movement, moved.hinges)
+    return whole if len(whole.hinges) <= len(fewer) and work_equation_factor(statics, whole) <= enough else motion
 
 
 def _compatible(statics: SpaceStatics, motion: Motion, on_surfaces: int) -> Motion:

@@ -222,3 +222,9 @@ def test_a_plan_or_an_elevation_names_only_what_it_shows(view):
         names = {text.get_text() for text in figure.axes[0].texts} & model.members.keys()
         assert names
         assert "C1-2-1" not in names
+
+
+def test_a_beam_under_two_triangles_of_floor_has_one_hinge_at_their_peak():
+    model = limitlp.new("building", storeys=1, floors=True)
+    result = limitlp.collapse(model, combination="1.35 dead + 1.5 snow")
+    assert [hinge.at for hinge in result.hinges] == approx([3])
