@@ -30,6 +30,7 @@ SAF_COLUMNS = {
     "StructuralPointAction": "Type",
     "StructuralPointMoment": "Type",
     "StructuralCurveAction": "Type",
+    "StructuralSurfaceAction": "Type",
 }
 # Columns that count only when another cell of the row says so. The reader reads them whenever it does.
 _STIFFNESSES = "Stiffness X; Stiffness Y; Stiffness Z; Stiffness Fix; Stiffness Fiy; Stiffness Fiz"

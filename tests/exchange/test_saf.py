@@ -82,6 +82,13 @@ def test_a_load_out_of_the_plane_makes_a_space_frame(opened):
     assert (frame.in_space, limitlp.collapse(frame).load_factor) == (True, pytest.approx(2.5, rel=1e-4))
 
 
+def test_the_same_load_is_in_the_plane_where_y_is_vertical(opened):
+    settings = [["Global coordinate system", "Y vertical"], ["System of units", "Metric"]]
+    frame = opened(fixed_beam(Model=settings, StructuralCurveAction=[LINE | {"Direction": "Y"}]))
+    assert not frame.in_space
+    assert not any("coordinate system" in line for line in frame.idealised)
+
+
 def test_an_imperial_file(opened):
     """6 × 2 inches at 36 ksi has Mp = 54 kip ft."""
     sheets = fixed_beam(

@@ -211,6 +211,7 @@ def test_a_building_moves_alike_after_a_trip_through_saf(tmp_path):
     ours, theirs = (
         limitlp.elastic(each, combination=name) for each in (frame(office()), limitlp.load(tmp_path / "saf.xlsx"))
     )
+    assert not limitlp.load(tmp_path / "saf.xlsx").idealised
     for node, (x, y, z, *_) in ours.displacements.items():
         assert theirs.displacements[node][:3] == approx((x, -z, y), rel=1e-6, abs=1e-10)
 

@@ -64,6 +64,7 @@ class Book:
             raise InputError('the "System of units" must be Metric or Imperial. Correct it.', "Model")
         self.imperial = system == "imperial"
         self.units = Units("kip", "ft") if self.imperial else Units("kN", "m")
+        self.vertical = self.setting("Global coordinate system", assumed="Z vertical")
         self.national_code = self.setting("National code")
 
     def _read_settings(self, sheet: Sheet) -> dict[str, tuple[str, str]]:

@@ -11,6 +11,7 @@ import numpy as np
 from limitlp.errors import InputError
 from limitlp.exchange.saf.book import Row
 from limitlp.exchange.saf.skeleton import SAME_PLACE, WAYS, Skeleton
+from limitlp.files.sheets import folded
 from limitlp.model.description import Description
 from limitlp.model.floors.loads import loads_from_floor
 from limitlp.model.floors.panels import Panel, cross, plan_of
@@ -142,7 +143,7 @@ def _is_on_edge(outline: Panel, point: Array, tolerance: float) -> bool:
 def linked_floors(skeleton: Skeleton, joined: set[str]) -> dict[str, dict[str, Any]]:
     """Each group of nodes that level links tie together in their plane. SAF has no other way to say "rigid floor"."""
     book, groups = skeleton.book, list[list[str]]()
-    is_upright = book.setting("Global coordinate system", assumed="Z vertical").strip().lower() == "z vertical"
+    is_upright = folded(book.vertical) == "zvertical"
     for row in book.rows("RelConnectsRigidLink"):
         ends = [name.strip() for name in row.text("Nodes").split(";")]
         is_floor = row.word("Hinge position") == "end" and all(row.word(way) == IN_A_FLOOR[way].lower() for way in WAYS)

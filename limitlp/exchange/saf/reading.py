@@ -48,7 +48,6 @@ def read_saf(sheets: Sequence[Sheet]) -> tuple[dict[str, Any], Omissions]:
     combinations = combinations_of(book, cases, loaded)
     floors = linked_floors(skeleton, joined)
     title, code = book.setting("Name"), _code_of(book)
-    system = book.setting("Global coordinate system", assumed="Z vertical")
     for key in ("Ignored objects", "Ignored groups"):
         if ignored := book.setting(key):
             book.omitted.slight("the program that wrote the file says that it ignored", ignored)
@@ -58,7 +57,7 @@ def read_saf(sheets: Sequence[Sheet]) -> tuple[dict[str, Any], Omissions]:
         raise InputError(f"there is no steel member to carry over ({reasons}). Export a steel frame.")
 
     nodes = {name: point for name, point in skeleton.nodes.items() if name in joined}
-    view = _View(skeleton, system, nodes, parts, loads, may_be_plane=not floors)
+    view = _View(skeleton, book.vertical, nodes, parts, loads, may_be_plane=not floors)
     sections: dict[str, Any] = {}
     model: dict[str, Any] = {
         "title": title,
