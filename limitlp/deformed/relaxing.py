@@ -37,6 +37,8 @@ SLENDER = 1e5
 GROUNDING = 1e-14  # holds a loose freedom, beside a typical member's stiffness
 # Shares of the way from the given field, tried in turn if the rounds end with some place still beyond yield.
 PARTWAY = (1.0, 0.999, 0.99, 0.9, 0.5)
+LEAST_SHARE = 1e-12  # of a Newton step: any less changes nothing
+SHARE_WITHIN = 1e-3  # the next step makes up for a share that is out by this much
 
 
 @dataclass(frozen=True)
@@ -186,8 +188,6 @@ class _Energy:
 
     def _best_share(self, change: Array, step: Array, fall: float, limits: _Limits, penalty: Array) -> float:
         """The share of a step at which the total is least. Its slope starts at −`fall`, and only rises."""
-        from scipy.optimize import brentq
-
         along, elastic = (
             (limits.shares * step[limits.member]).sum(axis=1),
             (step * times(self._flexibility, step)).sum(),
@@ -198,4 +198,11 @@ class _Energy:
             gained = limits.excess(change + share * step, penalty) - before
             return float(share * elastic + (penalty * along) @ gained - fall)
 
-        return 1.0 if slope(1.0) <= 0 or fall <= 0 else brentq(slope, 0.0, 1.0, xtol=1e-12, rtol=1e-3)
+        if slope(1.0) <= 0 or fall <= 0:
+            return 1.0
+        # By bisection, as importing scipy's root finders takes longer than most frames do to solve.
+        short, long = LEAST_SHARE, 1.0
+        while long > short * (1 + SHARE_WITHIN):
+            middle = float(np.sqrt(short * long))
+            short, long = (middle, long) if slope(middle) < 0 else (short, middle)
+        return long
