@@ -256,8 +256,12 @@ def test_a_plane_frame_refuses_the_keys_of_space(change):
         Frame.from_dict(limitlp.portal().to_dict() | {"combinations": {}} | change)
 
 
-@pytest.mark.parametrize("kind", ["building", "grillage"])
-def test_new_models_save_and_draw(cli, tmp_path, kind):
-    (tmp_path / "m.toml").write_text(cli("new", kind).out)
-    assert limitlp.load(tmp_path / "m.toml") == limitlp.new(kind)
+@pytest.mark.parametrize(
+    ("command", "options"),
+    [("building", {"floors": True}), ("building --gravity 25", {}), ("grillage", {})],
+)
+def test_new_models_save_and_draw(cli, tmp_path, command, options):
+    kind, *flags = command.split()
+    (tmp_path / "m.toml").write_text(cli("new", kind, *flags).out)
+    assert limitlp.load(tmp_path / "m.toml") == limitlp.new(kind, **options)
     assert cli("check", tmp_path / "m.toml", "--plot", tmp_path / "m.svg").status == 0
