@@ -72,20 +72,19 @@ def _by_rounds_of_cones(statics: SpaceStatics, tolerance: float, greatest_factor
             break
         if (safe := each.field.load_factor / max(each.usage, 1)) > lower:
             lower, field = safe, each.field
+        enough = max(lower, each.field.load_factor) * (1 + tolerance)
+        uncleaned = Motion(each.movement, each.flows + each.limited)
         if lower > greatest_factor * (1 - ROUGH):
             upper, motion = lower, Motion(0 * each.movement, Yielding.none())
-        elif work_equation_factor(statics, Motion(each.movement, each.flows + each.limited)) < min(
-            upper, max(lower, each.field.load_factor) * (1 + tolerance)
-        ):
-            clean = cleaned_in_space(statics, each, max(lower, each.field.load_factor) * (1 + tolerance))
+        elif work_equation_factor(statics, uncleaned) < min(upper, enough):
+            clean = cleaned_in_space(statics, each, enough)
             if (own := work_equation_factor(statics, clean)) < upper:
                 upper, motion = own, clean
-        if upper <= lower * (1 + tolerance):
+        close_enough = lower * (1 + tolerance)
+        if upper <= close_enough:
             field = balanced_field(statics, field)
-            single = (
-                one_of_the_tied(statics, motion, lower * (1 + tolerance)) if part_ties and len(motion.hinges) else None
-            )
-            motion = joined_across_pieces(statics, single or motion, lower * (1 + tolerance))
+            single = one_of_the_tied(statics, motion, close_enough) if part_ties and len(motion.hinges) else None
+            motion = joined_across_pieces(statics, single or motion, close_enough)
             solution = Solution.of(statics, field, motion, float(statics.peaks(field)[1].max()))
             return dataclasses.replace(solution, is_one_of_several=single is not None)
     raise NoAnswerError("the conic rounds did not bring the bounds together.")
