@@ -314,9 +314,7 @@ def _cautions_of_bounded(result: CollapseResult, load_factor: float, but: Collec
     for name in (names[row] for row in outermost(factor_table(frame.combinations))):
         if name in result.at_least and name not in but:
             statics, factor = statics_of(frame, name, idle=True), min(load_factor, result.at_least[name])
-            diagrams = statics.diagrams(relaxed(statics, result._search.safe_field(name, factor), Yielding.none()))
-            state = Loaded(statics.structure, statics.pieces, diagrams, Yielding.none())
-            yield from first_order_cautions(state, name, factor)
+            yield from _cautions_short_of_collapse(statics, result._search.safe_field(name, factor), name, factor)
 
 
 def cautions_without_collapse(frame: Frame, combination: str | None, load_factor: float) -> Iterator[Caution]:
@@ -327,6 +325,13 @@ def cautions_without_collapse(frame: Frame, combination: str | None, load_factor
     if statics.variable.acts() and load_factor > 0:
         far = carried(statics, needed=load_factor, greatest_factor=2 * load_factor).field
         safe = resting.blended(far, load_factor / far.load_factor)
+    yield from _cautions_short_of_collapse(statics, safe, combination, load_factor)
+
+
+def _cautions_short_of_collapse(
+    statics: Statics, safe: Field, combination: str | None, load_factor: float
+) -> Iterator[Caution]:
+    """Of these safe forces, less their needless self-stress, with no hinge turning."""
     diagrams = statics.diagrams(relaxed(statics, safe, Yielding.none()))
     state = Loaded(statics.structure, statics.pieces, diagrams, Yielding.none())
     yield from first_order_cautions(state, combination, load_factor)
