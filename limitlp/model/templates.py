@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from typing import Any
 
@@ -128,12 +128,7 @@ def building(
     if floors:
         return _office(storeys, bays, bays_deep, span, height, bases, column, beam, wind)
     frame = _started(f"Building of {storeys} storeys and {bays} x {bays_deep} bays", True, column=column, beam=beam)
-    for floor, i, k in product(range(storeys + 1), range(bays + 1), range(bays_deep + 1)):
-        frame.node(node := f"N{floor}-{i}-{k}", i * span, floor * height, k * span)
-        if not floor:
-            frame.support(node, bases)
-            continue
-        frame.member(f"C{node[1:]}", f"N{floor - 1}-{i}-{k}", node, "column")
+    for node, floor, i, k in _column_heads(frame, storeys, bays, bays_deep, span, height, bases):
         for way, place, before in (("x", i, f"N{floor}-{i - 1}-{k}"), ("z", k, f"N{floor}-{i}-{k - 1}")):
             if place:
                 frame.member(name := f"{way.upper()}{node[1:]}", before, node, "beam")
@@ -144,6 +139,19 @@ def building(
     for way in "xz":
         frame.combination(f"storm {way}", {"dead": 1.2, f"wind {way}": 1.6})
     return frame.build()
+
+
+def _column_heads(
+    frame: FrameBuilder, storeys: int, bays: int, bays_deep: int, span: float, height: float, bases: str
+) -> Iterator[tuple[str, int, int, int]]:
+    """Adds a grid's bases and columns, and yields each column's top node with its floor and its lines along x and z."""
+    for floor, i, k in product(range(storeys + 1), range(bays + 1), range(bays_deep + 1)):
+        frame.node(node := f"N{floor}-{i}-{k}", i * span, floor * height, k * span)
+        if not floor:
+            frame.support(node, bases)
+            continue
+        frame.member(f"C{node[1:]}", f"N{floor - 1}-{i}-{k}", node, "column")
+        yield node, floor, i, k
 
 
 def _office(
@@ -160,12 +168,7 @@ def _office(
     """Moment frames along x, pin-ended beams and braced end walls along z, and slabs that span both ways."""
     title, pinned = f"Braced building of {storeys} storeys and {bays} x {bays_deep} bays", ["start", "end"]
     frame = _started(title, True, column=column, beam=beam, brace="SHS 140x140x8")
-    for floor, i, k in product(range(storeys + 1), range(bays + 1), range(bays_deep + 1)):
-        frame.node(node := f"N{floor}-{i}-{k}", i * span, floor * height, k * span)
-        if not floor:
-            frame.support(node, bases)
-            continue
-        frame.member(f"C{node[1:]}", f"N{floor - 1}-{i}-{k}", node, "column")
+    for node, floor, i, k in _column_heads(frame, storeys, bays, bays_deep, span, height, bases):
         if i:
             frame.member(f"X{node[1:]}", f"N{floor}-{i - 1}-{k}", node, "beam")
         if k:
