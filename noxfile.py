@@ -58,7 +58,7 @@ def stress(session):
 
 @nox.session
 def paths(session):
-    """2,000 seeded frames and buildings, stepped in all four geometries. `-- 100` is a short form."""
+    """2,000 seeded plane frames in all four geometries, and 300 space frames. `-- 100` is a short form."""
     install(session)
     session.run("python", "-m", "tests.benchmarks.paths", *session.posargs, env=ONE_THREAD)
 
@@ -93,6 +93,7 @@ def packaging(session):
 
 @nox.session
 def spread(session):
-    """Spread of yield against meshed fibre models in OpenSeesPy, on 100 seeded frames."""
+    """Spread of yield against meshed fibre models in OpenSeesPy, on 100 seeded plane frames and 50 in space."""
     install(session, "bench")
     session.run("python", "-m", "tests.benchmarks.spread_peer", *session.posargs, env=ONE_THREAD)
+    session.run("python", "-m", "tests.benchmarks.space_spread_peer", *session.posargs, env=ONE_THREAD)

@@ -15,10 +15,11 @@ import numpy as np
 from limitlp.analyses.collapse import CollapseResult, cautions_at, collapse
 from limitlp.analyses.pushover import pushover
 from limitlp.checks.codes import clause
+from limitlp.checks.imperfections import USUAL_BOW, imperfection_of, out_of_plumb
 from limitlp.drawing.blocks import Block, Formatted, Headline, Table, down, number, up
 from limitlp.errors import InputError, NoAnswerError, NoCollapseError, NoDesignError, listed
 from limitlp.mechanics.structure import structure_of
-from limitlp.model.description import properties, require_plane
+from limitlp.model.description import properties
 from limitlp.model.frame import Frame
 from limitlp.model.members.profiles import along_member
 from limitlp.model.parts import Named
@@ -26,7 +27,7 @@ from limitlp.results.base import Result
 from limitlp.results.naming import hinge_records
 from limitlp.results.records import Caution, Hinge, Plain
 from limitlp.results.tables import place, unit
-from limitlp.sizing.acceptance import GEOMETRY, USUAL_BOW, drift_of, imperfection_of, out_of_plumb
+from limitlp.sizing.acceptance import GEOMETRY, drift_of
 from limitlp.sizing.continuous import ContinuousDesign
 from limitlp.sizing.discrete import CatalogueDesign, sections_of
 from limitlp.sizing.obstacles import refuse_if_fixed_parts_fail
@@ -147,7 +148,7 @@ class DesignResult(Result):
         in_plane = (
             []
             if self.second_order
-            else ["sway and buckling" + " in its plane (use --second-order)" * (not frame.in_space)]
+            else ["sway and buckling" + " in its plane" * (not frame.in_space) + " (use --second-order)"]
         )
         yield f"Not checked: {listed([*self.not_checked, *in_plane])}."
 
@@ -183,9 +184,6 @@ def design(
         raise InputError(
             "this checks a second-order design in real shapes. Add --second-order and a --catalogue.", "spread"
         )
-    if second_order or drift:
-        place = "drift" if drift else "second_order"
-        require_plane(frame, "a design for second order or drift", "Check the design with `limitlp pushover`.", place)
     if frame.trains and (second_order or drift):
         raise InputError(
             "a design for second order or drift cannot take loads that roll. Put them at one place.", "trains"

@@ -15,8 +15,8 @@ from limitlp.model.frame import Frame
 
 
 def beams_of(frame: Frame, combination: str | None, geometry: str) -> Beams:
-    if chosen(geometry, GEOMETRIES, "geometry") in GEOMETRIES[2:]:
-        require_plane(frame, f"{geometry} geometry", "Use p-delta.", "geometry")
+    if chosen(geometry, GEOMETRIES, "geometry") == "large":
+        require_plane(frame, "large geometry", "Use stability.", "geometry")
     return Beams(*loading_of(frame, combination), geometry)
 
 
@@ -31,10 +31,10 @@ def never_yielding_if_unsized(frame: Frame) -> Frame:
 
 
 def has_fibres(frame: Frame) -> bool:
-    """Whether spread of yield applies: the frame is plane, and some member has dimensions and finite strengths."""
+    """Whether spread of yield applies: some member has dimensions and finite strengths."""
     used = [properties(frame)[member.section] for member in frame.members.values() if not member.goes_slack]
     strengths = [own.Np * own.sagging for own in used if own.steel]
-    return not frame.in_space and bool(strengths) and math.isfinite(sum(strengths))
+    return bool(strengths) and math.isfinite(sum(strengths))
 
 
 def watch_of(influence: Influence, watch: str | None) -> Watch:

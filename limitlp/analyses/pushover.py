@@ -11,6 +11,8 @@ from functools import partial
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from limitlp.analyses.collapse import collapse
 from limitlp.analyses.combinations import worst_of
 from limitlp.analyses.preparing import beams_of, watch_of
@@ -24,15 +26,15 @@ from limitlp.files.tables import write_csv
 from limitlp.laws.choosing import law_for
 from limitlp.limit.rolling import standing
 from limitlp.mechanics.yielding import Yielding
-from limitlp.model.description import require_plane
 from limitlp.model.frame import Frame
 from limitlp.model.parts import Named
 from limitlp.proof.verify import CURVED_GAP
 from limitlp.results.base import WorstOfAll
-from limitlp.results.cautions import deflected_cautions, not_checked, rotation_caution, second_order, spread_caution
+from limitlp.results.cautions import deflected_cautions, not_checked, rotation_caution, spread_caution
+from limitlp.results.demands import StoreyDrift, base_shear, hinge_numbers, history_of, rotations, storey_drifts
 from limitlp.results.records import Caution, CurvePoint, Hinge, Plain, SpaceHinge, Triple
 from limitlp.results.states import ElasticMember, displacements_of, elastic_members, hinges_of, yielded_zones
-from limitlp.results.tables import place, under
+from limitlp.results.tables import place, under, unit
 from limitlp.stepping.loading_path import ROTATION_LIMIT, LoadingPath, bow_ways
 from limitlp.stepping.tracing import Happening, Moment, Trace
 
@@ -75,7 +77,10 @@ class SpaceEvent(Event):
 
 @dataclass(frozen=True, kw_only=True)
 class PushoverResult(WorstOfAll):
-    """`hinges`, `displacements` and `members` are those at the end; `stopped` is a key of REASONS."""
+    """`hinges`, `displacements` and `members` are those at the end; `stopped` is a key of REASONS.
+
+    `base_shear` and `storey_drifts` are those at the peak.
+    """
 
     peak_load_factor: float
     peak_displacement: float
@@ -89,20 +94,28 @@ class PushoverResult(WorstOfAll):
     hinges: tuple[Hinge, ...] = field(repr=False)
     displacements: Named[Triple] = field(repr=False)
     members: Named[ElasticMember] = field(repr=False)
+    base_shear: float = field(repr=False, default=0.0)
+    storey_drifts: tuple[StoreyDrift, ...] = field(repr=False, default=())
     _trace: Trace = field(repr=False, compare=False)
 
+    def _first_events(self) -> list[Event]:
+        """The one at which each hinge first formed."""
+        pairs = zip(reversed(self._trace.events), reversed(self.events))
+        first = {happening.number: event for happening, event in pairs}
+        return [first[number] for number in hinge_numbers(self._trace)]
+
     def save_csv(self, path: str | PathLike[str]) -> None:
-        """Write the curve, with the events that happen at each point."""
+        """Write the curve, with the events, base shear, storey drifts and hinge rotations at each point."""
         notes: dict[tuple[float, float], list[str]] = {}
         for event in self.events:
             where = f"{event.member} at {event.at:.6g}"
             notes.setdefault((event.load_factor, event.displacement), []).append(f"{event.kind}: {where}")
         points = ((point.load_factor, point.displacement) for point in self.curve)
-        write_csv(
-            path,
-            ("load_factor", "displacement", "events"),
-            ((*p, "; ".join(notes.pop(p, ()))) for p in points),
-        )
+        headers = ["load_factor", "displacement", "events", "base_shear"]
+        headers += [f"drift {each.bottom:.6g} to {each.top:.6g}" for each in self.storey_drifts]
+        headers += [f"rotation {n}: {e.member} at {e.at:.6g}" for n, e in enumerate(self._first_events(), 1)]
+        readings = np.column_stack(history_of(self._trace)).tolist()
+        write_csv(path, headers, ((*p, "; ".join(notes.pop(p, ())), *row) for p, row in zip(points, readings)))
 
     def _cautions(self) -> Iterator[Caution]:
         yield from self._cautions_at(self._trace.peak)
@@ -130,14 +143,18 @@ class PushoverResult(WorstOfAll):
         )
         yield Headline(f"{what} {down(self.peak_load_factor)}{under(self.combination)} ({theory})")
         yield f"It comes at {self.watch} = {number(self.peak_displacement)}. Stopped because {REASONS[self.stopped]}."
+        if self.base_shear:
+            yield f"The base shear there is {number(self.base_shear)}{unit(self._frame, 'force')}."
         yield from self._combination_table("peak")
+        rows = [(each.bottom, each.top, each.drift) for each in reversed(self.storey_drifts)]
+        yield Table("Storey drifts at the peak", ("from level", "to", "sway over height"), rows)
         yield event_table(self)
         if self.geometry == "first-order":
-            yield f"This is a first-order figure. Use --geometry {second_order(self._frame)} for second-order effects."
+            yield "This is a first-order figure. Use --geometry stability for second-order effects."
 
     def _panels(self) -> Iterator[Panel]:
         from limitlp.drawing.figures import Chart
-        from limitlp.results.curves import draw_paths
+        from limitlp.results.curves import draw_drifts, draw_paths, draw_rotations
         from limitlp.results.panels import shape_panel
 
         last_hinge = plateau = None
@@ -161,6 +178,11 @@ class PushoverResult(WorstOfAll):
             hinges=hinges_of(peak.frame, peak.hinges()),
             names=[str(formed.index(number) + 1) for number in peak.turning],
         )
+        history = history_of(self._trace)
+        if history.base_shear.any() and history.drifts.any():
+            yield Chart(lambda ax: draw_drifts(ax, self._frame, history, self.storey_drifts))
+        if history.rotations.any():
+            yield Chart(lambda ax: draw_rotations(ax, self._frame, self, history))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -207,8 +229,6 @@ def pushover(
     Every combination is run unless one is named, and the lowest peak governs. With `spread`, sections yield fibre by
     fibre. The geometry is then "stability" unless another is named, and otherwise "first-order".
     """
-    if spread:
-        require_plane(frame, "spread of yield", "Use p-delta geometry with point hinges.", "spread")
     if spread and hardening:
         raise InputError(
             "the hardening laws are for point hinges, and not for fibres. Leave out one of the two.", "hardening"
@@ -291,6 +311,8 @@ def path_under(
         hinges=hinges_of(last.frame, last.hinges()),
         displacements=displacements_of(shape),
         members=elastic_members(shape, last.frame.forces()),
+        base_shear=base_shear(trace.peak.frame),
+        storey_drifts=storey_drifts(trace.peak.frame),
         _frame=frame,
         _trace=trace,
         **more,
@@ -326,9 +348,10 @@ def _held_to_the_proof(frame: Frame, combination: str | None, stopped: str, peak
 
 
 def event_table(result: PushoverResult) -> Table:
-    order = itertools.count(1)
-    rows = [
-        (next(order) if e.kind != "unloads" else None, e.kind, place(e), down(e.load_factor), e.displacement)
-        for e in result.events
-    ]
-    return Table("Hinges", ("no.", "event", "where", "load factor", result.watch), rows)
+    order, trace = itertools.count(1), result._trace
+    turned = dict(zip(hinge_numbers(trace), rotations(trace, trace.peak.frame, trace.between[-1].sites).tolist()))
+    rows = []
+    for event, happening in zip(result.events, trace.events):
+        count, rotation = (None, None) if event.kind == "unloads" else (next(order), turned[happening.number])
+        rows.append((count, event.kind, place(event), down(event.load_factor), event.displacement, rotation))
+    return Table("Hinges", ("no.", "event", "where", "load factor", result.watch, "rotation at the peak"), rows)

@@ -32,7 +32,7 @@ class HeldShape:
             beams.chords(beams.settled(movement, field.load_factor)).deformations[:, CHORD],
         )
         if beams.bows:
-            elastic = beams.amplitudes(statics.diagrams(field).moment, beams.imposed(field.load_factor))
+            elastic = beams.amplitudes(statics.diagrams(field).moments, beams.imposed(field.load_factor))
             kinks = beams.hinge_strains(hinges)[:, BOW]
             unknowns[:, BOW] = elastic + summed(hinges.piece, kinks, len(elastic))
         free = beams.structure.freedoms.values(movement)
@@ -60,7 +60,7 @@ class HeldShape:
             sway = structure.on_nodes(at_ends) - structure.joint_forces(unknowns[:, FORCES])
             straight = beams.pieces.diagrams(unknowns[:, FORCES], applied).moment
             bowed = added(beams.diagrams(unknowns, at).moment, -straight)
-            return LoadSet(applied.with_more_moment(bowed), applied.nodal - sway, applied.imposed)
+            return LoadSet(applied.with_more_moment(bowed[:, None]), applied.nodal - sway, applied.imposed)
 
         constant, more = total(0.0), total(beams.factor_unit)
         misfit = np.zeros(len(self.influence.unit))

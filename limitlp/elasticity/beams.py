@@ -11,6 +11,7 @@ from __future__ import annotations
 import copy
 import dataclasses
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from limitlp.elasticity.cutting import cut_at_loads
 from limitlp.errors import chosen
 from limitlp.mechanics.arrays import Array, times
 from limitlp.mechanics.chords import Chords, small_chords, turned_chords
-from limitlp.mechanics.components import AXIAL, MOMENT
+from limitlp.mechanics.components import AXIAL, BENDING, MOMENT, OF_BASIC_FORCE
 from limitlp.mechanics.diagrams import Diagrams, Imposed, LoadSet
 from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.flexibility import bending_stiffness, flexibility_of
@@ -31,7 +32,7 @@ from limitlp.model.parts import Load
 
 GEOMETRIES = ("first-order", "p-delta", "stability", "large")
 
-# In a plane. A space member has its own `forces`, `chord` and `ends`, and bows only in a buckling mode.
+# In a plane. `Beams` has its own `forces`, `chord`, `ends`, `slopes` and `bowing`, which hold in space too.
 CHORD = 3
 FORCES, ENDS, SLOPES, BOW = slice(0, 3), slice(0, 4), slice(3, None), slice(4, None)
 
@@ -77,8 +78,11 @@ class Beams:
         self.forces = slice(0, len(structure.bends))
         self.chord = slice(self.forces.stop, self.forces.stop + structure.planes)
         self.ends = slice(0, self.chord.stop)
-        self._has_amplitudes = self.bows and structure.planes == 1
-        self.size = self.ends.stop + (bowing.TERMS if self._has_amplitudes else 0)
+        self.size = self.ends.stop + bowing.TERMS * structure.planes * self.bows
+        self.bowing = slice(self.ends.stop, self.size)
+        # A row for each plane: its chord's rotation, and then its amplitudes.
+        numbers = np.arange(self.size)
+        self.slopes = np.column_stack([numbers[self.chord], numbers[self.bowing].reshape(structure.planes, -1)])
         self.constant = loading.combined(factors * loading.constant)
         self.variable = loading.combined(factors * ~loading.constant)
 
@@ -95,24 +99,28 @@ class Beams:
 
         self.carries = np.ones((len(EA), self.size), bool)
         self.carries[:, self.forces] = structure.carries
-        self.bow = bowing.Bow(self.flexibility.per_moment * self.pieces.half[:, None])
-        self._unloaded = self._flexibility()
-        self.stable_signs = np.linalg.slogdet(self._unloaded)[0]
+        self.bow = bowing.Bow(self.flexibility.per_moments() * self.pieces.half[:, None, None, None])
+        self.unloaded = self._flexibility()  # the strains per unknown, with no axial force
         self.at_rest = np.zeros(self.carries.shape)  # the unknowns, with no load
         self._load(self.constant, self.variable)
 
+    @cached_property
+    def stable_signs(self) -> Array:
+        """The sign of each member's determinant while it is stable."""
+        return np.linalg.slogdet(self.unloaded)[0]
+
     def bowed(self, heights: Array) -> Beams:
-        """With each of the user's members made as a half sine wave of this height, towards its right-hand face."""
+        """With each of the user's members made as a half sine wave.
+
+        `heights` is (members, planes), and is positive the way that a positive moment would bend the member.
+        """
         other, pieces = copy.copy(self), self.drawn.pieces
         wave, height = np.pi / pieces.span, heights[pieces.member]
         every, other.at_rest = np.arange(len(pieces)), np.zeros(self.carries.shape)
-        curvature = fitted(
-            lambda piece, s: (height * wave**2)[piece] * np.sin(wave[piece] * pieces.distance(piece, s)), every
-        )
-        other.at_rest[:, BOW] = bowing.curvature_loads(curvature) / bowing.NORMS * pieces.half[:, None]
-        other.at_rest[:, CHORD] = (
-            -height * (np.sin(wave * pieces.end) - np.sin(wave * pieces.start)) / (2 * pieces.half)
-        )
+        curvature = fitted(lambda piece, s: wave[piece] ** 2 * np.sin(wave[piece] * pieces.distance(piece, s)), every)
+        amplitudes = bowing.curvature_loads(curvature) / bowing.NORMS * pieces.half[:, None]
+        chord = (np.sin(wave * pieces.start) - np.sin(wave * pieces.end)) / (2 * pieces.half)
+        other.at_rest[:, self.slopes] = height[:, :, None] * np.column_stack([chord, amplitudes])[:, None]
         other._load(self.fixed, self.growing)
         return other
 
@@ -141,10 +149,11 @@ class Beams:
         matrix = np.zeros((len(self.EI), self.size, self.size))
         matrix[:, self.ends, self.ends] = np.eye(self.ends.stop)
         matrix[:, self.forces, self.forces] = self._blocks
-        if self._has_amplitudes:
-            matrix[:, FORCES, BOW] = bowing.END_ROTATIONS
-            matrix[:, BOW, FORCES] = self.bow.under(np.tile(bowing.END_ROTATIONS.T, (len(matrix), 1, 1)))
-            matrix[:, BOW, BOW] = -np.eye(bowing.TERMS)
+        if self.bows:
+            end_rotations = np.kron(np.eye(self.structure.planes), bowing.END_ROTATIONS)
+            matrix[:, self.forces, self.bowing] = end_rotations
+            matrix[:, self.bowing, self.forces] = self.bow.under(np.tile(end_rotations.T, (len(matrix), 1, 1)))
+            matrix[:, self.bowing, self.bowing] = -np.eye(end_rotations.shape[1])
         # A pin's compatibility gives way to the statement that its moment is zero.
         matrix *= self.carries[:, :, None] * self.carries[:, None, :]
         return matrix + (~self.carries)[:, :, None] * np.eye(self.size) / self.stiffness
@@ -162,8 +171,11 @@ class Beams:
 
     def _load(self, fixed: LoadSet, growing: LoadSet) -> None:
         self.fixed, self.growing = fixed, growing
+        if self.bows:  # only these members' bows are acted on by an axial force, and in a building they are few
+            self._pushed = np.flatnonzero(self.carries[:, AXIAL] | fixed.axial.any(axis=1) | growing.axial.any(axis=1))
+            self._bow_of_pushed = self.bow.among(self._pushed)
         self._fixed_strains, self._growing_strains = self._load_strains(fixed), self._load_strains(growing)
-        self._fixed_strains -= times(self._unloaded, self.at_rest)
+        self._fixed_strains -= times(self.unloaded, self.at_rest)
         freedoms = self.structure.freedoms
         on_joints = abs(freedoms.loads(growing.nodal) * freedoms.lever).max(initial=0)
         largest = max(on_joints, growing.largest_moment(self.reach))
@@ -176,13 +188,13 @@ class Beams:
     def _load_strains(self, loads: LoadSet) -> Array:
         strains = np.zeros(self.carries.shape)
         strains[:, self.ends] = self.flexibility.strains(loads, bends=not self.bows)
-        if self._has_amplitudes:
-            strains[:, BOW] = self.amplitudes(loads.moment, loads.imposed)
+        if self.bows:
+            strains[:, self.bowing] = self.amplitudes(loads.moments, loads.imposed)
         return strains * self.carries
 
-    def amplitudes(self, moment: Array, imposed: Imposed | None) -> Array:
-        """Of the curvature that a moment diagram gives members that bow."""
-        amplitudes = self.bow.under(bowing.curvature_loads(moment))
+    def amplitudes(self, moments: Array, imposed: Imposed | None) -> Array:
+        """Of the curvature that diagrams (members, planes, terms) give members that bow."""
+        amplitudes = self.bow.under(bowing.curvature_loads(moments).reshape(len(moments), -1))
         if imposed:
             amplitudes[:, 0] += imposed.curvature * ~self.flexibility.varying.rigid * self.pieces.half
         return amplitudes
@@ -218,8 +230,8 @@ class Beams:
 
     def law(self, unknowns: Array, factor: float) -> tuple[Linear, Linear]:
         """The strains, and the end forces."""
-        strains = times(self._unloaded, unknowns) + self._fixed_strains + factor * self._growing_strains
-        strain = Linear(strains, self._unloaded.copy(), self._growing_strains.copy())
+        strains = times(self.unloaded, unknowns) + self._fixed_strains + factor * self._growing_strains
+        strain = Linear(strains, self.unloaded.copy(), self._growing_strains.copy())
         ends, own = self.ends, self.forces
         force = Linear(unknowns[:, ends].copy(), np.zeros((len(strains), ends.stop, self.size)), 0 * strains[:, ends])
         force.per_unknown[:, own, own] = np.eye(own.stop)
@@ -230,13 +242,13 @@ class Beams:
             force.value[:, chord] = lever * unknowns[:, AXIAL] * unknowns[:, chord]
             force.per_unknown[:, chord, AXIAL] = lever * unknowns[:, chord]
             force.per_unknown[:, chord, chord] = lever * unknowns[:, AXIAL]
-        if self.bows:
-            pushed = self._axial_force_on_slopes(unknowns, factor)
-            for table, extra in zip(vars(force).values(), vars(pushed).values()):
-                table[:, CHORD] += extra[:, 0]
-            strain.value[:, BOW] -= self.bow.under(pushed.value[:, 1:])
-            strain.per_unknown[:, BOW] -= self.bow.under(pushed.per_unknown[:, 1:])
-            strain.per_factor[:, BOW] -= self.bow.under(pushed.per_factor[:, 1:])
+        if self.bows and len(self._pushed):
+            pushed, bow = self._axial_force_on_slopes(unknowns, factor), self._bow_of_pushed
+            for forces, strains, extra in zip(vars(force).values(), vars(strain).values(), vars(pushed).values()):
+                forces[self._pushed, self.chord] += extra[:, :, 0]
+                strains[self._pushed, self.bowing] -= bow.under(
+                    extra[:, :, 1:].reshape(len(extra), -1, *extra.shape[3:])
+                )
         return strain, force
 
     def slope_products(self, axial: Array) -> Array:
@@ -244,15 +256,18 @@ class Beams:
         return np.tensordot(axial * self.pieces.half[:, None], bowing.SLOPE_PRODUCTS, 1)
 
     def _axial_force_on_slopes(self, unknowns: Array, factor: float) -> Linear:
-        """All but the chord's effect on itself."""
-        slopes, half = unknowns[:, SLOPES], self.pieces.half[:, None]
-        per_power = np.einsum("kij,mj->mki", bowing.SLOPE_PRODUCTS, slopes, optimize=False) * half[:, :, None]
-        per_power[:, :, 0] -= bowing.SLOPE_PRODUCTS[:, 0, 0] * slopes[:, :1] * half
-        per_unknown = np.zeros((len(slopes), slopes.shape[1], self.size))
-        per_unknown[:, :, SLOPES] = self.slope_products(self.axial(unknowns, factor))
-        per_unknown[:, 0, CHORD] = 0
-        per_unknown[:, :, AXIAL] = per_power[:, 0]
-        return Linear(times(per_unknown[:, :, SLOPES], slopes), per_unknown, times(per_power.mT, self.growing.axial))
+        """For the members that have one, (members, planes, slopes): all but the chord's effect on itself."""
+        slopes, half = unknowns[self._pushed][:, self.slopes], self.pieces.half[self._pushed, None]
+        per_power = np.tensordot(slopes * half[:, :, None], bowing.SLOPE_PRODUCTS, ([2], [2]))
+        per_power[..., 0] -= bowing.SLOPE_PRODUCTS[:, 0, 0] * slopes[:, :, :1] * half[:, :, None]
+        products = np.tensordot(self.axial(unknowns, factor)[self._pushed] * half, bowing.SLOPE_PRODUCTS, 1)
+        products[:, 0, 0] = 0
+        per_unknown = np.zeros((*slopes.shape, self.size))
+        for plane, own in enumerate(self.slopes):
+            per_unknown[:, plane][:, :, own] = products
+        per_unknown[..., AXIAL] = per_power[:, :, 0]
+        per_factor = np.einsum("mpki,mk->mpi", per_power, self.growing.axial[self._pushed])
+        return Linear(slopes @ products, per_unknown, per_factor)
 
     def diagrams(self, unknowns: Array, factor: float) -> Diagrams:
         fixed, growing = self.fixed, self.growing
@@ -260,7 +275,7 @@ class Beams:
         straight = self.pieces.diagrams(unknowns[:, self.forces] * self.structure.carries, loads)
         if not self.bows:
             return straight
-        bowed = bowing.added_moment(straight.axial, unknowns[:, SLOPES]) * self.pieces.half[:, None]
+        bowed = bowing.added_moment(straight.axial, unknowns[:, self.slopes]) * self.pieces.half[:, None, None]
         return Diagrams(straight.with_more_moment(bowed))
 
     def rates(self, unknowns: Array, factor: float, facets: Facets) -> tuple[Array, Array]:
@@ -272,24 +287,52 @@ class Beams:
         per_factor = facets.on(self.growing)
         if self.bows:
             inside = np.flatnonzero(abs(s) < 1)
-            piece, weight = piece[inside], facets.per_moment[inside] * self.pieces.half[piece[inside]]
-            per_product = bowing.added_at(s[inside]) * weight[:, None, None]
-            per_power = times(per_product, unknowns[piece, SLOPES])
-            per_unknown[inside, SLOPES] = times(per_product.mT, self.axial(unknowns, factor)[piece])
+            weight = facets.normal[inside, BENDING] * self.pieces.half[piece[inside], None]
+            per_slope, per_power = self._bowing_rates(unknowns, factor, piece[inside], s[inside])
+            per_power = times(per_power.mT, weight)
+            per_unknown[inside[:, None, None], self.slopes] = weight[:, :, None] * per_slope[:, None]
             per_unknown[inside, AXIAL] += per_power[:, 0]
-            per_factor[inside] += (per_power * self.growing.axial[piece]).sum(axis=1)
+            per_factor[inside] += (per_power * self.growing.axial[piece[inside]]).sum(axis=1)
         return per_unknown, per_factor
+
+    def _bowing_rates(self, unknowns: Array, factor: float, piece: Array, s: Array) -> tuple[Array, Array]:
+        """The moment that bowing adds at sections, over half the length: per slope, and per plane and power of N."""
+        per_product = bowing.added_at(s)
+        per_power = unknowns[piece][:, self.slopes] @ per_product.mT
+        return times(per_product.mT, self.axial(unknowns, factor)[piece]), per_power
+
+    def section_rates(self, unknowns: Array, factor: float, piece: Array, s: Array) -> Array:
+        """The rates of each force at some sections: (sections, components, unknowns and then the load factor)."""
+        count, components = len(piece), self.structure.components
+        rates = np.zeros((count, components, self.size + 1))
+        shares = self.pieces.shares(piece, s, np.ones((count, components)))
+        basic = np.arange(self.forces.stop)
+        rates[:, OF_BASIC_FORCE[basic], basic] = shares * self.structure.carries[self.pieces.member[piece]]
+        rates[:, :, -1] = self.growing.at(piece, s)
+        if self.bows:
+            half = self.pieces.half[piece, None] * (abs(s) < 1)[:, None]
+            per_slope, per_power = self._bowing_rates(unknowns, factor, piece, s)
+            for plane, own in enumerate(self.slopes):
+                rates[:, MOMENT + plane, own] = per_slope * half
+            rates[:, BENDING, AXIAL] += per_power[:, :, 0] * half
+            rates[:, BENDING, -1] += times(per_power, self.growing.axial[piece]) * half
+        return rates
 
     def hinge_strains(self, hinges: Yielding) -> Array:
         """What each hinge adds to its member's strains: (hinges, unknowns)."""
         piece, s, flow = hinges.piece, hinges.s, hinges.flow
         strains = np.zeros((len(piece), self.size))
-        if self.bows:  # a hinge in a span is then part of the member's curvature
-            kinks, flow = abs(s) < 1, flow.copy()
-            strains[kinks, BOW] = bowing.kink_as_curvature(s[kinks]) * hinges.rotation[kinks, None]
-            flow[kinks, MOMENT] = 0
+        if self.bows and len(kinks := np.flatnonzero(abs(s) < 1)):  # these are part of the member's curvature
+            series = flow[kinks, BENDING, None] * bowing.kink_as_curvature(s[kinks])[:, None]
+            strains[kinks, self.bowing], flow = series.reshape(len(kinks), -1), flow.copy()
+            flow[kinks, BENDING] = 0
         strains[:, self.forces] = self.pieces.shares(piece, s, flow)
         return strains * self.carries[self.pieces.member[piece]]
+
+    def unit_strains(self, piece: Array, s: Array) -> Array:
+        """The same for a unit flow of each kind at some sections: (sections, unknowns, components)."""
+        units = np.eye(self.structure.components)
+        return np.stack([self.hinge_strains(Yielding(piece, s, np.tile(row, (len(s), 1)))) for row in units], axis=2)
 
 
 def typical(values: Array, otherwise: float) -> float:

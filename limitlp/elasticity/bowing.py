@@ -7,6 +7,8 @@ where N varies along the member. Every second-order term is an integral ∫ N ·
 
 from __future__ import annotations
 
+import copy
+
 import numpy as np
 from numpy.polynomial import legendre
 
@@ -37,35 +39,51 @@ ADDED_MOMENTS[..., 1] -= (_HIGH - _LOW) / 2
 
 
 class Bow:
-    """The amplitudes of each member's curvature, from its `curvature_loads`. Those of a taper are coupled."""
+    """The amplitudes of each member's curvature, from its `curvature_loads`, for one plane after another.
+
+    Those of a taper are coupled, as are the two planes of a section whose principal axes are inclined.
+    """
 
     def __init__(self, flexibility: Array) -> None:
-        """`flexibility` is half the length over EI, along each member."""
-        self._plain, self._tapers = flexibility[:, :1] / NORMS, np.flatnonzero(flexibility[:, 1:].any(axis=1))
+        """`flexibility` is (members, planes, planes, terms): half the length times the curvature per moment."""
+        count, planes = flexibility.shape[:2]
+        self._plain = (np.einsum("mpp->mp", flexibility[..., 0])[:, :, None] / NORMS).reshape(count, -1)
+        is_skew = (flexibility[..., 0] * ~np.eye(planes, dtype=bool)).any(axis=(1, 2))
+        self._uneven = np.flatnonzero(flexibility[..., 1:].any(axis=(1, 2, 3)) | is_skew)
         terms = value(LEGENDRE[:, None], _S) / NORMS[:, None]
-        self._coupled = np.einsum("mg,ig,jg->mij", value(flexibility[self._tapers, None], _S) * _WEIGHTS, terms, terms)
+        weighted = value(flexibility[self._uneven, :, :, None], _S) * _WEIGHTS
+        coupled = np.einsum("mpqg,ig,jg->mpiqj", weighted, terms, terms)
+        self._coupled = coupled.reshape(-1, planes * TERMS, planes * TERMS)
 
     def under(self, loads: Array) -> Array:
         """`loads` may have several columns for each member."""
         amplitudes = loads * (self._plain if loads.ndim == 2 else self._plain[:, :, None])
-        if len(self._tapers):
-            amplitudes[self._tapers] = np.einsum("mij,mj...->mi...", self._coupled, loads[self._tapers])
+        if len(self._uneven):
+            amplitudes[self._uneven] = np.einsum("mij,mj...->mi...", self._coupled, loads[self._uneven])
         return amplitudes
 
+    def among(self, members: Array) -> Bow:
+        """For some of the members, given in order."""
+        other, is_kept = copy.copy(self), np.isin(self._uneven, members)
+        other._plain, other._coupled = self._plain[members], self._coupled[is_kept]
+        other._uneven = members.searchsorted(self._uneven[is_kept])
+        return other
+
     def stiffness(self) -> Array:
-        blocks = np.eye(TERMS) / self._plain[:, :, None]
-        blocks[self._tapers] = np.linalg.inv(self._coupled)
+        blocks = np.eye(self._plain.shape[1]) / self._plain[:, :, None]
+        blocks[self._uneven] = np.linalg.inv(self._coupled)
         return blocks
 
 
 def curvature_loads(moment: Array) -> Array:
-    """∫ M · P ds for each Legendre polynomial P."""
-    return (value(moment[:, None, :], _S) * _WEIGHTS) @ value(LEGENDRE[:, None], _S).T
+    """∫ M · P ds for each Legendre polynomial P, from polynomials along the last axis."""
+    return moment @ (_S ** np.arange(moment.shape[-1])[:, None] * _WEIGHTS @ value(LEGENDRE[:, None], _S).T)
 
 
 def added_moment(axial: Array, slopes: Array) -> Array:
-    products = (axial[:, :, None] * slopes[:, None, :]).reshape(len(axial), -1)
-    return products @ ADDED_MOMENTS.reshape(products.shape[1], -1)
+    """Polynomials (members, planes, terms), from `axial` (members, 3) and `slopes` (members, planes, 1 + TERMS)."""
+    products = (axial[:, None, :, None] * slopes[:, :, None, :]).reshape(-1, 3 * (1 + TERMS))
+    return (products @ ADDED_MOMENTS.reshape(products.shape[1], -1)).reshape(*slopes.shape[:2], -1)
 
 
 def added_at(s: Array) -> Array:

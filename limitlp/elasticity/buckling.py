@@ -151,10 +151,11 @@ class _Plane:
     def __init__(self, beams: Beams, weak: bool, hinges: Yielding, first: int) -> None:
         self.beams, structure, pieces = beams, beams.structure, beams.pieces
         carries = structure.carries[:, 3 * weak :][:, :3]
-        self.bow, self.axial_stiffness = beams.bow, carries[:, 0] * beams.EA / structure.length
+        per_moment, self.axial_stiffness = beams.flexibility.per_moment, carries[:, 0] * beams.EA / structure.length
         if weak and isinstance(flexibility := beams.flexibility, SpaceFlexibility):
-            self.bow = bowing.Bow(flexibility.per_weak * pieces.half[:, None])
+            per_moment = flexibility.per_weak
             self.axial_stiffness = carries[:, 0] / flexibility.blocks(1.0)[:, 3, 3]
+        self.bow = bowing.Bow((per_moment * pieces.half[:, None])[:, None, None])
         # A semi-rigid connection is a pin with a spring across it.
         member, end = np.nonzero(~carries[:, 1:] | (structure.joint_flexibility > 0))
         self.pins = hinges + Yielding(member, 2.0 * end - 1, in_plane(0.0 * end, 1.0))

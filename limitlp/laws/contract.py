@@ -111,6 +111,8 @@ class MemberLaw(Protocol[State]):
     yields_gradually: bool = False  # so its events are not worth finding one by one
     # A path is level if its load would change by less than this share while its deformation doubled.
     level_within: float = 2e-6
+    # Event by event, a peak or a buckling load is found to this share of the load.
+    peak_within: float = 2e-7
 
     def at_rest(self) -> State:
         """The state with no load."""

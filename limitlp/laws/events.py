@@ -22,6 +22,9 @@ VISCOSITY = 1e-9
 MOST_FLOW = 1e3
 # Beside the step's largest flow, or beside LEAST_STEP yield rotations, a smaller one is round-off.
 STILL, LEAST_STEP = 1e-6, 1e-4
+# A member that bows holds a hinge in its span as a short series. That leaves ripples in its moment diagram, of up to
+# this share of Mp for each radian that the hinge turns.
+RIPPLE = 0.06
 
 
 def are_flowing(flow: Array) -> Array:

@@ -14,6 +14,8 @@ LEAST_REVERSAL = 1e-6
 MOST_PIVOTS = 16
 # In space some twenty planes may meet at the tips of a member's two ends.
 MOST_CHANGES = 100
+# A member that has buckled has no least energy, and its sites would change for ever.
+CHANGES_EACH = 3
 # Excesses there: one that is only round-off, and one that viscosity may leave on planes that tie.
 TIED_EXCESS, ONLY_VISCOUS = 1e-11, 1e-6
 
@@ -49,7 +51,7 @@ def least_energy_set(relief: Array, excess: Array, flow: Array) -> Array:
     """
     flow, flowing = flow.copy(), flow > 0
     unsettled = np.arange(len(flow))
-    for _ in range(MOST_CHANGES):
+    for _ in range(min(MOST_CHANGES, CHANGES_EACH * (1 + flow.shape[1]))):
         own, now, on = relief[unsettled], flow[unsettled], flowing[unsettled]
         wanted = flows_of(own, excess[unsettled, :, None], on)[:, :, 0]
         # Go towards the flows that this set wants, as far as none turns backwards.

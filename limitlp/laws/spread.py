@@ -1,28 +1,27 @@
-"""Members that yield gradually: force-based, with fibres at a few points along them.
+"""Members that yield gradually, in a plane or in space: force-based, with fibres at a few points along them.
 
 What the fibres add to the elastic strain at each point acts as a small hinge there, so bowing, geometry and loads
-need nothing new. Point hinges remain, for connections, for sections given as numbers, and for a section whose
-fibres have all yielded.
+need nothing new. A law of point hinges carries those strains. Its own hinges remain, for connections, for sections
+given as numbers, and for a section whose fibres have all yielded. A section that is far from yield costs nothing.
 """
 
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from limitlp.elasticity.beams import Beams, Linear
-from limitlp.laws.contract import Choice, Response, YieldedZones
+from limitlp.elasticity.beams import Beams
+from limitlp.laws.contract import Change, Choice, HingeCounter, MemberLaw, Passage, Response, YieldedZones
 from limitlp.laws.events import FAR
-from limitlp.laws.fibres import Fibres
-from limitlp.laws.hinges.law import HingedMembers
-from limitlp.laws.hinges.projection import Linearised
-from limitlp.laws.hinges.state import Hinged
-from limitlp.mechanics.arrays import Array, times
+from limitlp.laws.fibres import JUST, POINTS, Fibres
+from limitlp.laws.gradual import Gradual, HingeLaw
+from limitlp.mechanics.arrays import Array, summed, times
 from limitlp.mechanics.diagrams import Diagrams
-from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.yielding import Yielding
 
 # First yield is landed on to within this share of it.
@@ -31,131 +30,221 @@ ARRIVED = 1e-6
 BACKWARDS = 1e-2
 
 
-@dataclass(frozen=True, kw_only=True)
-class Spreading(Hinged):
-    """Each section's strains and the part of them that is not elastic; that part, and each fibre's set, before."""
+class FibreHistory(NamedTuple):
+    """What earlier steps have left. Only the sections that have `yielded` keep a row of `plastic` strains."""
 
-    sections: Array
-    inelastic: Array
-    earlier: Array
+    inelastic: Array  # (sections, components)
+    yielded: Array
     plastic: Array
     has_yielded: bool
 
+    def plastic_at(self, sections: Array) -> Array:
+        """For sections in order, among which are all that have yielded."""
+        plastic = np.zeros((len(sections), self.plastic.shape[1]))
+        plastic[sections.searchsorted(self.yielded)] = self.plastic
+        return plastic
 
-class SpreadingMembers(HingedMembers):
+
+@dataclass(frozen=True)
+class Spreading:
+    """`inelastic` is the part of each section's strains that is not elastic."""
+
+    law: SpreadingMembers
+    hinged: Any
+    factor: float
+    inelastic: Array
+    history: FibreHistory
+
+    @property
+    def unknowns(self) -> Array:
+        return self.hinged.unknowns
+
+    @cached_property
+    def forces(self) -> Array:
+        return self.law.fibres.forces(self.law.beams.diagrams(self.unknowns, self.factor))
+
+    @cached_property
+    def strains(self) -> Array:
+        return self.inelastic + times(self.law.fibres.flexibility, self.forces)
+
+    @cached_property
+    def near_yield(self) -> Array:
+        """The sections whose fibres must be looked at."""
+        is_near = (self.law.fibres.most_stress(self.strains) > JUST) | self.inelastic.any(axis=1)
+        is_near[self.history.yielded] = True
+        return np.flatnonzero(is_near)
+
+    @cached_property
+    def stress_ratio(self) -> float:
+        """The greatest of any fibre, until first yield."""
+        fibres, bound = self.law.fibres, self.law.fibres.most_stress(self.strains)
+        likeliest = bound.argmax(keepdims=True)
+        rivals = np.flatnonzero(bound >= JUST * abs(fibres.trial(likeliest, self.strains[likeliest])).max())
+        return float(abs(fibres.trial(rivals, self.strains[rivals])).max())
+
+    def committed(self) -> FibreHistory:
+        near = self.near_yield
+        plastic = self.law.fibres.stressed(near, self.strains[near], self.history.plastic_at(near)).plastic
+        has_set = plastic.any(axis=1)
+        return FibreHistory(self.inelastic, near[has_set], plastic[has_set], self.law.has_yielded_fibres(self))
+
+
+# From the hinges' state after a change, and the rise in the load factor, to the whole state.
+Follow = Callable[[Any, float], Spreading]
+
+
+class SpreadingMembers(MemberLaw[Spreading]):
     yields_gradually = True
 
-    def __init__(self, beams: Beams) -> None:
-        super().__init__(beams)
+    def __init__(self, hinges: HingeLaw[Any]) -> None:
+        self.hinges, self.beams, self.level_within = hinges, hinges.beams, hinges.level_within
+        beams = self.beams
         self.fibres = fibres = Fibres(beams.drawn.structure, beams.drawn.pieces)
         self._member = beams.pieces.member[fibres.piece]
-        # What picks out the axial force at each section, and what picks out the moment.
-        self._units = [Facets(fibres.piece, fibres.s, np.tile(row, (len(fibres.s), 1))) for row in np.eye(2)]
-        self._work = beams.moment_unit * beams.turn_unit / beams.reach
-        self._first = np.flatnonzero(np.diff(self._member, prepend=-1))
-        self._as_hinges = np.stack(
-            [beams.hinge_strains(Yielding.normal_to(unit, fibres.length)) for unit in self._units], axis=2
-        )
+        self._units = np.append(1 / beams.reach, np.ones(beams.structure.planes))  # they make extensions rotations
+        # (pieces, unknowns, points × components): the members' strains for unit strains at each piece's sections.
+        each = beams.unit_strains(fibres.piece, fibres.s)[:, :, : fibres.components] * fibres.length[:, None, None]
+        by_piece = each.reshape(-1, POINTS, *each.shape[1:]).transpose(0, 2, 1, 3)
+        self._as_hinges = by_piece.reshape(len(by_piece), beams.size, -1)
+
+    def under(self, beams: Beams) -> Self:
+        other = super().under(beams)
+        other.hinges = self.hinges.under(beams)
+        return other
 
     def at_rest(self) -> Spreading:
-        nothing = np.zeros((len(self.fibres.s), 2))
-        return Spreading(
-            **vars(super().at_rest()),
-            sections=nothing,
-            inelastic=nothing,
-            earlier=nothing,
-            plastic=0 * self.fibres.share,
-            has_yielded=False,
-        )
+        nothing = np.zeros((len(self.fibres.s), self.fibres.components))
+        history = FibreHistory(nothing, np.zeros(0, int), np.zeros((0, self.fibres.share.shape[1])), False)
+        return Spreading(self, self.hinges.at_rest(), 0.0, nothing, history)
 
-    def stress_ratio(self, state: Spreading) -> float:
-        """The greatest of any fibre, until first yield."""
-        return float(abs(self.fibres.trial(state.sections, state.plastic)).max())
+    def begin(self, state: Spreading, factor: float, one_event: bool) -> Response[Spreading]:
+        start = Spreading(self, state.hinged, factor, state.inelastic, state.committed())
+        gradual, follow, misfit = self._linearised(start, settle=False)
+        return _following(self.hinges.begin(state.hinged, factor, one_event, gradual), follow, misfit)
 
-    def has_yielded_fibres(self, state: Hinged) -> bool:
-        assert isinstance(state, Spreading)
-        return state.has_yielded or self.stress_ratio(state) > 1 - ARRIVED
+    def respond(self, state: Spreading, deformations: Array, factor: float) -> Response[Spreading]:
+        gradual, follow, misfit = self._linearised(dataclasses.replace(state, law=self, factor=factor), settle=True)
+        return _following(self.hinges.respond(state.hinged, deformations, factor, gradual), follow, misfit)
 
-    def yielded_zones(self, state: Hinged) -> YieldedZones:
-        assert isinstance(state, Spreading)
-        plastic = self.fibres.stressed(state.sections, state.plastic).plastic
-        return YieldedZones(
-            self.fibres.piece, self.fibres.s, (self.fibres.share * (abs(plastic) > ARRIVED)).sum(axis=1)
-        )
+    def _corrected(self, state: Spreading, settle: bool) -> tuple[Array, Array, Array, float]:
+        """One Newton step for each section, towards the forces that statics gives it.
 
-    def yielded(self, state: Hinged) -> Yielding:
-        assert isinstance(state, Spreading)
-        small = Yielding(self.fibres.piece, self.fibres.s, state.inelastic).scaled(self.fibres.length)
-        return super().yielded(state) + small[self.yielded_zones(state).share > 0]
-
-    def _committed(self, state: Hinged) -> Hinged:
-        assert isinstance(state, Spreading)
-        plastic = self.fibres.stressed(state.sections, state.plastic).plastic
-        has_yielded = self.has_yielded_fibres(state)
-        return super()._committed(
-            dataclasses.replace(state, earlier=state.inelastic, plastic=plastic, has_yielded=has_yielded)
-        )
-
-    def excess(self, state: Hinged, factor: float) -> Array:
-        assert isinstance(state, Spreading)
-        return np.append(super().excess(state, factor), FAR if state.has_yielded else self.stress_ratio(state) - 1)
-
-    def distance(self, state: Hinged, other: Hinged) -> float:
-        assert isinstance(state, Spreading) and isinstance(other, Spreading)
-        apart = np.add.reduceat(abs(state.inelastic - other.inelastic) * self.fibres.length[:, None], self._first)
-        return max(super().distance(state, other), (apart / [self.beams.reach, 1]).max() / self.beams.turn_unit)
-
-    def _projected(
-        self, at: Linearised, diagrams: Diagrams, misfit: Array, flowing: Array, settle: bool
-    ) -> Response[Hinged]:
-        """With one Newton step for each section, towards the forces that statics gives it."""
-        state, fibres, beams = at.state, self.fibres, self.beams
-        assert isinstance(state, Spreading)
-        forces = diagrams.at(fibres.piece, fibres.s)
+        Returns every section's inelastic strains, their rates per force, whether it is yielding, and the worst misfit.
+        """
+        fibres, beams, near = self.fibres, self.beams, state.near_yield
+        forces, earlier, elastic = state.forces[near], state.history.inelastic[near], fibres.flexibility[near]
         # A section that unloads along its soft tangent would overshoot its whole elastic range, so it starts afresh.
-        unloads = (forces * (state.inelastic - state.earlier)).sum(axis=1, keepdims=True) < -BACKWARDS * self._work
-        guess = np.where(unloads, state.earlier + times(fibres.flexibility, forces), state.sections)
-        stressed = fibres.stressed(guess, state.plastic)
-        flexibility = np.linalg.inv(stressed.stiffness)
-        correction = times(flexibility, forces - stressed.forces) * settle
-        rates = [beams.rates(state.unknowns, at.factor, unit) for unit in self._units]
-        per_change = np.stack([np.column_stack(each) for each in rates], axis=1)
-        sections, softened = guess + correction, (flexibility - fibres.flexibility) @ per_change
-        inelastic = sections - times(fibres.flexibility, forces)
+        work = (forces * (state.inelastic[near] - earlier)).sum(axis=1, keepdims=True)
+        unloads = work < -BACKWARDS * beams.moment_unit * beams.turn_unit / beams.reach
+        guess = np.where(unloads, earlier, state.inelastic[near])
+        stressed = fibres.stressed(near, guess + times(elastic, forces), state.history.plastic_at(near))
+        flexibility, unbalanced = np.linalg.inv(stressed.stiffness), forces - stressed.forces
 
-        added = np.add.reduceat(self._as_hinges @ np.dstack([inelastic, softened]), self._first)
-        member = self._member[self._first]
-        misfit = misfit.copy()
-        misfit[member] -= added[:, :, 0] * settle
-        at.strain.per_unknown[member] += added[:, :, 1:-1]
-        at.strain.per_factor[member] += added[:, :, -1]
+        inelastic, softening = np.zeros(state.inelastic.shape), np.zeros(fibres.flexibility.shape)
+        has_set = (stressed.plastic != 0).any(axis=1, keepdims=True)
+        inelastic[near] = (guess + times(flexibility, unbalanced) * settle) * has_set
+        softening[near] = (flexibility - elastic) * stressed.yielding[:, None, None]
+        yielding = np.zeros(len(inelastic), bool)
+        yielding[near] = stressed.yielding
+        misfit = abs(unbalanced / self._units).max(initial=0) / beams.moment_unit
+        return inelastic, softening, yielding, float(misfit)
 
-        pulls = forces * (fibres.length * stressed.yielding.any(axis=1))[:, None]
-        work = np.zeros((len(misfit), added.shape[2]))
-        work[member] = np.add.reduceat(
-            times(np.dstack([(inelastic - state.earlier) * settle, softened]).mT, pulls), self._first
-        )
-        at = dataclasses.replace(at, spreading=Linear(work[:, 0], work[:, 1:-1], work[:, -1]))
-
-        def follow(moved: Hinged, raised: float) -> Spreading:
-            change = np.column_stack([moved.unknowns - state.unknowns, np.full(len(state.unknowns), raised)])[
-                self._member
-            ]
-            strains = sections + times(flexibility, times(per_change, change))
-            return dataclasses.replace(
-                state, **vars(moved), sections=strains, inelastic=inelastic + times(softened, change)
+    def _linearised(self, state: Spreading, settle: bool) -> tuple[Gradual | None, Follow, float]:
+        """What the fibres add to their members' equations, how they follow a change, and their own misfit."""
+        fibres, beams = self.fibres, self.beams
+        inelastic, softening, yielding, misfit = self._corrected(state, settle)
+        pieces = np.flatnonzero((yielding | inelastic.any(axis=1)).reshape(-1, POINTS).any(axis=1))
+        if not len(pieces):
+            return (
+                None,
+                lambda hinged, raised: Spreading(self, hinged, state.factor + raised, inelastic, state.history),
+                misfit,
             )
+        own, soft = (pieces[:, None] * POINTS + np.arange(POINTS)).ravel(), np.flatnonzero(yielding)
+        rates = beams.section_rates(state.unknowns, state.factor, fibres.piece[soft], fibres.s[soft])
+        softened = softening[soft] @ rates[:, : fibres.components]
+        table = np.zeros((len(own), fibres.components, beams.size + 2))
+        table[:, :, 0], table[own.searchsorted(soft), :, 1:] = inelastic[own] * settle, softened
+        strain = self._as_hinges[pieces] @ table.reshape(len(pieces), -1, table.shape[2])
 
-        unbalanced = abs(forces - stressed.forces) / beams.unit[:2]
-        return _following(super()._projected(at, diagrams, misfit, flowing, settle), follow, float(unbalanced.max()))
+        member, first, which = np.unique(self._member[pieces * POINTS], return_index=True, return_inverse=True)
+        pulls = state.forces[soft] * fibres.length[soft, None] / (beams.moment_unit * beams.turn_unit)
+        flowed = (inelastic - state.history.inelastic)[soft] * settle
+        work = np.column_stack([(flowed * pulls).sum(axis=1), times(softened.mT, pulls)])
+        work = summed(which[pieces.searchsorted(soft // POINTS)], work, len(member))
+
+        def follow(hinged: Any, raised: float) -> Spreading:
+            change, moved = (hinged.unknowns - state.unknowns)[self._member[soft]], inelastic.copy()
+            moved[soft] += times(softened[:, :, :-1], change) + softened[:, :, -1] * raised
+            return Spreading(self, hinged, state.factor + raised, moved, state.history)
+
+        return (
+            Gradual(member, strain if len(member) == len(pieces) else np.add.reduceat(strain, first), work),
+            follow,
+            misfit,
+        )
+
+    def has_yielded_fibres(self, state: Spreading) -> bool:
+        return state.history.has_yielded or state.stress_ratio > 1 - ARRIVED
+
+    def yielded_zones(self, state: Spreading) -> YieldedZones:
+        history, fibres, share = state.committed(), self.fibres, np.zeros(len(self.fibres.s))
+        areas = fibres.share[fibres.kind[history.yielded]]
+        share[history.yielded] = (areas * (abs(history.plastic) > ARRIVED)).sum(axis=1)
+        return YieldedZones(fibres.piece, fibres.s, share)
+
+    def yielded(self, state: Spreading) -> Yielding:
+        untwisted = np.pad(state.inelastic, ((0, 0), (0, self.beams.structure.components - self.fibres.components)))
+        small = Yielding(self.fibres.piece, self.fibres.s, untwisted).scaled(self.fibres.length)
+        return self.hinges.yielded(state.hinged) + small[self.yielded_zones(state).share > 0]
+
+    def excess(self, state: Spreading, factor: float) -> Array:
+        first_yield = FAR if state.history.has_yielded else state.stress_ratio - 1
+        return np.append(self.hinges.excess(state.hinged, factor), first_yield)
+
+    def distance(self, state: Spreading, other: Spreading) -> float:
+        apart = abs(state.inelastic - other.inelastic) * self.fibres.length[:, None] * self._units
+        in_members = summed(self._member, apart, len(state.unknowns))
+        return max(self.hinges.distance(state.hinged, other.hinged), float(in_members.max()) / self.beams.turn_unit)
+
+    def overshoot(self, state: Spreading, factor: float) -> float:
+        return self.hinges.overshoot(state.hinged, factor)
+
+    def has_slack(self, state: Spreading) -> bool:
+        return self.hinges.has_slack(state.hinged)
+
+    def largest_rotation(self, state: Spreading) -> float:
+        return self.hinges.largest_rotation(state.hinged)
+
+    def counter(self) -> HingeCounter[Spreading]:
+        return _Counter(self.hinges.counter())
 
 
-def _following(
-    response: Response[Hinged], follow: Callable[[Hinged, float], Spreading], misfit: float
-) -> Response[Hinged]:
-    """The response, with the sections carried along in every state that it gives."""
+class _Counter(HingeCounter[Spreading]):
+    """Counts the point hinges."""
 
-    def revised(deformed: Array, raised: float) -> Response[Hinged] | None:
+    def __init__(self, hinges: HingeCounter[Any]) -> None:
+        super().__init__()
+        self._hinges = hinges
+
+    def changes(self, law: MemberLaw[Spreading], step: Passage[Spreading]) -> Iterator[Change]:
+        own = step._replace(start=step.start.hinged, predicted=step.predicted.hinged, end=step.end.hinged)
+        yield from self._hinges.changes(step.end.law.hinges, own)
+        self.turning, self.unloaded = self._hinges.turning, self._hinges.unloaded
+
+    def hinges(
+        self, law: MemberLaw[Spreading], state: Spreading, diagrams: Diagrams, numbers: Mapping[int, int]
+    ) -> Yielding:
+        return self._hinges.hinges(state.law.hinges, state.hinged, diagrams, numbers)
+
+    def are_bars(self, numbers: Mapping[int, int]) -> Array:
+        return self._hinges.are_bars(numbers)
+
+
+def _following(response: Response[Any], follow: Follow, misfit: float) -> Response[Spreading]:
+    """The hinges' response, with the sections carried along in every state that it gives."""
+
+    def revised(deformed: Array, raised: float) -> Response[Spreading] | None:
         other = response.revised(deformed, raised)
         return other and _following(other, follow, misfit)
 
@@ -173,11 +262,11 @@ def _following(
 class _FollowingChoice:
     """The choice among point hinges at a corner, with the sections carried along."""
 
-    hinges: Choice[Hinged]
-    follow: Callable[[Hinged, float], Spreading]
+    hinges: Choice[Any]
+    follow: Follow
     misfit: float
 
-    def flowing_only(self, parts: Collection[int]) -> Response[Hinged]:
+    def flowing_only(self, parts: Collection[int]) -> Response[Spreading]:
         return _following(self.hinges.flowing_only(parts), self.follow, self.misfit)
 
     def room_rates(self, deformed: Array, raised: float) -> Array:

@@ -53,10 +53,10 @@ class Diagrams:
         return float(max(abs(self.table[:, MOMENT:, :CUBIC]).max(), abs(self.axial).max() * reach))
 
     def with_more_moment(self, moment: Array) -> Array:
-        """The table, with polynomials (pieces, any number of terms) added to the strong moment."""
-        table = np.zeros((*self.table.shape[:2], max(moment.shape[1], self.table.shape[2])))
+        """The table, with polynomials (pieces, planes, any number of terms) added to the moments."""
+        table = np.zeros((*self.table.shape[:2], max(moment.shape[2], self.table.shape[2])))
         table[:, :, : self.table.shape[2]] = self.table
-        table[:, MOMENT, : moment.shape[1]] += moment
+        table[:, BENDING, : moment.shape[2]] += moment
         return table
 
 

@@ -115,6 +115,15 @@ class Flexibility:
     def _curvature(self, diagrams: Diagrams) -> Array:
         return product(diagrams.moment, self.per_moment)[:, None]
 
+    def per_moments(self) -> Array:
+        """The curvature in each plane for a unit moment in each: polynomials (pieces, planes, planes, terms)."""
+        return self.per_moment[:, None, None]
+
+    def principal_axes(self) -> tuple[Array, Array]:
+        """At the middle of each piece: each principal EI, least first, and a row for its share of each plane."""
+        flexibility, directions = np.linalg.eigh(-self.per_moments()[..., 0])
+        return 1 / np.maximum(-flexibility, 1e-300), directions.mT
+
     def _stretches(self, diagrams: Diagrams) -> Array:
         """Each member's extension, and in space its twist: (members, planes)."""
         return self._integral(product(diagrams.axial, self.per_axial))[:, None]
@@ -185,6 +194,13 @@ class SpaceFlexibility(Flexibility):
         skew = self.skew[self.pieces.member, None, None]
         other = np.stack([product(weak, self._per_other), product(strong, self._per_other)], axis=1)
         return (own - skew * other) / (1 - skew**2)
+
+    def per_moments(self) -> Array:
+        skew = self.skew[self.pieces.member, None]
+        across = 0 * self.per_moment if self._per_other is None else -skew * self._per_other
+        return np.array([[self.per_moment, across], [across, self.per_weak]]).transpose(2, 0, 1, 3) / (
+            1 - skew[:, :, None, None] ** 2
+        )
 
     def _stretches(self, diagrams: Diagrams) -> Array:
         twist = self._integral(product(diagrams.table[:, TORQUE], self.per_torque))

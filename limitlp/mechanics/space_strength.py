@@ -23,6 +23,7 @@ from limitlp.sections.space_rules import SpaceRule
 # A climb ends once its step in s would raise the usage by about the square of this.
 CLIMBED, MOST_CLIMBS = 1e-5, 25
 SAME_PEAK = 1e-2  # in s
+REMEMBERED = 17  # places along each piece
 CURVED_RULES = ("exact", "rectangle", "sphere")
 
 
@@ -44,6 +45,11 @@ class SpaceStrength(Strength):
         self._group = np.array([kinds.index(kind) for kind in kinds])
         self._named = np.concatenate([run.strengths(np.zeros(1)) for run in self._runs])
         self.rough_below = 0.0  # a usage below this need not be found exactly
+        self._last_normals: Array | None = None
+
+    def remember_normals(self) -> None:
+        """Start each search from the last normal found near the same place. Along a path that halves the work."""
+        self._last_normals = np.zeros((len(self.pieces), REMEMBERED, 3))
 
     def surfaces(self, piece: Array, s: Array) -> Iterator[tuple[Array, SpaceRule]]:
         """The places that are not rigid, in groups whose surfaces can be searched together."""
@@ -74,8 +80,12 @@ class SpaceStrength(Strength):
     def facets(self, piece: Array, s: Array, forces: Array) -> tuple[Facets, Array]:
         strengths, box = (np.where(forces >= 0, each[:, 0], each[:, 1]) for each in self.scales(piece, s))
         normal, ratios = np.zeros(forces.shape), forces / strengths
+        last, slot = self._last_normals, np.rint((s + 1) / 2 * (REMEMBERED - 1)).astype(int)
         for here, surface in self.surfaces(piece, s):
-            normal[here] = _normals(surface, ratios[here], self.rough_below)
+            guesses = None if last is None else last[piece[here], slot[here]]
+            normal[here], direct = _normals(surface, ratios[here], self.rough_below, guesses)
+            if last is not None:
+                last[piece[here], slot[here]] = direct
         normal /= strengths
 
         nil = self._nil / np.where(np.arange(4), 1, self.pieces.span[piece, None])
@@ -159,7 +169,7 @@ class SpaceStrength(Strength):
         strong = table[:, MOMENT] / np.maximum(self.sagging, self._nil)[member, None]
         weak = table[:, WEAK] / np.maximum(self.Mp_weak, self._nil)[member, None]
         mixes = [strong, weak, strong + weak, strong - weak, table[:, AXIAL]]
-        starts = np.concatenate([crest(sense * mix) for mix in mixes for sense in (1, -1)])
+        starts = crest(np.concatenate([sense * mix for mix in mixes for sense in (1, -1)]))
         near = abs(starts) < 1.2  # the other forces may draw a crest into the piece
         piece, s = np.tile(bowed, 2 * len(mixes))[near], starts[near].clip(CLIMBED - 1, 1 - CLIMBED)
         piece, s = piece[kept := _distinct(piece, s, CLIMBED)], s[kept]
@@ -203,13 +213,15 @@ class SpaceStrength(Strength):
         piece, s = map(np.concatenate, zip(*found))
         return piece[kept := _distinct(piece, s, 1e-12)], s[kept]
 
-    def peaks(self, diagrams: Diagrams) -> tuple[Facets, Array]:
-        count, curved = len(self.pieces), self.curved[self.pieces.member]
-        places = [(np.arange(2 * count) // 2, np.tile([-1.0, 1.0], count))]
-        bowed = diagrams.are_curved() & ~self.varying.tapers & ~self.varying.rigid
+    def peaks(self, diagrams: Diagrams, among: Array | None = None) -> tuple[Facets, Array]:
+        """On every piece, or on those that are marked in `among`."""
+        curved = self.curved[self.pieces.member]
+        among = np.ones(len(curved), bool) if among is None else among
+        places = [(np.repeat(np.flatnonzero(among), 2), np.tile([-1.0, 1.0], among.sum()))]
+        bowed = diagrams.are_curved() & ~self.varying.tapers & ~self.varying.rigid & among
         if len(flat := np.flatnonzero(bowed & ~curved)):
             places.append(self._crests_of_sides(diagrams, flat))
-        if len(tapers := np.flatnonzero(self.varying.tapers)):
+        if len(tapers := np.flatnonzero(self.varying.tapers & among)):
             places.append(summits(lambda piece, s: self.facets_at(diagrams, piece, s)[1], tapers, self.rough_below))
         piece, s = map(np.concatenate, zip(*places))
         if not (bowed & curved).any():
@@ -249,15 +261,16 @@ def _work(surface: SpaceRule, flows: Array) -> Array:
     return (surface.farthest(flows) * flows).sum(axis=1)
 
 
-def _normals(surface: SpaceRule, ratios: Array, rough_below: float) -> Array:
+def _normals(surface: SpaceRule, ratios: Array, rough_below: float, guesses: Array | None) -> tuple[Array, Array]:
+    """With the torque, and without it."""
     torque = ratios[:, 3]
-    normals = surface.normals(ratios[:, :3], np.sqrt(np.maximum(rough_below**2 - torque**2, 0)))
+    normals = surface.normals(ratios[:, :3], np.sqrt(np.maximum(rough_below**2 - torque**2, 0)), guesses)
     direct = (normals * ratios[:, :3]).sum(axis=1)
     if surface.round_in_torsion:
         usage = np.maximum(np.hypot(direct, torque), 1e-300)
-        return np.column_stack([normals * (direct / usage)[:, None], torque / usage])
+        return np.column_stack([normals * (direct / usage)[:, None], torque / usage]), normals
     twists = abs(torque) > direct
-    return np.column_stack([normals * ~twists[:, None], np.sign(torque) * twists])
+    return np.column_stack([normals * ~twists[:, None], np.sign(torque) * twists]), normals
 
 
 def capacity_of(run: Run, at: Array, flows: Array) -> Array:

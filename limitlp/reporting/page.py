@@ -21,7 +21,6 @@ from limitlp.model.frame import Frame
 from limitlp.model.picture import outline_of
 from limitlp.reporting.peaks import Peaks
 from limitlp.reporting.scenes import scenes_of
-from limitlp.results.cautions import second_order
 from limitlp.results.curves import draw_paths
 from limitlp.results.description import model_tables, overview
 from limitlp.results.records import Caution
@@ -64,7 +63,7 @@ def page_of(
         shaken=shaken,
         hinged=hinged,
         spread=spread,
-        geometry=second_order(frame),
+        geometry="stability",
         cautions=cautions,
         factors=_factors(result, hinged, spread),
         names=list(drawn),

@@ -13,7 +13,6 @@ from limitlp.analyses.pushover import PushoverResult, path_under
 from limitlp.errors import ConstantLoadError, InputError, NoAnswerError, NoCollapseError, listed
 from limitlp.model.frame import Frame
 from limitlp.model.parts import Named
-from limitlp.results.cautions import second_order
 from limitlp.results.records import Caution
 from limitlp.results.tables import under
 from limitlp.stepping.loading_path import FEW_MEMBERS
@@ -65,7 +64,7 @@ def peaks_of(
 ) -> Peaks:
     """Follow each combination past its peak, in the order given, until the clock reaches `deadline`."""
     what = "The peak with spread of yield" if spread else "The second-order peak"
-    command = "limitlp pushover MODEL " + ("--spread" if spread else f"--geometry {second_order(frame)}")
+    command = "limitlp pushover MODEL " + ("--spread" if spread else "--geometry stability")
     if len(frame.members) > (MOST_WITH_FIBRES if spread else MOST_IN_SPACE if frame.in_space else MOST_IN_PLANE):
         return Peaks(left_out=[f"{what} is left out, as it is slow in a frame this large. Run `{command}`."])
 
@@ -76,7 +75,7 @@ def peaks_of(
             progress(message)
 
     # A small frame's falling branch is quick, and worth seeing. Fibres are only wanted for their peak.
-    geometry, is_small = second_order(frame), len(frame.members) <= FEW_MEMBERS and not frame.in_space
+    geometry, is_small = "stability", len(frame.members) <= FEW_MEMBERS and not frame.in_space
     drop = 0.005 if spread else 0.3 if is_small else 0.02
     found = Peaks()
     for index, name in enumerate(names):

@@ -19,7 +19,7 @@ from limitlp.proof.claim import ROUND_OFF
 from limitlp.reporting.page import page_of
 from limitlp.reporting.peaks import Peaks, peaks_of
 from limitlp.results.base import Result
-from limitlp.results.cautions import model_cautions, not_checked, one_of_each, second_order, without_advice
+from limitlp.results.cautions import model_cautions, not_checked, one_of_each, without_advice
 from limitlp.results.records import Caution
 
 _FOLLOWED_UP = ("sway", "spread")
@@ -101,7 +101,7 @@ def report(
         load_factor=result.load_factor,
         combination=result.combination,
         peak_load_factor=peak,
-        peak_geometry=None if peak is None else second_order(frame),
+        peak_geometry=None if peak is None else "stability",
         peaks=Named((name, each) for name, each in hinged.factors.items() if name is not None),
         spread_load_factor=spread_peak,
         left_out=(*hinged.left_out, *spread.left_out),

@@ -38,11 +38,6 @@ BEYOND = 1 + 1e-6  # a member that stands exactly at a limit is within it
 UNCOMPRESSED = 1e-6
 
 
-def second_order(frame: Description) -> str:
-    """The best geometry that a frame of this kind has, short of large displacements."""
-    return "p-delta" if frame.in_space else "stability"
-
-
 def one_of_each(cautions: Iterable[Caution]) -> tuple[Caution, ...]:
     """One caution for each kind. It gives the worst case of each rule that is broken, and every member concerned."""
     by_kind: dict[str, list[Caution]] = {}
@@ -197,8 +192,9 @@ def _sway_caution(state: Loaded, demands: Demands, combination: str | None, load
 
 def _can_bow(structure: Structure) -> bool:
     """Whether the frame can be run in a geometry in which members bow."""
-    lacks_stiffness = np.isnan(structure.per_member("EI")[~structure.tension_only]).any()
-    return not structure.frame.in_space and not lacks_stiffness
+    keys = ("EI", "EI_weak")[: structure.planes]
+    lacks_stiffness = any(np.isnan(structure.per_member(key)[~structure.tension_only]).any() for key in keys)
+    return not lacks_stiffness
 
 
 def deflected_cautions(
@@ -221,7 +217,7 @@ def deflected_cautions(
     np.maximum.at(turned, pieces.member[kinks.piece], kinks.turn / 2)
     if geometry != "large" and (members := _worst_first(structure, turned / LARGE_ROTATION)):
         text = f"{listed(members)} turned through up to {number(turned.max(), 2)} radians{under(combination)}"
-        advice = "Use `limitlp pushover --geometry large`." if _can_bow(structure) else ""
+        advice = "Use `limitlp pushover --geometry large`." if _can_bow(structure) and structure.planes == 1 else ""
         text += f", too far for {geometry} geometry."
         yield Caution("large-displacement", members, text, "turning", turned.max(), advice)
 

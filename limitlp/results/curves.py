@@ -10,7 +10,8 @@ from matplotlib.axes import Axes
 from limitlp.drawing.blocks import down
 from limitlp.drawing.sketch import AMBER, BLUE, FAINT, GREEN, INK, RED
 from limitlp.model.description import Description
-from limitlp.results.tables import unit
+from limitlp.results.demands import History, StoreyDrift
+from limitlp.results.tables import place, unit
 
 MOST_NUMBERED = 14
 
@@ -105,3 +106,31 @@ def draw_iterations(ax: Axes, frame: Description, watch: str, points: Sequence[A
     for order, point in enumerate(zip(sizes[:4], factors), 1):
         ax.annotate(str(order), point, (4, 4), textcoords="offset points", fontsize=8, color=BLUE)
     ax.set_title(title, fontsize=10, color=INK)
+
+
+def draw_drifts(ax: Axes, frame: Description, history: History, storeys: Sequence[StoreyDrift]) -> None:
+    """The base shear against each storey's drift. The few storeys that sway most are named."""
+    axes(ax, frame, "")
+    ax.set_xlabel("storey drift, over height", fontsize=9)
+    ax.set_ylabel("base shear" + unit(frame, "force"), fontsize=9)
+    names = [f"from {storey.bottom:.4g} to {storey.top:.4g}" for storey in storeys]
+    _draw_family(ax, [(drift, history.base_shear) for drift in history.drifts.T], history.drifts.max(axis=0), names)
+
+
+def draw_rotations(ax: Axes, frame: Description, path: Any, history: History) -> None:
+    """Each hinge's rotation against the watched displacement. The few that turn most are named."""
+    axes(ax, frame, path.watch)
+    ax.set_ylabel("hinge rotation (radians)", fontsize=9)
+    moved = [abs(point.displacement) for point in path.curve]
+    names = [place(event) for event in path._first_events()]
+    _draw_family(ax, [(moved, turn) for turn in history.rotations.T], history.rotations.max(axis=0), names)
+
+
+def _draw_family(ax: Axes, lines: list[tuple[Any, Any]], sizes: Any, names: list[str]) -> None:
+    colours = dict(zip(sizes.argsort()[::-1].tolist(), (RED, AMBER, BLUE, GREEN)))
+    for index, line in enumerate(lines):
+        if index not in colours:
+            ax.plot(*line, color=FAINT, linewidth=0.7)
+    named = [ax.plot(*lines[index], color=colour, linewidth=1.4)[0] for index, colour in colours.items()]
+    for text in ax.legend(named, [names[index] for index in colours], fontsize=8, frameon=False).get_texts():
+        text.set_parse_math(False)

@@ -18,6 +18,7 @@ from limitlp.sections.outline import Array
 # The miss in forces at which the search ends. The usage is then right to its square.
 FOUND = 1e-10
 MOST_STEPS = 200
+NEAR_ENOUGH = 0.9  # a taper's survey is of another outline, so a guess that comes this near to it is the better start
 # Keeps the surface's curvature finite at its sharp tip, where the neutral axis has left the section.
 BLUNT = 1e-4
 # So many planes stand round each tip, this share of the squash load inside it: a fifth of what a curved proof allows.
@@ -108,11 +109,12 @@ class Solid:
         survey = (self._like or self)._survey
         return survey[(forces @ survey.T).argmax(axis=1)]
 
-    def normals(self, forces: Array, rough_below: Array | float = 0.0) -> Array:
+    def normals(self, forces: Array, rough_below: Array | float = 0.0, guesses: Array | None = None) -> Array:
         """The tangent planes, normal·forces = 1, where the rays through these forces meet the surface.
 
         The flow d that makes ½(plastic work)² − forces·d least is that normal. The function is convex, so Newton's
-        method finds it if each step that fails to lower it is shortened.
+        method finds it if each step that fails to lower it is shortened. It starts from the `guesses`
+        that are nearer than the survey is.
         """
         normals = self._surveyed(forces)
         usage = _sum(normals, forces)
@@ -122,6 +124,9 @@ class Solid:
         wanted = forces[which] / np.maximum(usage[which, None], 1e-200)
         wanted[usage[which] <= 1e-200] = 1, 0, 0
         flow, step = normals[which], np.zeros((len(which), 3))
+        if guesses is not None:
+            is_nearer = _sum(guesses[which], wanted) > (NEAR_ENOUGH if self._varies else 1)
+            flow[is_nearer] = guesses[which[is_nearer]]
         least, miss = np.full((2, len(which)), np.inf)
         for _ in range(MOST_STEPS):
             if not len(which):
@@ -135,6 +140,8 @@ class Solid:
             flow[better], least[better], miss[better] = trial[better], height[better], size[better]
             normals[which[better]] = (trial / work[:, None])[better]
 
+            if (miss <= FOUND).all():
+                break
             stiffness = _outer(block.forces, block.forces) + work[:, None, None] * block.rates
             stiffness += (size / 20 + 1e-12)[:, None, None] * np.eye(3)
             newton = np.linalg.solve(stiffness, lacking[:, :, None])[:, :, 0]

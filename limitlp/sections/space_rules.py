@@ -31,7 +31,7 @@ class Faceted:
         self.corners = np.unique(np.vstack([np.column_stack([n, m, 0 * m]), np.column_stack([n, 0 * m, m])]), axis=0)
         self.sides = np.vstack([np.column_stack([fall, np.ones((len(fall), 2))]) / level[:, None], [1, 0, 0]])
 
-    def normals(self, forces: Array, rough_below: Array | float = 0.0) -> Array:
+    def normals(self, forces: Array, rough_below: Array | float = 0.0, guesses: Array | None = None) -> Array:
         return self.sides[(abs(forces) @ self.sides.T).argmax(axis=1)] * _signs(forces)
 
     def farthest(self, flows: Array) -> Array:
@@ -52,7 +52,7 @@ class Faceted:
 class Sphere:
     round_in_torsion, symmetric = True, True
 
-    def normals(self, forces: Array, rough_below: Array | float = 0.0) -> Array:
+    def normals(self, forces: Array, rough_below: Array | float = 0.0, guesses: Array | None = None) -> Array:
         return forces / np.maximum(np.linalg.norm(forces, axis=1, keepdims=True), 1e-300)
 
     def farthest(self, flows: Array) -> Array:

@@ -9,25 +9,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from limitlp.checks.codes import CODES, code_of
+from limitlp.checks.imperfections import out_of_plumb
 from limitlp.checks.members import Demands, Loaded, demands_of
 from limitlp.elasticity.beams import Beams
 from limitlp.errors import ConstantLoadError, NoAnswerError
 from limitlp.laws.choosing import law_for
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.loading import loading_of
-from limitlp.mechanics.structure import STEEP, structure_of
+from limitlp.mechanics.storeys import storeys_of
 from limitlp.model.frame import Frame
 from limitlp.model.loads.acting import combination_names
 from limitlp.model.parts import Named
 from limitlp.sizing.time_limit import OutOfTimeError
 from limitlp.stepping.loading_path import LoadingPath, Snapshot, bow_ways, elastic_state, reaching
-from limitlp.units import LENGTH
 
 GEOMETRY = "stability"
 # Covers the difference between this search's long steps and the final check's short ones.
 MARGIN = 1e-3
-USUAL_BOW = 1 / 1000  # the usual tolerance on straightness
 
 
 @dataclass(frozen=True)
@@ -46,25 +44,6 @@ class Shortfall:
         shears = demands.shear_ratio, demands.shear_buckling_ratio, demands.hinge_shear_ratio
         worst = np.max([*shears, demands.hinge_compression_ratio, demands.buckling_ratio], axis=0)
         return np.flatnonzero(demands.too_slender | (worst > 1))
-
-
-def imperfection_of(frame: Frame) -> float:
-    """The code's sway imperfection; zero if the model has its own lean, or no column."""
-    structure = structure_of(frame)
-    columns = np.flatnonzero(abs(structure.rise) > STEEP)
-    if frame.lean or not len(columns):
-        return 0.0
-    height = np.ptp(structure.xy[structure.ends[columns], 1]) * frame.units.size(LENGTH) if frame.units else None
-    # The code counts only columns that carry half the average load, so one is taken off in case an outer one does not.
-    standing = int(structure.translations(structure.supported)[structure.ends[columns]].all(axis=2).sum())
-    return CODES[code_of(frame)].sway_imperfection(height, standing if standing <= 2 else max(standing - 2, 2))
-
-
-def out_of_plumb(frame: Frame, spread: bool = False) -> list[Frame]:
-    """Spread of yield stands in for the members' buckling checks, so it needs a bow."""
-    frame = dataclasses.replace(frame, bow=USUAL_BOW) if spread and not frame.bow else frame
-    tilt = imperfection_of(frame)
-    return [dataclasses.replace(frame, lean=way * tilt) for way in (1, -1)] if tilt else [frame]
 
 
 def shortfalls(frame: Frame, target: float, hurry: Callable[[], bool], spread: bool = False) -> Iterator[Shortfall]:
@@ -117,8 +96,5 @@ def drift_of(frame: Frame, geometry: str = GEOMETRY) -> float:
             movement = elastic_state(Beams(*loading_of(frame, name), geometry), 1.0).shape().movement
         except NoAnswerError:
             return math.inf
-        structure = structure_of(frame)
-        columns = abs(structure.rise) > STEEP
-        sway = np.diff(movement[structure.ends[columns], 0])[:, 0]
-        worst = max(worst, float(abs(sway / (structure.length * structure.rise)[columns]).max(initial=0)))
+        worst = max(worst, float(storeys_of(frame).drifts(movement).max(initial=0)))
     return worst

@@ -41,8 +41,7 @@ DEAD_LEVEL = 2e-8
 # Beside heavy constant loads the load is small, and that trace is not. So a slope below this is level in any case,
 # as is one up to a hundred times steeper once the hinges have turned many times round.
 FLATTEST, MANY_TURNS = 1e-7, 1e4
-# A peak or a buckling load is found to this share of the load: event by event, and otherwise.
-EXACT_PEAK, ROUGH_PEAK = 2e-7, 2e-4
+ROUGH_PEAK = 2e-4  # the share of the load to which a peak is found, where a step passes several events
 MOST_STEPS, MOST_REVISIONS = 3000, 4
 MOST_IDLE = 30  # steps in a row that change no load, where round-off in the tangent hides that the path is level
 CREEPING = 8  # such steps, which is more than closing in on a peak takes
@@ -258,7 +257,9 @@ class Follower(Generic[State]):
         self, start: Iterate[State], tangent: Array, length: float, shortest: float, size: float
     ) -> _Trial[State] | str:
         """A step that passes no event, peak or buckling load; or the reason why there is none."""
-        accuracy = (EXACT_PEAK if self.one_by_one else ROUGH_PEAK) * abs(start.position[self.frame.factor])
+        accuracy = (self.frame.members.peak_within if self.one_by_one else ROUGH_PEAK) * abs(
+            start.position[self.frame.factor]
+        )
         unstable = None
         for _ in range(60):
             trial = self._corrected(start, tangent, length, size)

@@ -6,7 +6,7 @@ import dataclasses
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -69,8 +69,9 @@ class Snapshot:
         forces = self.state.unknowns[:, beams.forces] * beams.structure.carries
         if not beams.bows:
             return forces
-        first, last = forces[beams.drawn.pieces.first], forces[beams.drawn.pieces.last]
-        return np.column_stack([first[:, :-1], last[:, -1]])
+        own = forces[beams.drawn.pieces.first]
+        own[:, 2::3] = forces[beams.drawn.pieces.last, 2::3]  # the moments at each member's end
+        return own
 
     def unbalanced(self) -> Array:
         """On every freedom of the user's own frame: at a support, its reaction."""
@@ -97,14 +98,24 @@ class Snapshot:
         )
 
 
+class BowWay(NamedTuple):
+    """About the weaker principal axis (0) or the stronger (1); as `harmful_bows` gives them, or all reversed."""
+
+    axis: int
+    sense: float
+
+
+AS_FOUND = BowWay(0, 1.0)
+
+
 class LoadingPath:
     def __init__(
-        self, beams: Beams, law: LawFor = point_hinges, one_by_one: bool | None = None, bow: float = 1.0
+        self, beams: Beams, law: LawFor = point_hinges, one_by_one: bool | None = None, bow: BowWay = AS_FOUND
     ) -> None:
-        """`bow` multiplies the members' initial bows, which only a geometry that bows can take."""
+        """`bow` says how the members' initial bows lie. Only a geometry that bows can take them."""
         self.influence = Influence(beams.drawn, beams.drawn_factors)  # refuses a frame that is a mechanism already
         if beams.drawn.structure.frame.bow and beams.bows:
-            beams = beams.bowed(bow * harmful_bows(beams, self.influence))
+            beams = beams.bowed(bow.sense * harmful_bows(beams, self.influence)[bow.axis])
         beams = beams.measured_by(max(beams.factor_unit, _first_yield(self.influence) / UNITS_TO_YIELD))
         self.beams, self.members = beams, law(beams)
         if one_by_one is None:
@@ -160,9 +171,11 @@ def _first_yield(influence: Influence) -> float:
     return float(1 / usage) if usage * influence.beams.factor_unit > NEVER_YIELDS else 0.0
 
 
-def bow_ways(beams: Beams) -> tuple[float, ...]:
-    """Bows are tried as they are and all reversed, since a restraint or a lopsided section can make that worse."""
-    return (1.0, -1.0) if beams.drawn.structure.frame.bow and beams.bows else (1.0,)
+def bow_ways(beams: Beams) -> list[BowWay]:
+    """Each way is tried, since a restraint or a lopsided section can make any of them the worst."""
+    if not (beams.drawn.structure.frame.bow and beams.bows):
+        return [AS_FOUND]
+    return [BowWay(axis, sense) for axis in range(beams.structure.planes) for sense in (1.0, -1.0)]
 
 
 def reaching(target: float) -> Stop[Any]:

@@ -45,6 +45,15 @@ class Happening:
     moment: Moment
 
 
+class Between(NamedTuple):
+    """Where a point of the curve lies: this share of the way through a step. `sites` places every hinge so far."""
+
+    start: Snapshot
+    end: Snapshot
+    share: float
+    sites: dict[int, int]
+
+
 class Trace:
     """Under the constant loads the load factor is 0."""
 
@@ -53,6 +62,7 @@ class Trace:
         self.counter = path.members.counter()
         self.peak = self.last = Moment(PathPoint(0.0, 0.0), path.start, self.counter, {})
         self.curve, self.events = [self.last.point], list[Happening]()
+        self.between = [Between(path.start, path.start, 0.0, {})]  # for each point of the curve
         self.stopped, self.rising, self._rises = "", True, [self.peak]
 
     def run(
@@ -108,6 +118,11 @@ class Trace:
             return float(moved[self.watch.node, self.watch.direction])
         return self.watch.read(frame.shape())
 
+    def _add(self, point: PathPoint, where: Between) -> None:
+        if point != self.curve[-1]:
+            self.curve.append(point)
+            self.between.append(where)
+
     def _record(self, members: MemberLaw[Any], step: Step[Any]) -> None:
         self.stopped, self.rising = step.stop or "", step.rising
         if step.end is step.start:
@@ -118,6 +133,7 @@ class Trace:
         passage = Passage(start.state, step.predicted, step.predicted_factor, end.state, step.level)
         changes = list(self.counter.changes(members, passage))
         sites = self.counter.unloaded | self.counter.turning
+        every = self.between[-1].sites | sites
         changed = {change.hinge: sites[change.hinge] for change in changes}
         places = {
             at_start: (start if at_start else end).hinges(self.counter, changed)
@@ -133,17 +149,17 @@ class Trace:
             self.events.append(
                 Happening(change.kind, change.hinge, places[change.share == 0][index : index + 1], moment)
             )
-            self.curve += [point] * (point != self.curve[-1])
+            self._add(point, Between(start, end, change.share, every))
             if self.peak.point == point:
                 self.peak = moment
 
         if step.stop == "mechanism":  # the step only showed that the frame was one already
             self.last = Moment(first, start, self.counter, turning)
             while self.curve[-1] != first:
-                self.curve.pop()
+                del self.curve[-1], self.between[-1]
             return
         self.last = Moment(last, end, self.counter, turning)
-        self.curve += [last] * (last != self.curve[-1])
+        self._add(last, Between(start, end, 1.0, every))
         # In first order the load never falls, unless a long step has overshot by a hair.
         if abs(gain := last.load_factor / (self.peak.point.load_factor or 1e-300) - 1) > HIGHER and (
             gain > 0 or not members.beams.sways

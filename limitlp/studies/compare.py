@@ -29,7 +29,6 @@ from limitlp.model.members.profiles import breaks_of
 from limitlp.model.parts import Named
 from limitlp.proof.verify import CURVED_GAP
 from limitlp.results.base import WorstOfAll
-from limitlp.results.cautions import second_order
 from limitlp.results.records import Caution, Plain
 from limitlp.results.tables import under
 
@@ -84,7 +83,7 @@ class Comparison(WorstOfAll):
                 yield Caution("sway", (), text, "sway", math.inf)
         for name in self._never_failing():
             frame = self._whole or self._frame
-            yield from unfailing_cautions(frame, name, second_order(frame), _strength(self) or _collapse_factor(self))
+            yield from unfailing_cautions(frame, name, "stability", _strength(self) or _collapse_factor(self))
 
     def _summary(self) -> Iterator[Block]:
         yield Headline(("The methods agree" if self.agree else "THE METHODS DISAGREE") + under(self.combination))
@@ -166,9 +165,6 @@ def _under_one(frame: Frame, combination: str | None, progress: Callable[[str], 
     # Vogel's load lies far down the falling branch, which is worth following only where the two must agree.
     falling = 0.9 if _hinges_stay_put(first) else 0.02
     for name, geometry, drop in (("p-delta peak", "p-delta", falling), ("second-order peak", "stability", 0.005)):
-        if frame.in_space and geometry == "stability":
-            notes.append("Beam-column theory, combined mechanisms and Vogel's method are for plane frames.")
-            break
         try:
             path = pushover(
                 frame,
@@ -195,6 +191,7 @@ def _under_one(frame: Frame, combination: str | None, progress: Callable[[str], 
     factors["merchant-rankine"] = proved.load_factor / (
         1 + 1 / critical_factor_at(frame, combination, proved.load_factor)
     )
+    notes += ["Combined mechanisms and Vogel's method are for plane frames."] * frame.in_space
     last_hinge = None if frame.in_space else _by_vogel(frame, combination, factors, notes)
     if last_hinge and last_hinge.load_factor is not None:
         checks += _vogel_checks(last_hinge.load_factor, paths)

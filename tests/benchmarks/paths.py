@@ -1,6 +1,8 @@
 """Seeded frames and buildings in all four geometries. None may stall, and in first order each must end at collapse.
 
-python -m tests.benchmarks.paths [COUNT [FIRST]]
+Space frames and buildings are followed in stability geometry, with point hinges and with spread of yield.
+
+python -m tests.benchmarks.paths [COUNT [FIRST [IN_SPACE]]]
 """
 
 import multiprocessing
@@ -15,9 +17,11 @@ from functools import partial
 import limitlp
 from tests.benchmarks.tally import counted, print_counts
 from tests.frames import building, frame, irregular
+from tests.space_frames import braced_office, hanger, space_building, table, truss
 
 GEOMETRIES = ("first-order", "p-delta", "stability", "large")
-HANG = 60  # seconds
+IN_SPACE = ("space, hinges", "space, spread")
+HANG = 120  # seconds
 
 
 def seeded(seed):
@@ -25,6 +29,16 @@ def seeded(seed):
     if seed % 3:
         return irregular(seed), None
     return building(seed), ("gravity", "wind", "uplift")[seed // 3 % 3]
+
+
+def seeded_in_space(seed):
+    """A tenth are braced buildings with floors, a fifth are trusses and tables, and the rest moment frames."""
+    if seed % 10 == 0:
+        model = frame(braced_office(1 + seed // 10 % 3, 1, 2))
+        return model.to_dict(), list(model.combinations)[seed // 10 * 7 % len(model.combinations)]
+    if seed % 5 == 2:
+        return (truss, table, hanger)[seed // 5 % 3](seed), None
+    return space_building(seed, parts=seed % 3 == 0), None
 
 
 def hung(*_):
@@ -36,9 +50,12 @@ def outcome(seed, geometry, drop=0.1):
     warnings.simplefilter("error", RuntimeWarning)
     signal.signal(signal.SIGALRM, hung)
     signal.alarm(HANG)
-    (model, combination), started = seeded(seed), time.perf_counter()
+    (model, combination), started = (seeded_in_space if geometry in IN_SPACE else seeded)(seed), time.perf_counter()
+    how = {"geometry": geometry, "drop": drop}
+    if geometry in IN_SPACE:
+        how = {"geometry": "stability", "drop": 0.02, "spread": geometry == IN_SPACE[1]}
     try:
-        path = limitlp.pushover(frame(model), geometry=geometry, combination=combination, drop=drop)
+        path = limitlp.pushover(frame(model), combination=combination, **how)
         word = path.stopped
         if word == "stalled":
             word = "STALLED AFTER THE PEAK" if path.peak_reached else "STALLED"
@@ -50,18 +67,20 @@ def outcome(seed, geometry, drop=0.1):
     return word, time.perf_counter() - started
 
 
-def main(count=2000, first=0):
+def main(count=2000, first=0, in_space=None):
     runs = [(seed, geometry) for seed in range(first, first + count) for geometry in GEOMETRIES]
+    in_space = count * 3 // 20 if in_space is None else in_space
+    runs += [(seed, how) for seed in range(first, first + in_space) for how in IN_SPACE]
     seeds, seconds = defaultdict(list), defaultdict(list)
     with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
-        outcomes, ways = zip(*pool.map(partial(counted, outcome), *zip(*runs), chunksize=4))
+        outcomes, ways = zip(*pool.map(partial(counted, outcome), *zip(*runs), chunksize=2))
         for (seed, geometry), (word, spent) in zip(runs, outcomes):
             seeds[geometry, word].append(seed)
             seconds[geometry, word].append(spent)
     for (geometry, word), own in sorted(seeds.items()):
         spent = seconds[geometry, word]
         slowest = f"mean {sum(spent) / len(own):.2f} s, most {max(spent):.1f} s ({own[spent.index(max(spent))]})"
-        print(f"{geometry:12} {word:32} {len(own):5}  {slowest}  {own[:12] if word.isupper() else ''}")
+        print(f"{geometry:14} {word:32} {len(own):5}  {slowest}  {own[:12] if word.isupper() else ''}")
     print_counts(ways)
     return any(word.isupper() for _, word in seeds)
 

@@ -41,15 +41,20 @@ def seeded(seed):
     return frame(model | {"combinations": {}, "lean": 0.0025})
 
 
-def _section(tag, steel, pattern, strips):
-    h, b, tw, tf, r = vars(steel.form).values()
-    web, alpha = h - 2 * tf, 0.5 if h / b <= 1.2 else 0.3
-    tension = 0.3 * b * tf / (b * tf + tw * web)
-    stresses = {
+def residual_stresses(form, pattern):
+    """Over fy: from a flange's middle to its tip, and from the web's middle to its end."""
+    h, b, tw, tf, _ = vars(form).values()
+    alpha, tension = 0.5 if h / b <= 1.2 else 0.3, 0.3 * b * tf / (b * tf + tw * (h - 2 * tf))
+    return {
         "eccs": (lambda x: alpha * (1 - 2 * x), lambda x: alpha * (2 * x - 1)),
         "lehigh": (lambda x: tension - (0.3 + tension) * x, lambda x: tension),
         "none": (lambda x: 0, lambda x: 0),
     }[pattern]
+
+
+def _section(tag, steel, pattern, strips):
+    h, b, tw, tf, r = vars(steel.form).values()
+    web, stresses = h - 2 * tf, residual_stresses(steel.form, pattern)
     shares, layers = (np.arange(strips) + 0.5) / strips, max(strips // 3, 1)
     fibres = [
         (h / 2 - tf * (k + 0.5) / layers, b * tf / strips / layers, stresses[0](x))

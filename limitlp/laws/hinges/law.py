@@ -9,13 +9,14 @@ import numpy as np
 from limitlp.elasticity import bowing
 from limitlp.elasticity.beams import ENDS, FORCES, SLOPES, Beams, Linear
 from limitlp.laws.contract import MemberLaw, Response
-from limitlp.laws.events import AT_YIELD, FAR, MOST_FLOW, VISCOSITY
+from limitlp.laws.events import AT_YIELD, FAR, MOST_FLOW, RIPPLE, VISCOSITY
+from limitlp.laws.gradual import Gradual
 from limitlp.laws.hinges.counting import SiteCounter
 from limitlp.laws.hinges.hardening import HardeningLaw
 from limitlp.laws.hinges.projection import Linearised, Projection
-from limitlp.laws.hinges.sites import Surfaces, YieldFunctions, euler_load, may_buckle
+from limitlp.laws.hinges.sites import Surfaces, YieldFunctions, euler_load, may_buckle, plane_struts
 from limitlp.laws.hinges.state import Hinged, History
-from limitlp.laws.hinges.struts import Struts
+from limitlp.laws.struts import BUCKLING_SHARE
 from limitlp.mechanics.arrays import Array, summed
 from limitlp.mechanics.components import AXIAL, in_plane
 from limitlp.mechanics.diagrams import Diagrams
@@ -24,8 +25,6 @@ from limitlp.mechanics.polynomials import slope, value
 from limitlp.mechanics.strength import Strength
 from limitlp.mechanics.yielding import Yielding
 
-# A member that hinges in its span under this share of its Euler load has buckled, and shortens as it folds.
-BUCKLING_SHARE = 0.25
 # In s: the furthest that a hinge chases its peak in one iteration.
 STRIDE = 0.3
 INSIDE, NEAR_END = 0.9999, 0.8  # in s
@@ -35,9 +34,6 @@ HANDOVER, ROUGH_HANDOVER = 3e-6, 1e-3
 # A diagram that bulges by less than this share of Mp, as a leaning column's does, has no peak that can be followed.
 STRAIGHT = 2e-4
 SETTLED = 1e-6
-# A member that bows holds a hinge in its span as a short series. That leaves ripples in its moment diagram, of up to
-# this share of Mp for each radian that the hinge turns.
-RIPPLE = 0.06
 NUDGE = 1e-5  # in s, for a rate by differences
 
 
@@ -51,7 +47,7 @@ class HingedMembers(MemberLaw[Hinged]):
         self._euler = euler_load(beams)[member]
         pinned = may_buckle(beams)[member]
         self.strut = np.flatnonzero(surfaces.axial & (sites.pull < 0) & pinned & (self._euler < strength.Nc[member]))
-        self.struts = Struts(
+        self.struts = plane_struts(
             strength, sites.piece[self.strut], self._euler[self.strut], beams.structure.length[member[self.strut]]
         )
 
@@ -107,7 +103,7 @@ class HingedMembers(MemberLaw[Hinged]):
     def largest_rotation(self, state: Hinged) -> float:
         return float(abs(self.totals(state)[1]).max(initial=0))
 
-    def begin(self, state: Hinged, factor: float, one_event: bool) -> Response[Hinged]:
+    def begin(self, state: Hinged, factor: float, one_event: bool, gradual: Gradual | None = None) -> Response[Hinged]:
         surfaces, start, flowed = self.surfaces, self._committed(state), state.flow > 0
         diagrams = self.beams.diagrams(start.unknowns, factor)
         start = dataclasses.replace(start, s=self.places(start, diagrams))
@@ -145,7 +141,7 @@ class HingedMembers(MemberLaw[Hinged]):
         )
         supposed = flowed | history.fresh | (opened & surfaces.travels & (excess > 0))
         at = self._linearised(dataclasses.replace(start, history=history), factor, diagrams)
-        return self._projected(at, diagrams, start.strains, supposed, settle=False)
+        return self._projected(at, start.strains, supposed, gradual, settle=False)
 
     def _committed(self, state: Hinged) -> Hinged:
         """With the step's flow in the history. A slack brace takes up again without a set, so its flow stays out."""
@@ -159,17 +155,23 @@ class HingedMembers(MemberLaw[Hinged]):
             state, history=history, flow=slack, strains=slackness, stride=0 * slack + STRIDE, moves=0 * slack
         )
 
-    def respond(self, state: Hinged, deformations: Array, factor: float) -> Response[Hinged]:
+    def respond(
+        self, state: Hinged, deformations: Array, factor: float, gradual: Gradual | None = None
+    ) -> Response[Hinged]:
         diagrams = self.beams.diagrams(state.unknowns, factor)
         at = self._linearised(self._tracked(state, diagrams), factor, diagrams)
         misfit = -at.strain.value - state.history.strains
         misfit[:, ENDS] += deformations * self.beams.carries[:, ENDS]
-        return self._projected(at, diagrams, misfit, state.flow > 0, settle=True)
+        return self._projected(at, misfit, state.flow > 0, gradual, settle=True)
 
     def _projected(
-        self, at: Linearised, diagrams: Diagrams, misfit: Array, flowing: Array, settle: bool
+        self, at: Linearised, misfit: Array, flowing: Array, gradual: Gradual | None, settle: bool
     ) -> Response[Hinged]:
-        return Projection(self.beams, self.surfaces, at, misfit, flowing, settle).response()
+        if gradual:
+            misfit = gradual.included(at.strain, misfit)
+        return Projection(
+            self.beams, self.surfaces, dataclasses.replace(at, gradual=gradual), misfit, flowing, settle
+        ).response()
 
     def excess(self, state: Hinged, factor: float) -> Array:
         history = state.history

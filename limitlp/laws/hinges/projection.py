@@ -17,6 +17,7 @@ from limitlp.elasticity.beams import ENDS, Beams, Linear
 from limitlp.laws.contract import Response
 from limitlp.laws.events import AT_YIELD, FAR
 from limitlp.laws.flows import LEAST_REVERSAL, among, flowing_set, flows_of
+from limitlp.laws.gradual import Gradual
 from limitlp.laws.hinges.sites import Surfaces, YieldFunctions
 from limitlp.laws.hinges.state import Hinged
 from limitlp.mechanics.arrays import Array, times
@@ -40,7 +41,7 @@ class Linearised:
     force: Linear
     functions: YieldFunctions
     stiffening: Array
-    spreading: Linear | None = None  # the plastic work of each member's fibres in this step
+    gradual: Gradual | None = None
 
 
 class Projection:
@@ -94,11 +95,8 @@ class Projection:
         work = (at.functions.work * ~surfaces.slackens)[site] / (beams.moment_unit * beams.turn_unit)
         flow = np.zeros((len(forces), 2, forces.shape[2]))
         flow[self._member] = np.stack([work, work * at.state.history.fresh[site]], axis=1) @ self._flows
-        if at.spreading:
-            gradual = times(self._changes.mT, at.spreading.per_unknown)
-            gradual[:, 0] += at.spreading.value
-            gradual[:, -1] += at.spreading.per_factor
-            flow[:, 0] += gradual / (beams.moment_unit * beams.turn_unit)
+        if at.gradual:
+            flow[at.gradual.member, 0] += at.gradual.flow(self._changes)
         return Response(
             state=self.moved(np.zeros((len(forces), ENDS.stop)), 0.0),
             forces=at.force.value + forces[:, :, 0],

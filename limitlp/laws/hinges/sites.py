@@ -8,6 +8,7 @@ import numpy as np
 
 from limitlp.elasticity.beams import Beams
 from limitlp.laws.events import FIRST_LISTED
+from limitlp.laws.struts import SHORT_OF_EULER, Struts
 from limitlp.mechanics.arrays import Array, Columns, summed
 from limitlp.mechanics.diagrams import Diagrams
 from limitlp.mechanics.polynomials import added, crest, fitted, slope, value
@@ -196,8 +197,21 @@ def may_buckle(beams: Beams) -> Array:
 
 
 def euler_load(beams: Beams) -> Array:
-    """Of each member if it were pinned at both ends; a millionth short, where its stiffness can still be inverted."""
-    return np.pi**2 * beams.EI / beams.structure.length**2 * (1 - 1e-6)
+    """Of each member if it were pinned at both ends."""
+    return np.pi**2 * beams.EI / beams.structure.length**2 * (1 - SHORT_OF_EULER)
+
+
+def plane_struts(strength: Strength, piece: Array, euler: Array, length: Array) -> Struts:
+    member, ones = strength.pieces.member[piece], np.ones(len(piece))
+    sagging, hogging = (strength.moment_lost(piece, 0 * ones, way * ones, -euler).share for way in (1, -1))
+    sense = np.where(sagging > hogging, 1.0, -1.0)  # a lopsided bar folds the way that it is weaker
+    Mp = np.minimum(np.minimum(strength.sagging, strength.hogging)[member], euler * length)
+
+    def moment_left(load: Array) -> tuple[Array, Array]:
+        lost = strength.moment_lost(piece, 0 * load, sense, -load)
+        return Mp * (1 - lost.share), Mp * lost.per_axial
+
+    return Struts(moment_left, euler, length)
 
 
 def _sites(piece: Array, home: float, *columns: Array | float) -> Sites:

@@ -18,6 +18,8 @@ from limitlp.mechanics.components import AXIAL, BENDING, IN_SPACE, only
 from limitlp.mechanics.diagrams import Diagrams
 from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.space_strength import SpaceStrength
+from limitlp.mechanics.structure import Structure
+from limitlp.mechanics.yielding import Yielding
 
 # Below this share of yield a section is left out of the projection.
 NEAR_YIELD = 0.85
@@ -28,12 +30,16 @@ SAME_PEAK, SAME_CURVE, SAME_SIDE = 0.2, 0.03, 1e-6
 STRAIGHT = 1e-3  # in usage per s²: a blunter peak cannot be followed
 # In s, for rates by differences: of the forces, and of a taper's usage, which is known less exactly.
 NUDGE, TAPER_NUDGE = 1e-4, 2e-3
+# In s: a parabola rises by under 4% of its height between these.
+_SURVEY = np.linspace(-1, 1, 9)
 
 
 class Touching:
-    def __init__(self, beams: Beams) -> None:
+    def __init__(self, beams: Beams, hardens: bool, yields: bool) -> None:
+        self._hardens, self._yields = hardens, yields
         self.strength = SpaceStrength(beams.structure, beams.pieces)
         self.strength.rough_below = NEAR_YIELD
+        self.strength.remember_normals()
         self._last: tuple[Array, tuple[ActiveFacets, Array]] | None = None
         pieces, twin = beams.pieces, beams.structure.twin
         self._slack = beams.reach / beams.moment_unit
@@ -46,22 +52,48 @@ class Touching:
         self._units = np.nan_to_num(
             self.strength.scales(np.arange(len(pieces)), np.zeros(len(pieces)))[0][:, 0], posinf=0
         )
+        self._least = self._least_strengths(beams.structure)
+        self._is_unusual = self.strength.varying.tapers & yields | beams.structure.goes_slack[pieces.member]
+
+    def _least_strengths(self, structure: Structure) -> Array:
+        """(pieces, components): no force alone yields a plain piece below this."""
+        every = np.arange(len(self.strength.pieces))
+        least = np.minimum(*self.strength.scales(every, 0.0 * every)).min(axis=1)
+        joint = np.where(structure.pinned, np.inf, structure.joint_strength).min(axis=1)
+        least[:, BENDING] = np.minimum(least[:, BENDING], joint[self.strength.pieces.member, None])
+        return np.maximum(least, 1e-100)
+
+    def screened(self, diagrams: Diagrams) -> tuple[Array, Array]:
+        """Which pieces may be near yield; and for each zone of the others, roughly its excess.
+
+        A surface is convex, so a section's usage is at most the sum of its forces' own usages.
+        """
+        ratios = abs(diagrams.table @ _SURVEY ** np.arange(diagrams.table.shape[2])[:, None]) / self._least[:, :, None]
+        is_near = (ratios.sum(axis=1).max(axis=1) > NEAR_YIELD) & self._yields | self._is_unusual
+        roughly = np.maximum.reduceat(ratios.max(axis=1), [0, 1, len(_SURVEY) - 1], axis=1)
+        return is_near, (roughly * ~is_near[:, None]).ravel() - 1
 
     def at_peaks(self, diagrams: Diagrams) -> tuple[ActiveFacets, Array]:
-        """The facets wherever the usage has a maximum, with those of any corner near by; and each one's excess."""
+        """The facets wherever the usage has a maximum near yield, with those of any corner near by.
+
+        Also gives, for each zone that has none, roughly its excess.
+        """
         # A step asks about its last state several times: for its events, for its soundness, and to begin the next.
         if self._last is None or not np.array_equal(self._last[0], diagrams.table):
             self._last = diagrams.table, self._at_peaks(diagrams)
         return self._last[1]
 
     def _at_peaks(self, diagrams: Diagrams) -> tuple[ActiveFacets, Array]:
-        peaks, usage = self.strength.peaks(diagrams)
+        is_near, roughly = self.screened(diagrams)
+        if not is_near.any():
+            return ActiveFacets.none(), roughly
+        peaks, usage = self.strength.peaks(diagrams, is_near)
         near = peaks[(usage > NEAR_CORNER) & (usage < SLACK_USAGE)]
         if len(near):
             peaks += self.strength.corner_facets(near.piece, near.s, diagrams.at(near.piece, near.s), NEAR_CORNER)
-        return self._with_levels(peaks, diagrams)
+        return self._with_levels(peaks), roughly
 
-    def _with_levels(self, peaks: Facets, diagrams: Diagrams) -> tuple[ActiveFacets, Array]:
+    def _with_levels(self, peaks: Facets) -> ActiveFacets:
         end = peaks.piece, (peaks.s > 0).astype(int)
         at_end = abs(peaks.s) == 1
         member = self.strength.pieces.member[peaks.piece]
@@ -71,15 +103,15 @@ class Touching:
         normal[at_end & self._pinned[end], BENDING] = 0
         normal[slack] = only(AXIAL, self._slack * np.sign(peaks.per_axial[slack]), IN_SPACE)
         level = ~slack * (1 + FIRST_LISTED * (at_end & self._later[end] & normal[:, BENDING].any(axis=1)))
-        active = ActiveFacets(peaks.piece, peaks.s, normal, level, 0 * level)
-        return active, active.on(diagrams) - level
+        return ActiveFacets(peaks.piece, peaks.s, normal, level, 0 * level, 0 * level)
 
     def renewed(self, old: ActiveFacets, new: ActiveFacets, diagrams: Diagrams) -> tuple[ActiveFacets, Array]:
         """The new facets, with the flows of the old ones that they replace; then the other old ones.
 
         Also gives the flow whose direction follows each new facet round its surface.
         """
-        pairs = np.nonzero((old.piece[:, None] == new.piece) & (abs(old.s[:, None] - new.s) < SAME_PEAK))
+        pairs = np.nonzero(old.piece[:, None] == new.piece)
+        pairs = tuple(each[abs(old.s[pairs[0]] - new.s[pairs[1]]) < SAME_PEAK] for each in pairs)
         one, other = (self._directions(each[which]) for each, which in zip((old, new), pairs))
         angle, gap = np.linalg.norm(one - other, axis=1), abs(old.s[pairs[0]] - new.s[pairs[1]])
         ends_alike = (abs(old.s[pairs[0]]) == 1) == (abs(new.s[pairs[1]]) == 1)
@@ -108,40 +140,47 @@ class Touching:
             / pieces.span[every.piece]
             * (abs(direction[:, 1:3]).max(axis=1) > 1e-9)
         )
+        if self._hardens:  # then the two sides of a load gain strength apart
+            at += every.piece * every.bends
         table = np.column_stack([member, at, direction, every.on(diagrams)]).round(9) + 0.0
         _, first, which = np.unique(table, axis=0, return_index=True, return_inverse=True)
         flow, turning = (summed(which.ravel(), each, len(first)) for each in (every.flow, turning))
         return dataclasses.replace(every[first], flow=flow), turning
 
-    def softening(self, beams: Beams, active: ActiveFacets, flow: Array, diagrams: Diagrams) -> tuple[Array, Array]:
-        """What each member's strains gain per basic force and per load factor, as normals turn and peaks travel."""
-        pieces, own, flow = beams.pieces, active[flow > 0], flow[flow > 0]
+    def softening(self, beams: Beams, unknowns: Array, factor: float, own: ActiveFacets, diagrams: Diagrams) -> Array:
+        """What a unit flow on each facet adds to its member's strains as its normal turns and its peak travels.
 
-        def rates(s: Array) -> Array:
-            """The four forces per basic force, and then per load factor."""
-            shares = np.stack([pieces.shares(own.piece, s, np.tile(row, (len(s), 1))) for row in np.eye(4)], axis=1)
-            carried = shares * beams.structure.carries[pieces.member[own.piece], None]
-            return np.concatenate([carried, beams.growing.at(own.piece, s)[:, :, None]], axis=2)
+        It is (facets, unknowns, unknowns and then the load factor).
+        """
+        curvature = self.strength.curvature(own, diagrams.at(own.piece, own.s))
+        strains, rates = beams.unit_strains(own.piece, own.s), beams.section_rates(unknowns, factor, own.piece, own.s)
+        second = strains @ curvature @ rates
+        if len(inside := np.flatnonzero(abs(own.s) < 1 - NUDGE)):
+            second[inside] += self._travelling(beams, unknowns, factor, own[inside], diagrams, curvature[inside])
+        return second
 
+    def _travelling(
+        self, beams: Beams, unknowns: Array, factor: float, own: ActiveFacets, diagrams: Diagrams, curvature: Array
+    ) -> Array:
+        """A peak moves along its span by the change in its slope, over its own curvature."""
         behind, forces, ahead = (diagrams.at(own.piece, own.s + way) for way in (-NUDGE, 0.0, NUDGE))
-        here, normal, curvature = rates(own.s), own.normal, self.strength.curvature(own, forces)
-        second = here.mT @ curvature @ here
-
-        # A peak moves along its span by the change in its slope, over its own curvature.
         onwards = (ahead - behind) / (2 * NUDGE)
-        turn = times(curvature, onwards)
-        bend = (normal * (2 * forces - ahead - behind)).sum(axis=1) / NUDGE**2 - (turn * onwards).sum(axis=1)
-        tilt = times((rates(own.s + NUDGE) - rates(own.s - NUDGE)).mT, normal) / (2 * NUDGE) + times(here.mT, turn)
+        turn = times(curvature, onwards)  # of the normal, along the span
+        bend = (own.normal * (2 * forces - ahead - behind)).sum(axis=1) / NUDGE**2 - (turn * onwards).sum(axis=1)
         tapers = np.flatnonzero(self.strength.varying.tapers[own.piece] & (abs(own.s) < 1 - TAPER_NUDGE))
         if len(tapers):  # the surface itself changes along these, so the rates are found by differences
             at = own.s[tapers] + TAPER_NUDGE * np.array([[-1], [0], [1]])
             facets, usage = self.strength.facets_at(diagrams, np.tile(own.piece[tapers], 3), at.ravel())
             (before, _, after), usage = facets.normal.reshape(3, -1, IN_SPACE), usage.reshape(3, -1)
             bend[tapers] = (2 * usage[1] - usage[0] - usage[2]) / TAPER_NUDGE**2
-            tilt[tapers] += times(here[tapers].mT, (after - before) / (2 * TAPER_NUDGE) - turn[tapers])
-        travels = (abs(own.s) < 1) & (bend > STRAIGHT)
-        second += tilt[:, :, None] * tilt[:, None, :] / np.where(travels, bend, np.inf)[:, None, None]
-
-        total = np.zeros((len(pieces.first), *second.shape[1:]))
-        np.add.at(total, pieces.member[own.piece], flow[:, None, None] * second)
-        return total[:, :-1, :-1], total[:, :-1, -1]
+            turn[tapers] = (after - before) / (2 * TAPER_NUDGE)
+        sides = Facets(own.piece, own.s + NUDGE, own.normal + NUDGE * turn)
+        sides += Facets(own.piece, own.s - NUDGE, own.normal - NUDGE * turn)
+        strain, tilt = (
+            (each[: len(own)] - each[len(own) :]) / (2 * NUDGE)
+            for each in (
+                beams.hinge_strains(Yielding.normal_to(sides, 1.0)),
+                np.column_stack(beams.rates(unknowns, factor, sides)),
+            )
+        )
+        return strain[:, :, None] * tilt[:, None, :] / np.where(bend > STRAIGHT, bend, np.inf)[:, None, None]

@@ -35,7 +35,8 @@ class ZoneCounter(HingeCounter[SpaceHinged]):
         )
         for index in np.argsort(shares, kind="stable").tolist():
             self.turning[int(formed[index])] = int(formed[index])
-            yield Change("forms", int(formed[index]), float(shares[index]))
+            kind = "buckles" if members.buckles(step.end, int(formed[index])) else "forms"
+            yield Change(kind, int(formed[index]), float(shares[index]))
         self.unloaded = {zone: zone for zone in before if zone not in now}
         yield from (Change("unloads", zone, 0.0) for zone in self.unloaded)
 
@@ -44,7 +45,7 @@ class ZoneCounter(HingeCounter[SpaceHinged]):
     ) -> Yielding:
         """One that has yet to turn is at its peak. A bar that only stretches is shown at its middle."""
         every, pieces = self._members.totals(state), law.beams.pieces
-        peaks, excess = self._members.touching.at_peaks(diagrams)
+        peaks, excess, _ = self._members.candidates(state, diagrams)
         peaks = peaks[np.argsort(excess)]
         is_placed = peaks.bends | (pieces.first != pieces.last)[pieces.member[peaks.piece]]
         s = every.s.copy()

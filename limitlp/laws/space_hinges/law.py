@@ -3,18 +3,25 @@
 from __future__ import annotations
 
 import dataclasses
+from typing import NamedTuple
 
 import numpy as np
 
-from limitlp.elasticity.beams import Beams, Linear
+from limitlp.elasticity import bowing
+from limitlp.elasticity.beams import Beams
 from limitlp.laws.contract import MemberLaw, Response
-from limitlp.laws.events import AT_YIELD, FAR, MOST_FLOW, VISCOSITY
-from limitlp.laws.flows import LEAST_REVERSAL, flows_of, least_energy_set
+from limitlp.laws.events import AT_YIELD, FAR, MOST_FLOW, RIPPLE, VISCOSITY
+from limitlp.laws.gradual import Gradual
 from limitlp.laws.space_hinges.active_facets import NEAR_YIELD, Touching
 from limitlp.laws.space_hinges.counting import ZoneCounter
-from limitlp.laws.space_hinges.state import ActiveFacets, SpaceHinged, SpaceHistory
-from limitlp.mechanics.arrays import Array, summed, times
-from limitlp.mechanics.components import AXIAL, IN_SPACE
+from limitlp.laws.space_hinges.gains import Gains
+from limitlp.laws.space_hinges.projection import Elastic, Linearised, Projection
+from limitlp.laws.space_hinges.state import NEAR_END, ActiveFacets, SpaceHinged, SpaceHistory
+from limitlp.laws.struts import BUCKLING_SHARE
+from limitlp.mechanics.arrays import Array, summed
+from limitlp.mechanics.components import AXIAL, BENDING, IN_SPACE
+from limitlp.mechanics.diagrams import Diagrams
+from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.yielding import Yielding
 
 # While a projection moves the forces by more than this share of their units, it is repeated from where it ends.
@@ -26,11 +33,23 @@ HANDOVER = 0.02  # of yield
 ONE_CORNER, MANY_CORNERS = 0.05, 0.5
 
 
+class Candidates(NamedTuple):
+    """The facets that are near yield, each one's excess, and each zone's."""
+
+    facets: ActiveFacets
+    excess: Array
+    margins: Array
+
+
 class SpaceMembers(MemberLaw[SpaceHinged]):
-    def __init__(self, beams: Beams, yields: bool = True) -> None:
-        self.beams, self.yields, self.touching = beams, yields, Touching(beams)
+    def __init__(self, beams: Beams, hardening: bool = False, yields: bool = True) -> None:
+        self.beams, self.yields, self.hardens = beams, yields, hardening
+        self.touching = Touching(beams, hardening, yields)
+        self.gains = Gains(beams, self.touching.strength, hardening, yields)
+        self._elastic = Elastic(beams)
         if self.touching.strength.curved.any():
             self.level_within = CURVED_LEVEL
+            self.peak_within = CURVED_LEVEL if beams.bows else self.peak_within
         self.zones = 3 * len(beams.pieces)
 
     def at_rest(self) -> SpaceHinged:
@@ -41,6 +60,7 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
             opened=np.zeros(self.zones, bool),
             fresh=np.zeros(self.zones, bool),
             excess=np.full(self.zones, FAR),
+            folds=np.zeros((self.zones, 2), bool),
             leeway=np.zeros(self.zones),
         )
         return SpaceHinged(history, self.beams.at_rest, ActiveFacets.none())
@@ -58,26 +78,36 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
 
     def yielded(self, state: SpaceHinged) -> Yielding:
         every = self.totals(state)
-        return every[every.flow.any(axis=1)]
+        return every[every.flow.any(axis=1)] + self.gains.bows_of_struts(every.flow)
 
     def largest_rotation(self, state: SpaceHinged) -> float:
         return float(self.totals(state).turn.max())
 
     def overshoot(self, state: SpaceHinged, factor: float) -> float:
-        return float(self.margins(state, factor).max()) if self.yields else 0.0
+        if not self.yields:
+            return 0.0
+        ripple = RIPPLE * self.beams.bows * np.repeat(self.totals(state).turn[1::3], 3)
+        return float((self.margins(state, factor) - ripple).max())
 
     def _strains(self, active: ActiveFacets) -> Array:
-        strains = self.beams.hinge_strains(Yielding.normal_to(active, active.flow))
+        strains = active.strains(self.beams) * active.flow[:, None]
         return summed(self.beams.pieces.member[active.piece], strains, len(self.beams.EI))
+
+    def candidates(self, state: SpaceHinged, diagrams: Diagrams) -> Candidates:
+        peaks, margins = self.touching.at_peaks(diagrams)
+        peaks, margins = peaks + self.gains.facets, margins.copy()
+        excess = peaks.on(diagrams) - peaks.level - self.gains.at(peaks, self.totals(state).flow, diagrams).level
+        np.maximum.at(margins, peaks.zone, np.where(peaks.level > 0, excess, -1))
+        return Candidates(peaks, excess, margins)
 
     def margins(self, state: SpaceHinged, factor: float) -> Array:
         """Each zone's excess. Going slack is no event."""
-        return self._by_zone(*self.touching.at_peaks(self.beams.diagrams(state.unknowns, factor)))
+        return self.candidates(state, self.beams.diagrams(state.unknowns, factor)).margins
 
-    def _by_zone(self, peaks: ActiveFacets, excess: Array) -> Array:
-        worst = np.full(self.zones, -1.0)
-        np.maximum.at(worst, peaks.zone, np.where(peaks.level > 0, excess, -1))
-        return worst
+    def buckles(self, state: SpaceHinged, zone: int) -> bool:
+        """Whether this zone's yielding is its member's buckling."""
+        own = state.active[(state.active.zone == zone) & (state.active.flow > 0)]
+        return bool(self.gains.are_struts(own).any() or own.folding.any())
 
     def excess(self, state: SpaceHinged, factor: float) -> Array:
         """A zone that flows stays at yield on the path, but a tangent that takes it far beyond has passed a corner."""
@@ -85,19 +115,22 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
             return np.full(self.zones, FAR)
         return self.margins(state, factor) - state.history.leeway
 
-    def begin(self, state: SpaceHinged, factor: float, one_event: bool) -> Response[SpaceHinged]:
+    def begin(
+        self, state: SpaceHinged, factor: float, one_event: bool, gradual: Gradual | None = None
+    ) -> Response[SpaceHinged]:
         """A slack brace takes up again without a set, so its flow stays out of the history."""
         before, flowed = state.history, state.active[state.active.flow > 0]
         totals = self.totals(dataclasses.replace(state, active=flowed[flowed.level > 0]))
         diagrams = self.beams.diagrams(state.unknowns, factor)
-        peaks, excess = self.touching.at_peaks(diagrams)
-        margins, turning = (
-            self._by_zone(peaks, excess),
-            np.isin(np.arange(self.zones), flowed.zone[flowed.level > 0]),
-        )
+        peaks, excess, margins = self.candidates(state, diagrams)
+        turning = np.isin(np.arange(self.zones), flowed.zone[flowed.level > 0])
         at_yield = (margins > -AT_YIELD) & self.yields
         # A hinge may travel between an end and the span, so each opens the other if that is nearly at yield too.
-        beside = np.repeat((turning | at_yield).reshape(-1, 3).any(axis=1), 3) & (margins > -HANDOVER)
+        # In a strut the peak may come in from the end at any time.
+        folds, reach = before.folds | self._buckled(diagrams), margins.copy()
+        np.maximum.at(reach, 3 * peaks.piece + 1, np.where(abs(peaks.s) < 1, excess, -1))
+        is_near = (reach > -HANDOVER) | (folds.any(axis=1) & (np.arange(self.zones) % 3 == 1))
+        beside = np.repeat((turning | at_yield).reshape(-1, 3).any(axis=1), 3) & is_near
         opened = (turning | at_yield | beside | (not one_event)) & self.yields
         history = SpaceHistory(
             strains=before.strains + self._strains(flowed[flowed.level > 0]),
@@ -107,6 +140,7 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
             leeway=opened * (ONE_CORNER if one_event else MANY_CORNERS),
             fresh=at_yield & ~turning & (margins > before.excess + AT_YIELD / 100),
             excess=margins,
+            folds=folds,
         )
         new = peaks[(excess > -AT_YIELD) & (history.opened[peaks.zone] | (peaks.level == 0))]
         active = self.touching.renewed(flowed, new, diagrams)[0]
@@ -114,28 +148,80 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
         start = SpaceHinged(
             history, state.unknowns, dataclasses.replace(active, flow=active.flow * (active.level == 0))
         )
-        laws = self.beams.law(state.unknowns, factor)
-        return _Projection(self.beams, start, factor, laws, self._strains(start.active), supposed, False).response()
+        at = self._linearised(start, factor, diagrams)
+        misfit = self._strains(start.active)
+        return Projection(
+            at, gradual.included(at.strain, misfit) if gradual else misfit, gradual, supposed, False
+        ).response()
 
-    def respond(self, state: SpaceHinged, deformations: Array, factor: float) -> Response[SpaceHinged]:
+    def _buckled(self, diagrams: Diagrams) -> Array:
+        """(zones, planes): whether a hinge there, if it turned, would be its member's buckling."""
+        compression = -diagrams.axial[:, :1] * self.beams.bows
+        return np.repeat(compression > BUCKLING_SHARE * self.gains.euler, 3, axis=0)
+
+    def respond(
+        self, state: SpaceHinged, deformations: Array, factor: float, gradual: Gradual | None = None
+    ) -> Response[SpaceHinged]:
         beams, history = self.beams, state.history
         for _ in range(MOST_PROJECTIONS):
             diagrams = beams.diagrams(state.unknowns, factor)
-            peaks, excess = self.touching.at_peaks(diagrams)
+            peaks, excess, _ = self.candidates(state, diagrams)
             new = peaks[(excess > NEAR_YIELD - 1) & (history.opened[peaks.zone] | (peaks.level == 0))]
             active, turning = self.touching.renewed(state.active[state.active.flow > 0], new, diagrams)
-            strain, force = beams.law(state.unknowns, factor)
-            misfit = deformations * beams.carries - strain.value - history.strains
-            most = MOST_FLOW * beams.moment_unit * beams.turn_unit
-            per_force, per_factor = self.touching.softening(beams, active, np.minimum(turning, most), diagrams)
-            strain.per_unknown[:, beams.forces, beams.forces] += per_force
-            strain.per_factor[:, beams.forces] += per_factor
-            at = SpaceHinged(history, state.unknowns, active)
-            response = _Projection(beams, at, factor, (strain, force), misfit, active.flow > 0, True).response()
+            at = self._linearised(SpaceHinged(history, state.unknowns, active), factor, diagrams)
+            self._add_turning_of_normals(at, np.minimum(turning, MOST_FLOW * beams.moment_unit * beams.turn_unit))
+            misfit = -at.strain.value - history.strains
+            misfit[:, beams.ends] += deformations * beams.carries[:, beams.ends]
+            misfit = gradual.included(at.strain, misfit) if gradual else misfit
+            response = Projection(at, misfit, gradual, active.flow > 0, True).response()
             if response.misfit < ROUGH:
                 break
-            state = response.state
+            state, gradual = response.state, gradual and gradual.after(response.state.unknowns - state.unknowns)
         return response
+
+    def _linearised(self, state: SpaceHinged, factor: float, diagrams: Diagrams) -> Linearised:
+        beams, active = self.beams, state.active
+        gained = self.gains.at(active, self.totals(state).flow, diagrams)
+        viscosity = VISCOSITY * Yielding.normal_to(active, 1 / beams.turn_unit).sizes(beams.structure)
+        if beams.bows:
+            folding = beams.rates(state.unknowns, factor, self._folding(state))[0][:, AXIAL]
+            state = dataclasses.replace(state, active=dataclasses.replace(active, folding=folding))
+            # Two hinges close together in a strut make a link that is unstable, and would trade their flow to and fro.
+            link = (abs(active.s) > NEAR_END) * (1 - active.s**2) * beams.pieces.half[active.piece]
+            viscosity += np.maximum(-diagrams.axial[active.piece, 0], 0) * link * active.per_bending**2
+        excess = active.on(diagrams) - active.level - gained.level
+        return Linearised(
+            beams,
+            self._elastic,
+            state,
+            factor,
+            diagrams,
+            *beams.law(state.unknowns, factor),
+            excess,
+            gained,
+            viscosity,
+        )
+
+    def _folding(self, state: SpaceHinged) -> Facets:
+        """The active facets, with only their weights on the moments in the planes in which their members fold."""
+        active, normal = state.active, np.zeros(state.active.normal.shape)
+        normal[:, BENDING] = active.normal[:, BENDING] * state.history.folds[active.zone] * (abs(active.s) < 1)[:, None]
+        return Facets(active.piece, active.s, normal)
+
+    def _add_turning_of_normals(self, at: Linearised, flow: Array) -> None:
+        """The step's `flow` follows its normal round a curved surface, and its peak along a span."""
+        beams, state, is_flowing = self.beams, at.state, flow > 0
+        if not is_flowing.any():
+            return
+        own = state.active[is_flowing]
+        second = self.touching.softening(beams, state.unknowns, at.factor, own, at.diagrams)
+        if own.folding.any():
+            weights = self._folding(state).normal[is_flowing, BENDING] * beams.pieces.half[own.piece, None]
+            second[:, AXIAL, beams.slopes] += weights[:, :, None] * bowing.added_at(own.s)[:, None, 0]
+        member, which = np.unique(beams.pieces.member[own.piece], return_inverse=True)
+        total = summed(which, second * flow[is_flowing, None, None], len(member))
+        at.strain.per_unknown[member] += total[:, :, :-1]
+        at.strain.per_factor[member] += total[:, :, -1]
 
     def has_slack(self, state: SpaceHinged) -> bool:
         return bool(state.active.flow[state.active.level == 0].any())
@@ -145,89 +231,3 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
         apart = Yielding(one.piece, one.s, one.flow - two.flow)
         bent = abs(state.unknowns - other.unknowns)[:, AXIAL + 1 :] / self.beams.unit[AXIAL + 1 :]
         return float(max(apart.sizes(self.beams.structure).max() / self.beams.turn_unit, bent.max()))
-
-
-class _Projection:
-    """Tables have a column for the step itself, one for each deformation's rate, and one for the load factor's."""
-
-    def __init__(
-        self,
-        beams: Beams,
-        state: SpaceHinged,
-        factor: float,
-        laws: tuple[Linear, Linear],
-        misfit: Array,
-        flowing: Array,
-        settle: bool,
-    ) -> None:
-        """`flowing` is a guess, which is put right if `settle`. Otherwise the state stands, and only rates are new."""
-        self._given, self._guess, active = (beams, state, factor, laws, misfit), flowing, state.active
-        stiffness = np.linalg.inv(laws[0].per_unknown)
-        columns = (
-            stiffness @ misfit[:, :, None],
-            stiffness * beams.carries[:, None],
-            stiffness @ -laws[0].per_factor[:, :, None],
-        )
-        self._changes = np.concatenate(columns, axis=2)
-
-        # A row of facets for each member that has any, padded with one that can never flow.
-        of_member = beams.pieces.member[active.piece]
-        self._member, row, counts = np.unique(of_member, return_inverse=True, return_counts=True)
-        order = np.argsort(row, kind="stable")
-        self._facet = facet = np.full((len(counts), counts.max(initial=1)), len(active))
-        facet[row[order], np.arange(len(order)) - np.repeat(np.cumsum(counts) - counts, counts)] = order
-        gradient, per_factor = beams.rates(state.unknowns, factor, active)
-        gradient, self._excess = (
-            np.pad(gradient, ((0, 1), (0, 0)))[facet],
-            active.on(beams.diagrams(state.unknowns, factor)) - active.level,
-        )
-
-        # How far the forces that this projection starts from are beyond yield, viscosity aside.
-        viscosity = VISCOSITY * Yielding.normal_to(active, 1 / beams.turn_unit).sizes(beams.structure)
-        self._beyond = (self._excess - viscosity * active.flow)[active.level > 0].max(initial=0) * settle
-
-        relieved = stiffness[self._member] @ gradient.mT
-        self._relief = gradient @ relieved + np.append(viscosity, 1)[facet, None] * np.eye(facet.shape[1])
-        trial = gradient @ self._changes[self._member]
-        trial[:, :, 0] += np.append(self._excess, FAR)[facet]
-        trial[:, :, -1] += np.append(per_factor, 0)[facet]
-        self._flowing, so_far = np.append(flowing, False)[facet], np.append(active.flow, 0)[facet]
-        if settle:
-            self._flowing = least_energy_set(self._relief, trial[:, :, 0], so_far * self._flowing)
-        self._flows = flows_of(self._relief, trial, self._flowing)
-        if not settle:
-            self._flows[:, :, 0] = so_far * self._flowing
-        self._changes[self._member] -= relieved @ self._flows
-
-    def response(self) -> Response[SpaceHinged]:
-        beams, state, _, (_, force), _ = self._given
-        forces = force.per_unknown @ self._changes
-        work = np.append(state.active.level, 0)[self._facet] / (beams.moment_unit * beams.turn_unit)
-        fresh = np.append(state.history.fresh[state.active.zone], False)[self._facet]
-        flow = np.zeros((len(forces), 2, forces.shape[2]))
-        flow[self._member] = np.stack([work, work * fresh], axis=1) @ self._flows
-        return Response(
-            state=self.moved(np.zeros(state.unknowns.shape), 0.0),
-            forces=force.value + forces[:, :, 0],
-            force_rates=forces[:, :, 1:],
-            flow=flow[:, :, 0].sum(axis=0),
-            flow_rates=flow[:, :, 1:],
-            misfit=float(max(abs(self._changes[:, :, 0] / beams.unit)[:, AXIAL + 1 :].max(), self._beyond)),
-            moved=self.moved,
-            revised=self.revised,
-        )
-
-    def moved(self, deformed: Array, raised: float) -> SpaceHinged:
-        state = self._given[1]
-        amounts, flow = (
-            np.column_stack([np.ones(len(deformed)), deformed, np.full(len(deformed), raised)]),
-            np.zeros(len(state.active)),
-        )
-        flow[self._facet[self._flowing]] = times(self._flows, amounts[self._member])[self._flowing]
-        unknowns = state.unknowns + times(self._changes, amounts)
-        return SpaceHinged(state.history, unknowns, dataclasses.replace(state.active, flow=flow))
-
-    def revised(self, deformed: Array, raised: float) -> Response[SpaceHinged] | None:
-        onwards = self.moved(deformed, raised).active.flow
-        backwards = (onwards < -LEAST_REVERSAL * abs(onwards).max(initial=0)) & (self._given[1].active.flow == 0)
-        return _Projection(*self._given, self._guess & ~backwards, False).response() if backwards.any() else None

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from limitlp.elasticity.beams import Beams
 from limitlp.mechanics.arrays import Array
-from limitlp.mechanics.components import IN_SPACE
+from limitlp.mechanics.components import AXIAL, IN_SPACE, only
 from limitlp.mechanics.facets import Facets
+from limitlp.mechanics.yielding import Yielding
 
 NEAR_END = 0.8  # in s: a peak beyond this is the end's hinge, on its way in or out
 
@@ -19,14 +21,20 @@ class ActiveFacets(Facets):
 
     level: Array
     flow: Array
+    folding: Array  # the extension that a unit flow adds in a member that has buckled, as its hinge moves sideways
 
     @staticmethod
     def none() -> ActiveFacets:
-        return ActiveFacets(np.zeros(0, int), np.zeros(0), np.zeros((0, IN_SPACE)), np.zeros(0), np.zeros(0))
+        return ActiveFacets(np.zeros(0, int), np.zeros(0), np.zeros((0, IN_SPACE)), *np.zeros((3, 0)))
 
     @property
     def zone(self) -> Array:
         return 3 * self.piece + 1 + np.sign(self.s).astype(int) * (abs(self.s) > NEAR_END)
+
+    def strains(self, beams: Beams) -> Array:
+        """What a unit flow on each adds to its member's strains: (facets, unknowns)."""
+        flow = self.normal + only(AXIAL, self.folding, IN_SPACE)
+        return beams.hinge_strains(Yielding(self.piece, self.s, flow))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +47,7 @@ class SpaceHistory:
     opened: Array
     fresh: Array  # reached yield in the last step
     excess: Array  # at this step's start
+    folds: Array  # (zones, planes): its member has buckled that way, and shortens as the hinge turns
     leeway: Array  # the excess at which this step must end
 
 

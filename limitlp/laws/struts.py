@@ -6,27 +6,27 @@ moment that P leaves, its middle hinges. It then folds, shortening by a further 
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from limitlp.mechanics.arrays import Array
-from limitlp.mechanics.strength import Strength
 
 NEWTON_STEPS = 8  # P·δ − Mp(P) is convex and nearly straight
+# A member that hinges in its span under this share of its Euler load has buckled, and shortens as it folds.
+BUCKLING_SHARE = 0.25
+# A strut is held this share short of its Euler load, where its stiffness can still be inverted.
+SHORT_OF_EULER = 1e-6
+
+# The plastic moment that a compression leaves in each strut, and its rate per compression.
+MomentLeft = Callable[[Array], tuple[Array, Array]]
 
 
 class Struts:
-    def __init__(self, strength: Strength, piece: Array, euler: Array, length: Array) -> None:
-        self._strength, self._piece, self._euler, self._length = strength, piece, euler, length
-        member, ones = strength.pieces.member[piece], np.ones(len(piece))
-        sagging, hogging = (strength.moment_lost(piece, 0 * ones, way * ones, -euler).share for way in (1, -1))
-        self._sense = np.where(sagging > hogging, 1.0, -1.0)  # a lopsided bar folds the way that it is weaker
-        self._Mp = np.minimum(np.minimum(strength.sagging, strength.hogging)[member], euler * length)
-        self._bow_at_hinge = self._moment_left(euler)[0] / euler
+    def __init__(self, moment_left: MomentLeft, euler: Array, length: Array) -> None:
+        self._moment_left, self._euler, self._length = moment_left, euler, length
+        self._bow_at_hinge = moment_left(euler)[0] / euler
         self.shortening_at_hinge = np.pi**2 * self._bow_at_hinge**2 / (4 * length)
-
-    def _moment_left(self, load: Array) -> tuple[Array, Array]:
-        lost = self._strength.moment_lost(self._piece, 0 * load, self._sense, -load)
-        return self._Mp * (1 - lost.share), self._Mp * lost.per_axial
 
     def bow(self, shortening: Array) -> Array:
         held = np.clip(shortening, 0, self.shortening_at_hinge)
