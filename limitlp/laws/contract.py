@@ -113,6 +113,8 @@ class MemberLaw(Protocol[State]):
     level_within: float = 2e-6
     # Event by event, a peak or a buckling load is found to this share of the load.
     peak_within: float = 2e-7
+    # A misfit that Newton's method no longer halves is accepted up to here.
+    lasting_misfit: float = 0.0
 
     def at_rest(self) -> State:
         """The state with no load."""

@@ -44,10 +44,11 @@ def flowing_set(relief: Array, excess: Array, guess: Array) -> tuple[Array, Arra
     return flowing, flows
 
 
-def least_energy_set(relief: Array, excess: Array, flow: Array) -> Array:
-    """The sites that flow, where `relief` is symmetric and positive definite, from a first `flow` that is not negative.
+def least_energy_set(relief: Array, excess: Array, flow: Array) -> tuple[Array, Array]:
+    """The sites that flow, from a first `flow` that is not negative; and the members for which none were found.
 
-    Each change lowers the energy, so it cannot cycle however many planes meet at a corner (Lawson and Hanson 1974).
+    Where `relief` is symmetric and positive definite, each change lowers the energy. It then cannot cycle, however
+    many planes meet at a corner (Lawson and Hanson 1974).
     """
     flow, flowing = flow.copy(), flow > 0
     unsettled = np.arange(len(flow))
@@ -67,7 +68,16 @@ def least_energy_set(relief: Array, excess: Array, flow: Array) -> Array:
         unsettled = unsettled[(stops | starts).any(axis=1)]
         if not len(unsettled):
             break
-    return flowing
+    return flowing, unsettled
+
+
+def steadying(relief: Array) -> Array:
+    """What must be added to the diagonal of each matrix for its least energy to be found.
+
+    Compression makes two kinks that are close together an unstable link, and makes the matrix a little lopsided.
+    """
+    least = np.linalg.eigvalsh(relief + relief.mT)[:, 0] / 2
+    return 2 * np.maximum(-least, 0) + abs(relief - relief.mT).sum(axis=2).max(axis=1)
 
 
 def flows_of(relief: Array, excess: Array, flowing: Array) -> Array:

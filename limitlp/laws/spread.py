@@ -97,7 +97,8 @@ class SpreadingMembers(MemberLaw[Spreading]):
     yields_gradually = True
 
     def __init__(self, hinges: HingeLaw[Any]) -> None:
-        self.hinges, self.beams, self.level_within = hinges, hinges.beams, hinges.level_within
+        self.hinges, self.beams = hinges, hinges.beams
+        self.level_within, self.lasting_misfit = hinges.level_within, hinges.lasting_misfit
         beams = self.beams
         self.fibres = fibres = Fibres(beams.drawn.structure, beams.drawn.pieces)
         self._member = beams.pieces.member[fibres.piece]

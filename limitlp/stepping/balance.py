@@ -173,11 +173,14 @@ def balanced(
     No correction turns a member further than `reach`, or moves a joint much further than `radius`. Any state in
     equilibrium is on the path, so one within `slack` of the target will do.
     """
-    last_error, setbacks = np.inf, 0
+    last_error, last_misfit, setbacks = np.inf, np.inf, 0
     for count in range(MOST_ITERATIONS):
         error, short = iterate.error, target - control @ iterate.position
         near = abs(short) <= (slack if count else LAST_DIGITS * abs(target))
-        if near and (error < BALANCED or last_error / 2 < error < FLOOR) and iterate.response.misfit < FITTED:
+        misfit = iterate.response.misfit
+        if near and (error < BALANCED or last_error / 2 < error < FLOOR) and misfit < FITTED:
+            return iterate
+        if near and error < FLOOR and last_misfit / 2 < misfit < iterate.frame.members.lasting_misfit:
             return iterate
         wanted = 0.0 if near and count >= 2 else short
         change = _change(iterate.directions, control, wanted)
@@ -194,7 +197,7 @@ def balanced(
             following = _drawn_back(iterate, change, FLOOR if near else abs(short))
         if following.error > max(error, FLOOR):
             setbacks, radius = setbacks + 1, radius / 2
-        iterate, last_error = following, error if count else np.inf
+        iterate, last_error, last_misfit = following, error if count else np.inf, misfit
     return None
 
 

@@ -281,7 +281,7 @@ class Follower(Generic[State]):
                 return trial  # below the highest load so far, neither peaks nor buckling matter
             if snapped := self._snapped(start, trial):
                 return snapped
-            if gain > 0 and slope > 0 and not trial.end.is_stable():
+            if gain > 0 and slope > 0 and not self._is_stable(trial.end):
                 unstable, length = trial, trial.length / 3
                 if gain > accuracy:
                     continue
@@ -297,6 +297,13 @@ class Follower(Generic[State]):
         if unstable is None or unstable.end.factor > start.factor * (1 + ROUGH_PEAK):
             return "stalled"
         return self._branched(start, unstable, size) or "buckling"
+
+    def _is_stable(self, end: Iterate[State]) -> bool:
+        """On a curved surface a long step's own tangent is softer than the frame, so a fresh one has the last word."""
+        return (
+            end.is_stable()
+            or Iterate(self.frame, end.position, self.frame.members.begin(end.state, end.factor, True)).is_stable()
+        )
 
     def _controls(self, start: Iterate[State], tangent: Array, is_short: bool) -> Iterator[Array]:
         """What a step holds to its predicted value: the distance along the tangent, or else one of the flows."""

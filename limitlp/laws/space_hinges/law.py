@@ -29,6 +29,8 @@ ROUGH, MOST_PROJECTIONS = 0.02, 4
 # On curved surfaces the load only tends to the collapse load, and the last digits need hinges to turn many times round.
 CURVED_LEVEL = 3e-5
 HANDOVER = 0.02  # of yield
+# Where members bow, the facets of a hinge on a ridge may trade flow for ever. That moves the forces by less than this.
+TRADING = 5e-4
 # How far beyond yield a tangent may lead: on the way to the next event, and on the way past several.
 ONE_CORNER, MANY_CORNERS = 0.05, 0.5
 
@@ -49,7 +51,8 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
         self._elastic = Elastic(beams)
         if self.touching.strength.curved.any():
             self.level_within = CURVED_LEVEL
-            self.peak_within = CURVED_LEVEL if beams.bows else self.peak_within
+        if beams.bows:
+            self.peak_within, self.lasting_misfit = CURVED_LEVEL, TRADING
         self.zones = 3 * len(beams.pieces)
 
     def at_rest(self) -> SpaceHinged:
@@ -174,7 +177,8 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
             misfit[:, beams.ends] += deformations * beams.carries[:, beams.ends]
             misfit = gradual.included(at.strain, misfit) if gradual else misfit
             response = Projection(at, misfit, gradual, active.flow > 0, True).response()
-            if response.misfit < ROUGH:
+            moved = abs(response.state.unknowns - state.unknowns) / beams.unit
+            if response.misfit < ROUGH or (beams.bows and moved[:, AXIAL + 1 : beams.forces.stop].max() < ROUGH):
                 break
             state, gradual = response.state, gradual and gradual.after(response.state.unknowns - state.unknowns)
         return response

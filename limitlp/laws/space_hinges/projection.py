@@ -14,7 +14,7 @@ import numpy as np
 from limitlp.elasticity.beams import Beams, Linear
 from limitlp.laws.contract import Response
 from limitlp.laws.events import AT_YIELD, FAR
-from limitlp.laws.flows import LEAST_REVERSAL, among, flows_of, least_energy_set
+from limitlp.laws.flows import LEAST_REVERSAL, among, flows_of, least_energy_set, steadying
 from limitlp.laws.gradual import Gradual
 from limitlp.laws.space_hinges.gains import Gained
 from limitlp.laws.space_hinges.state import SpaceHinged
@@ -104,11 +104,28 @@ class Projection:
         trial[:, :, -1] += per_factor
         self._flowing = self._in_rows(flowing)
         if settle:
-            self._flowing = least_energy_set(self._relief, trial[:, :, 0], so_far * self._flowing)
+            self._settle(so_far * self._flowing)
         self._flows = flows_of(self._relief, trial, self._flowing)
         if not settle:
             self._flows[:, :, 0] = so_far * self._flowing
         self._changes[self._member] -= relieved @ self._flows
+
+    def _settle(self, so_far: Array) -> None:
+        """Find which facets flow. A member with no answer is held towards its last flows, which moves no root."""
+        relief, excess = self._relief, self._trial[:, :, 0]
+        self._flowing, unsettled = least_energy_set(relief, excess, so_far)
+        if self._at.beams.bows:
+            # A member that softens as a mechanism has no flows of its own at a given load. The step decides them.
+            softens = np.linalg.slogdet(among(relief, so_far > 0))[0] < 0
+            beyond = self._in_rows(self._at.excess, FAR) * (so_far == 0)
+            starts = (beyond > AT_YIELD) & (beyond == beyond.max(axis=1, keepdims=True))
+            self._flowing[softens] = ((so_far > 0) | starts)[softens]
+            unsettled = unsettled[~softens[unsettled]]
+        if len(unsettled):
+            holding = steadying(relief[unsettled])[:, None]
+            relief[unsettled] += holding[:, :, None] * np.eye(relief.shape[1])
+            excess[unsettled] += holding * so_far[unsettled]
+            self._flowing[unsettled] = least_energy_set(relief[unsettled], excess[unsettled], so_far[unsettled])[0]
 
     def _in_rows(self, values: Array, padding: float = 0) -> Array:
         """Values for each facet, as a row for each member that has any."""
