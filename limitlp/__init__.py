@@ -20,6 +20,7 @@ from limitlp.errors import (
 from limitlp.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from limitlp.analyses.assess import Assessment, assess
     from limitlp.analyses.buckling import BucklingResult, buckling
     from limitlp.analyses.check import ModelCheck, check
     from limitlp.analyses.collapse import CollapseResult, collapse
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from limitlp.analyses.design import DesignResult, design
     from limitlp.analyses.elastic import ElasticResult, elastic
     from limitlp.analyses.follett import FollettResult, follett
+    from limitlp.analyses.lateral import LateralBucklingResult
     from limitlp.analyses.mechanisms import MechanismsResult, mechanisms
     from limitlp.analyses.pushover import PushoverResult, pushover
     from limitlp.analyses.shakedown import ShakedownResult, shakedown
@@ -48,6 +50,7 @@ if TYPE_CHECKING:
 
 
 __all__ = [
+    "Assessment",
     "BatchRow",
     "BucklingResult",
     "CollapseResult",
@@ -63,6 +66,7 @@ __all__ = [
     "FrameBuilder",
     "Hinge",
     "InputError",
+    "LateralBucklingResult",
     "LimitLPError",
     "Mechanism",
     "MechanismsResult",
@@ -78,6 +82,7 @@ __all__ = [
     "UnstableFrameError",
     "Verdict",
     "VogelResult",
+    "assess",
     "batch",
     "beam",
     "buckling",
@@ -105,6 +110,8 @@ __all__ = [
 
 # Imported on first use, so that no analysis waits for libraries that it does not need.
 _ON_FIRST_USE: dict[str, tuple[str, ...]] = {
+    "analyses.assess": ("Assessment", "assess"),
+    "analyses.lateral": ("LateralBucklingResult",),
     "analyses.buckling": ("BucklingResult", "buckling"),
     "analyses.check": ("ModelCheck", "check"),
     "analyses.collapse": ("CollapseResult", "collapse"),

@@ -6,7 +6,7 @@ import dataclasses
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, overload
 
 from limitlp.analyses.combinations import worst_of
 from limitlp.analyses.preparing import beams_of, never_yielding_if_unsized
@@ -14,7 +14,7 @@ from limitlp.analyses.pushover import pushover
 from limitlp.drawing.blocks import Block, Headline, Table, down
 from limitlp.elasticity.beams import Beams
 from limitlp.elasticity.buckling import critical
-from limitlp.errors import NoCollapseError
+from limitlp.errors import InputError, NoCollapseError
 from limitlp.limit.rolling import standing
 from limitlp.mechanics.components import in_plane
 from limitlp.mechanics.diagrams import Diagrams
@@ -32,6 +32,7 @@ from limitlp.results.tables import displacement_table, place, under
 from limitlp.stepping.loading_path import elastic_state
 
 if TYPE_CHECKING:
+    from limitlp.analyses.lateral import LateralBucklingResult
     from limitlp.drawing.figures import Panel
 
 
@@ -93,10 +94,30 @@ class BucklingResult(WorstOfAll):
         )
 
 
+@overload
 def buckling(
-    frame: Frame, *, stages: bool = False, constant: bool = False, combination: str | None = None
-) -> BucklingResult:
+    frame: Frame,
+    *,
+    stages: bool = ...,
+    constant: bool = ...,
+    lateral: Literal[False] = ...,
+    combination: str | None = ...,
+) -> BucklingResult: ...
+@overload
+def buckling(
+    frame: Frame, *, stages: bool = ..., constant: bool = ..., lateral: bool, combination: str | None = ...
+) -> BucklingResult | LateralBucklingResult: ...
+def buckling(
+    frame: Frame, *, stages: bool = False, constant: bool = False, lateral: bool = False, combination: str | None = None
+) -> BucklingResult | LateralBucklingResult:
     """Find the elastic critical factor and its mode; with `stages`, also before each hinge forms."""
+    if lateral and stages:
+        raise InputError("the stages are for buckling in the frame's plane. Leave out one of the two.", "lateral")
+    if lateral:
+        from limitlp.analyses.lateral import lateral_buckling
+
+        sideways = partial(lateral_buckling, frame, constant=constant)
+        return worst_of(frame, combination, sideways, lambda result: result.buckling_factor)
     if stages:
         require_plane(frame, "buckling by stages", "Leave it out.", "stages")
     analyse = partial(_under_one, frame, constant=constant)

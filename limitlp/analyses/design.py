@@ -35,7 +35,7 @@ from limitlp.sizing.options import options_for
 from limitlp.sizing.problem import Problem
 from limitlp.sizing.rounds import Rounds
 from limitlp.sizing.second_order import Refinement, boosted
-from limitlp.sizing.time_limit import OutOfTimeError, TimeLimit
+from limitlp.solvers.time_limit import OutOfTimeError, TimeLimit
 from limitlp.units import LENGTH
 
 if TYPE_CHECKING:

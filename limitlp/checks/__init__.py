@@ -1,1 +1,1 @@
-"""What plastic theory assumes, tested against the rules of EN 1993-1-1:2005 and AISC 360-16."""
+"""The rules of EN 1993-1-1:2005 and AISC 360-16."""

@@ -12,26 +12,49 @@ import numpy as np
 
 from limitlp.checks import aisc360, en1993
 from limitlp.checks.cross_section import CrossSection, Part, Stresses
+from limitlp.checks.demands import Check, Diagram, MemberDemands, Resisting
 from limitlp.mechanics.arrays import Array
+from limitlp.mechanics.run_mesh import Forces
 from limitlp.model.description import Description, once_per_frame, properties
 from limitlp.model.members.properties import Properties
+from limitlp.model.parts import PartialFactors
 from limitlp.sections.forms import Angle, Channel, Plates, Polygon, Tee
 
 
 class Code(Protocol):
     """A module of functions, each of which cites its clause."""
 
+    NAME: str
     CLAUSES: dict[str, str]
     STRONGEST: float
     MOST_COMPRESSION_AT_A_HINGE: float
+    YIELD_SURFACE: str
+    USES_CRITICAL_MOMENT: bool
+    EXTRA_LEAN: float
 
+    # The frame.
+    def factors(self, given: PartialFactors | None) -> tuple[float, float]: ...
+    def stiffness_factor(self) -> float: ...
+    def sway_imperfection(self, metres_high: float | None, columns_in_a_row: int) -> float: ...
+
+    # Sections.
     def parts(self, section: CrossSection, stresses: Stresses) -> Iterator[Part]: ...
+    def resisting(self, section: CrossSection, strong: Stresses, weak: Stresses) -> Resisting: ...
+    def section_check(
+        self, section: CrossSection, forces: Forces, resisting: Resisting, deepened: Array
+    ) -> tuple[Check, Array]: ...
     def shear_resistance(self, section: CrossSection) -> float: ...
     def shear_buckling_resistance(self, section: CrossSection) -> float: ...
-    def may_hinge(self, section: CrossSection) -> bool: ...
+    def shear_check(self, section: CrossSection, forces: Forces, deepened: Array) -> Check: ...
+
+    # Members.
     def buckling_reduction(self, section: CrossSection | None, slenderness: Array) -> Array: ...
-    def stable_length(self, section: CrossSection, compression: float) -> float: ...
-    def sway_imperfection(self, metres_high: float | None, columns_in_a_row: int) -> float: ...
+    def member_checks(self, section: CrossSection, demands: MemberDemands) -> dict[str, list[Check]]: ...
+
+    # Hinges.
+    def may_hinge(self, section: CrossSection) -> bool: ...
+    def hinge_limits(self, section: CrossSection, compression: float, span: float) -> dict[str, float]: ...
+    def stable_length(self, section: CrossSection, compression: float, diagram: Diagram | None = None) -> float: ...
 
 
 CODES: dict[str, Code] = {"ec3": en1993, "aisc": aisc360}
@@ -88,7 +111,7 @@ class CodeRules:
             return classes, ratios
         stresses = Stresses(compression / (shape.area * shape.steel.design_fy), self.bending_stress(moment), sideways)
         for part in CODES[self.code].parts(shape, stresses):
-            classes = np.maximum(classes, np.where(part.reaches_Mp, np.where(part.hinges, 1, 2), 3))
+            classes = np.maximum(classes, np.minimum(part.section_class, 3))
             ratios = np.maximum(ratios, part.elastic_ratio)
         return classes, ratios * (classes == 3)
 

@@ -23,7 +23,7 @@ CONNECT_SECONDS = 10
 def batch(
     files: Annotated[list[Path], typer.Argument(help="Models, or folders of them.", metavar="FILES...")],
     analysis: Annotated[
-        str, typer.Option(help="collapse, pushover, elastic, buckling, deflections, vogel or shakedown.")
+        str, typer.Option(help="collapse, assess, pushover, elastic, buckling, deflections, vogel or shakedown.")
     ] = "collapse",
     geometry: Annotated[str | None, typer.Option(help="For pushover, elastic and vogel.")] = None,
     jobs: Annotated[int | None, typer.Option(help="Local processes. Default: one for each core.", metavar="N")] = None,
@@ -60,7 +60,11 @@ def batch(
     if as_json:
         print(json.dumps({"rows": [row.to_dict() for row in rows]}))
         return
-    shown = [row for row in rows if not output or len(rows) <= 30 or row.status != "ok"]
+    shown = [
+        row
+        for row in rows
+        if not output or len(rows) <= 30 or row.status != "ok" or row.verdict not in (None, "passes")
+    ]
     table = Table(
         "",
         ("model", "status", "load factor", ""),

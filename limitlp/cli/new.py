@@ -20,13 +20,15 @@ app.add_typer(
 )
 
 COMMENTS = {
-    "format": "Edit this model, draw it with `limitlp check FILE --plot frame.png`, then run `limitlp collapse FILE`.",
+    "format": "Edit this model, draw it with `limitlp check FILE --plot frame.png`, then run `limitlp assess FILE`.",
     "units": 'Bare numbers are in these units. Any quantity may also be text, such as "18 ft".',
     "nodes": "name = [x, y], with x to the right and y up",
     "supports": '"fixed", "pinned", "roller", or a list of the directions held: "x", "y", "rz"',
     "sections": "A rolled shape (see `limitlp shapes`), or { Mp = 200, EI = 20000 }.\n"
     "Leave out the strength and `limitlp design` chooses it.",
-    "members": 'Add pinned = ["start"] or ["end"] for an end that carries no moment.',
+    "members": 'Add pinned = ["start"] or ["end"] for an end that carries no moment.\n'
+    'restraints say where it is held sideways: [{ every = 1.8, flange = "top" }, { at = [3, 6] }].',
+    "limits": "In service: a span over its deflection, and a storey's height over its sway.",
     "loads": "On a node: fx, fy, mz. On a member: at with fx, fy, mz; or wx, wy, wn per length.\n"
     "Downwards is negative. constant = true keeps a load out of the load factor.",
     "floors": 'A rigid slab over every node at its level. span = "x" makes its deck span one way.',
@@ -80,6 +82,23 @@ def portal(
     """A portal frame, flat or pitched."""
     parts = {"bases": bases, "column": column, "beam": beam, "haunch": haunch, "haunch_depth": haunch_depth}
     _start("portal", output, span=span, height=height, rise=rise, gravity=gravity, wind=wind, **parts)
+
+
+@command("new shed --span 30 --height 7 > shed.toml", new)
+def shed(
+    span: Span = 24,
+    height: Annotated[float, typer.Option(help="To the eaves, in m.")] = 6,
+    pitch: Annotated[float, typer.Option(help="In degrees.")] = 6,
+    spacing: Annotated[float, typer.Option(help="Between frames, in m.")] = 6,
+    column: Annotated[str, typer.Option(help="A rolled shape.")] = "UB 457x191x67",
+    rafter: Annotated[str, typer.Option(help="A rolled shape.")] = "UB 406x178x54",
+    snow: Annotated[float, typer.Option(help="On the roof, in kN/m2.")] = 0.6,
+    wind: Annotated[float, typer.Option(help="The peak pressure, in kN/m2.")] = 0.7,
+    output: Output = None,
+) -> None:
+    """A haunched portal with purlins, rails, stays and load cases, ready to assess."""
+    sizes = {"span": span, "height": height, "pitch": pitch, "spacing": spacing}
+    _start("shed", output, column=column, rafter=rafter, snow=snow, wind=wind, **sizes)
 
 
 @command("new beam --span 6 --span 8 > beam.toml", new)

@@ -111,6 +111,7 @@ def buckling(
     model: Model,
     stages: Annotated[bool, typer.Option("--stages", help="Also before each hinge forms (Armouti).")] = False,
     constant: Annotated[bool, typer.Option("--constant", help="Axial forces from the constant loads alone.")] = False,
+    lateral: Annotated[bool, typer.Option("--lateral", help="Sideways and by twisting, between restraints.")] = False,
     combination: Each = None,
     self_weight: SelfWeight = False,
     strict: Strict = False,
@@ -122,7 +123,9 @@ def buckling(
     all_rows: AllRows = False,
 ) -> None:
     """The elastic critical factor and its mode."""
-    result = limitlp.buckling(read(model, self_weight), stages=stages, constant=constant, combination=combination)
+    result = limitlp.buckling(
+        read(model, self_weight), stages=stages, constant=constant, lateral=lateral, combination=combination
+    )
     show(result, as_json, plot, all_rows, output, floor=floor, gridline=gridline)
     hold_to(strict, result)
 

@@ -65,12 +65,13 @@ class Beams:
         self.sways = geometry != "first-order"
         self.bows = geometry in ("stability", "large")
         self.large = geometry == "large"
-        self.drawn, self.drawn_factors = loading, factors
+        self.drawn = loading
         self.EI = self.drawn_EI = bending_stiffness(loading.structure, self.bows)
+        self._source = np.arange(len(factors))
         if self.bows:
             self.EI = self.drawn_EI[loading.pieces.member]
-            loading, factors = cut_at_loads(loading, factors)
-        self.loading, self.factors = loading, factors
+            loading, self._source = cut_at_loads(loading)
+        self.loading = loading
         structure = self.structure = loading.structure.on_springs()
         self.flexibility = flexibility_of(structure, loading.pieces, self.EI, RIGID * self.bows)
         self.pieces = loading.pieces
@@ -83,8 +84,6 @@ class Beams:
         # A row for each plane: its chord's rotation, and then its amplitudes.
         numbers = np.arange(self.size)
         self.slopes = np.column_stack([numbers[self.chord], numbers[self.bowing].reshape(structure.planes, -1)])
-        self.constant = loading.combined(factors * loading.constant)
-        self.variable = loading.combined(factors * ~loading.constant)
 
         self.reach, EA = self.drawn.structure.typical_length, structure.per_member("EA")
         long = self.drawn.structure.length > STUB * self.reach
@@ -102,7 +101,27 @@ class Beams:
         self.bow = bowing.Bow(self.flexibility.per_moments() * self.pieces.half[:, None, None, None])
         self.unloaded = self._flexibility()  # the strains per unknown, with no axial force
         self.at_rest = np.zeros(self.carries.shape)  # the unknowns, with no load
+        self._combine(factors)
+
+    def _combine(self, drawn_factors: Array) -> None:
+        loading, self.drawn_factors, self.factors = self.loading, drawn_factors, drawn_factors[self._source]
+        self.constant = loading.combined(self.factors * loading.constant)
+        self.variable = loading.combined(self.factors * ~loading.constant)
         self._load(self.constant, self.variable)
+
+    def combining(self, factors: Array) -> Beams:
+        """The same members, with other factors on the user's loads."""
+        other = copy.copy(self)
+        other._combine(factors)
+        return other
+
+    def leaning(self, tilt: Array) -> Beams:
+        """Built out of plumb, by this slope towards each axis. It turns the chords, and leaves their lengths alone."""
+        other, structure = copy.copy(self), self.structure
+        other.at_rest = self.at_rest.copy()
+        other.at_rest[:, self.chord] += structure.rise[:, None] * (structure.normals @ tilt)
+        other._load(self.fixed, self.growing)
+        return other
 
     @cached_property
     def stable_signs(self) -> Array:
@@ -116,11 +135,11 @@ class Beams:
         """
         other, pieces = copy.copy(self), self.drawn.pieces
         wave, height = np.pi / pieces.span, heights[pieces.member]
-        every, other.at_rest = np.arange(len(pieces)), np.zeros(self.carries.shape)
+        every, other.at_rest = np.arange(len(pieces)), self.at_rest.copy()
         curvature = fitted(lambda piece, s: wave[piece] ** 2 * np.sin(wave[piece] * pieces.distance(piece, s)), every)
         amplitudes = bowing.curvature_loads(curvature) / bowing.NORMS * pieces.half[:, None]
         chord = (np.sin(wave * pieces.start) - np.sin(wave * pieces.end)) / (2 * pieces.half)
-        other.at_rest[:, self.slopes] = height[:, :, None] * np.column_stack([chord, amplitudes])[:, None]
+        other.at_rest[:, self.slopes] += height[:, :, None] * np.column_stack([chord, amplitudes])[:, None]
         other._load(self.fixed, self.growing)
         return other
 

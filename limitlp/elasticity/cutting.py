@@ -18,11 +18,14 @@ from limitlp.model.parts import SPREAD_LOADS, AtEnds, Floor, Load, Member, Named
 SLIVER = 1e-14  # of the frame's size: a shorter piece is lost in the round-off of its ends' coordinates
 
 
-def cut_at_loads(loading: Loading, factors: Array) -> tuple[Loading, Array]:
-    """Member p of the new frame is piece p of the old, and the old nodes come first."""
+def cut_at_loads(loading: Loading) -> tuple[Loading, Array]:
+    """Also gives the old load that each new one is part of.
+
+    Member p of the new frame is piece p of the old, and the old nodes come first.
+    """
     structure, pieces, frame = loading.structure, loading.pieces, loading.structure.frame
     if len(pieces) == len(structure.members):
-        return loading, factors
+        return loading, np.arange(len(loading.loads))
     if (sliver := pieces.half < SLIVER * np.ptp(structure.xy, axis=0).max()).any():
         name = structure.members[pieces.member[sliver][0]]
         raise NoAnswerError(f"two loads on {name}, or a load and its end, are too close to tell apart. Move one.")
@@ -74,7 +77,7 @@ def cut_at_loads(loading: Loading, factors: Array) -> tuple[Loading, Array]:
     )
     divided = Loading(structure_of(cut), loads)
     divided.pieces.drawn = structure, pieces
-    return divided, factors[source]
+    return divided, np.array(source, int)
 
 
 def _at_kept_ends(given: AtEnds[Any] | None, keeps: dict[str, Any]) -> AtEnds[Any] | None:

@@ -17,7 +17,7 @@ ROUND = 0.99  # a section whose least EI is this share of its greatest is alike 
 
 
 def harmful_bows(beams: Beams, influence: Influence) -> Array:
-    """Each member's bow about each principal axis, the weaker first: heights (axes, members, planes).
+    """Each member's bow about each principal axis, the weaker first: heights (axes, members, planes) for a `bow` of 1.
 
     It lies the way that the loads bend the member, or failing that, the way that it buckles.
     """
@@ -42,5 +42,5 @@ def harmful_bows(beams: Beams, influence: Influence) -> Array:
     ways = np.sign(times(axes, bent))
     if not ways.all() and (mode := critical(beams, diagrams).mode) and mode.bending:
         ways = np.where(ways == 0, np.sign(times(axes, bulge(mode.bending.curvature, 0.0))), ways)
-    height = structure.frame.bow * structure.length * ~structure.tension_only
+    height = structure.length * ~structure.tension_only
     return (axes * (np.where(ways == 0, 1, ways) * height[:, None])[:, :, None]).transpose(1, 0, 2)

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from limitlp.errors import InputError
+from limitlp.errors import InputError, suggestion
 from limitlp.exchange.headings import name_and_unit, refuse_if_misspelt, table_on, unit_to_apply
 from limitlp.exchange.no_effect import is_a_remark
 from limitlp.exchange.omissions import Omissions
@@ -69,7 +69,11 @@ class WorkbookReader:
                 self._records(self._sheets[name], LAYOUTS[name].columns) if name in self._sheets else ()
             ):
                 with _at(cells[""]):
-                    path = self._add(LAYOUTS[name].key, record, cells)
+                    path = (
+                        self._add_restraint(record)
+                        if name == "Restraints"
+                        else self._add(LAYOUTS[name].key, record, cells)
+                    )
                 self._cells |= {f"{path}{key}": cell for key, cell in cells.items()}
         try:
             return Frame.from_dict({"nodes": {}, "sections": {}, "members": {}} | self._model)
@@ -142,6 +146,17 @@ class WorkbookReader:
                     with _at(place):
                         _put(record, column.path, column.read(row[at], self._numerals, unit))
             yield record, cells
+
+    def _add_restraint(self, record: dict[str, Any]) -> str:
+        """Put a row among its member's keys. Gives its place there."""
+        members, name = self._model.get("members", {}), record.pop("member", None)
+        if name is None:
+            raise InputError("the member is missing. Fill it in.")
+        if name not in members:
+            raise InputError(f'there is no member "{name}". {suggestion(name, members)}')
+        restraints = members[name].setdefault("restraints", [])
+        restraints.append(record)
+        return f"members.{name}.restraints[{len(restraints) - 1}]"
 
     def _add(self, key: str, record: dict[str, Any], cells: dict[str, str]) -> str:
         """Put a row in the model. Gives its place there."""

@@ -16,7 +16,7 @@ from limitlp.mechanics.yielding import Yielding
 from limitlp.model.description import properties
 from limitlp.model.loads.acting import bent_members
 from limitlp.model.members.profiles import along_member
-from limitlp.model.members.solids import runs_of, skew_of
+from limitlp.model.members.solids import makeups_of, skew_of
 
 SHEARED = np.array([-1.0, 1.0])  # the two end rotations for a unit shear strain all along a member
 
@@ -168,10 +168,10 @@ class SpaceFlexibility(Flexibility):
         if name == "EI_mean":
             return np.sqrt(self._stiffness_at("EI", piece, s) * self._stiffness_at("EI_weak", piece, s))
         structure, pieces = self.pieces.drawn or (self.structure, self.pieces)
-        (runs, which), stiffness = runs_of(structure.frame), np.zeros(len(piece))
+        (makeups, which), stiffness = makeups_of(structure.frame), np.zeros(len(piece))
         for number in np.unique(which[pieces.member[piece]]):
             here = which[pieces.member[piece]] == number
-            stiffness[here] = runs[number].weak_stiffness(pieces.distance(piece[here], s[here]))[name == "GJ"]
+            stiffness[here] = makeups[number].weak_stiffness(pieces.distance(piece[here], s[here]))[name == "GJ"]
         return np.where(np.isnan(stiffness), super()._stiffness_at("EI", piece, s), stiffness)
 
     def blocks(self, EA: float, bends: bool = True) -> Array:

@@ -13,10 +13,11 @@ from limitlp.mechanics.components import AXIAL, MOMENT, TORQUE, WEAK
 from limitlp.mechanics.diagrams import Diagrams, Pieces
 from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.polynomials import crest, summits
+from limitlp.mechanics.runs import Run
 from limitlp.mechanics.strength import Strength
 from limitlp.mechanics.structure import Structure
 from limitlp.model.members.properties import NIL
-from limitlp.model.members.solids import Run, runs_of
+from limitlp.model.members.solids import Makeup, makeups_of
 from limitlp.sections.neutral_axis import Solid, Solids
 from limitlp.sections.space_rules import SpaceRule
 
@@ -35,15 +36,15 @@ class SpaceStrength(Strength):
         self.Mp_weak, self.Tp = (
             np.where(structure.goes_slack, 0, structure.per_member(key)) for key in ("Mp_weak", "Tp")
         )
-        self._runs, self._run = _runs_of(structure)
-        self.interacts = np.array([run.rule != "none" for run in self._runs])[self._run]
-        self.curved = np.array([run.rule in CURVED_RULES for run in self._runs])[self._run]
-        self._compression = np.array([run.compression_limit() for run in self._runs])[self._run]
-        self._tension = np.array([run.tension_limit() for run in self._runs])[self._run]
-        of_slabs = set(self._run[structure.in_slab].tolist())
-        kinds = [(number in of_slabs, _kind(run)) for number, run in enumerate(self._runs)]
+        self._makeups, self._makeup = _makeups_of(structure)
+        self.interacts = np.array([makeup.rule != "none" for makeup in self._makeups])[self._makeup]
+        self.curved = np.array([makeup.rule in CURVED_RULES for makeup in self._makeups])[self._makeup]
+        self._compression = np.array([makeup.compression_limit() for makeup in self._makeups])[self._makeup]
+        self._tension = np.array([makeup.tension_limit() for makeup in self._makeups])[self._makeup]
+        of_slabs = set(self._makeup[structure.in_slab].tolist())
+        kinds = [(number in of_slabs, _kind(makeup)) for number, makeup in enumerate(self._makeups)]
         self._group = np.array([kinds.index(kind) for kind in kinds])
-        self._named = np.concatenate([run.strengths(np.zeros(1)) for run in self._runs])
+        self._named = np.concatenate([makeup.strengths(np.zeros(1)) for makeup in self._makeups])
         self.rough_below = 0.0  # a usage below this need not be found exactly
         self._last_normals: Array | None = None
 
@@ -53,23 +54,23 @@ class SpaceStrength(Strength):
 
     def surfaces(self, piece: Array, s: Array) -> Iterator[tuple[Array, SpaceRule]]:
         """The places that are not rigid, in groups whose surfaces can be searched together."""
-        run = self._run[self.pieces.member[piece]]
-        group = np.where(self.varying.rigid[piece], -1, self._group[run])
+        makeup = self._makeup[self.pieces.member[piece]]
+        group = np.where(self.varying.rigid[piece], -1, self._group[makeup])
         for number in np.unique(group[group >= 0]):
             here = np.flatnonzero(group == number)
-            runs, which = np.unique(run[here], return_inverse=True)
+            makeups, which = np.unique(makeup[here], return_inverse=True)
             surfaces: list[Any] = [
-                self._runs[each].surface(self.pieces.distance(piece[here], s[here])) for each in runs
+                self._makeups[each].surface(self.pieces.distance(piece[here], s[here])) for each in makeups
             ]
             yield here, surfaces[0] if all(each is surfaces[0] for each in surfaces) else Solids(surfaces, which)
 
     def scales(self, piece: Array, s: Array) -> tuple[Array, Array]:
         """The strengths that measure four forces, and the box's limits on them. Each is positive, then negative."""
         member, at = self.pieces.member[piece], self.pieces.distance(piece, s)
-        strengths = self._named[self._run[member]]
-        for number in np.unique(self._run[member[self.varying.tapers[piece]]]):
-            here = self._run[member] == number
-            strengths[here] = self._runs[number].strengths(at[here])
+        strengths = self._named[self._makeup[member]]
+        for number in np.unique(self._makeup[member[self.varying.tapers[piece]]]):
+            here = self._makeup[member] == number
+            strengths[here] = self._makeups[number].strengths(at[here])
         box = np.where(strengths > 0, np.inf, 0.0)
         box[:, 0, AXIAL], box[:, 1, AXIAL] = self._tension[member], self._compression[member]
         strengths[strengths == 0] = np.inf
@@ -230,25 +231,27 @@ class SpaceStrength(Strength):
         return facets, facets.on(diagrams)
 
 
-def _runs_of(structure: Structure) -> tuple[list[Run], Array]:
+def _makeups_of(structure: Structure) -> tuple[list[Makeup], Array]:
     """A beam in a slab has only M and T, whose surface is a circle or a square whatever its section."""
-    runs, which = runs_of(structure.frame)
+    makeups, which = makeups_of(structure.frame)
     if not structure.in_slab.any():
-        return runs, which
+        return makeups, which
     numbers, of_beams = np.unique(which[structure.in_slab], return_inverse=True)
     which = which.copy()
-    which[structure.in_slab] = len(runs) + of_beams
+    which[structure.in_slab] = len(makeups) + of_beams
     beams = []
     for number in numbers:
-        rule = "sphere" if runs[number].rule in CURVED_RULES else "none"
-        beams.append(Run(dataclasses.replace(runs[number].first, Np=np.inf, Nc=np.inf, Mp_weak=np.inf, rule=rule)))
-    return runs + beams, which
+        rule = "sphere" if makeups[number].rule in CURVED_RULES else "none"
+        beams.append(
+            Makeup(dataclasses.replace(makeups[number].first, Np=np.inf, Nc=np.inf, Mp_weak=np.inf, rule=rule))
+        )
+    return makeups + beams, which
 
 
-def _kind(run: Run) -> object:
-    if run.varies:
+def _kind(makeup: Run) -> object:
+    if makeup.varies:
         return object()
-    surface = run.surface(np.zeros(1))
+    surface = makeup.surface(np.zeros(1))
     return (surface.start.shape, surface.symmetric) if isinstance(surface, Solid) else surface
 
 
@@ -273,11 +276,11 @@ def _normals(surface: SpaceRule, ratios: Array, rough_below: float, guesses: Arr
     return np.column_stack([normals * ~twists[:, None], np.sign(torque) * twists]), normals
 
 
-def capacity_of(run: Run, at: Array, flows: Array) -> Array:
+def capacity_of(makeup: Makeup, at: Array, flows: Array) -> Array:
     """The greatest work that a section can do on these flows, with no connection to limit it."""
-    strengths, surface = run.strengths(at), run.surface(at)
+    strengths, surface = makeup.strengths(at), makeup.surface(at)
     ratios = flows * np.minimum(np.where(flows >= 0, strengths[:, 0], strengths[:, 1]), 1e100)
-    ratios[:, 0] *= ~(run.rod & ((flows[:, AXIAL] > 0) == run.pushes))
+    ratios[:, 0] *= ~(makeup.rod & ((flows[:, AXIAL] > 0) == makeup.pushes))
     direct, twisting = _work(surface, ratios[:, :3]), abs(ratios[:, 3])
     return np.hypot(direct, twisting) if surface.round_in_torsion else direct + twisting
 

@@ -31,6 +31,6 @@ class Varying:
         self.anywhere = bool(self.in_member.any())
 
     def cuts(self, piece: Array, s: Array) -> Cuts:
-        """The cross-sections at places on shaped pieces."""
+        """The cross-sections at places on members that are shaped."""
         assert self._profiles
         return self._profiles.at(self._profile[piece], self._pieces.distance(piece, s) / self._pieces.span[piece])

@@ -20,6 +20,7 @@ from limitlp.model.parts import (
     Member,
     Named,
     Pair,
+    PartialFactors,
     PrescribedHinge,
     Section,
     SelfWeight,
@@ -60,6 +61,7 @@ class Description:
     service: Named[Named[float]] = _NONE
     limits: ServiceLimits | None = None
     shear_deformation: bool = False
+    partial_factors: PartialFactors | None = None
     _answers: dict[Hashable, Any] = field(init=False, compare=False, default_factory=dict)
 
     def __post_init__(self) -> None:

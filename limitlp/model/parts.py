@@ -135,6 +135,15 @@ class Haunch:
 
 
 @dataclass(frozen=True)
+class Restraint:
+    """Where a member is held sideways: at some distances, at `every` so far from its start, or else all along."""
+
+    at: tuple[float, ...] = ()
+    every: float | None = None
+    flange: str = "both"
+
+
+@dataclass(frozen=True)
 class Member:
     """A taper has `section` at its start and `end_section` at its end."""
 
@@ -151,6 +160,8 @@ class Member:
     web: tuple[float, ...] | None = None
     released: AtEnds[tuple[str, ...]] | None = None
     compression_only: bool = False
+    restraints: tuple[Restraint, ...] = ()
+    load_height: str = "top"
 
     @property
     def goes_slack(self) -> bool:
@@ -294,3 +305,11 @@ class ServiceLimits:
     deflection: float | None = None
     imposed_deflection: float | None = None
     drift: float | None = None
+
+
+@dataclass(frozen=True)
+class PartialFactors:
+    """Those of EN 1993-1-1 on the resistance of sections, and of members to buckling."""
+
+    M0: float = 1.0
+    M1: float = 1.0

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from typing import Any
@@ -10,15 +11,16 @@ from limitlp.errors import InputError, chosen
 from limitlp.model.builder import FrameBuilder
 from limitlp.model.frame import Frame
 from limitlp.model.parts import ENDS
+from limitlp.sections.shapes import find_shape
 
 MOST_MEMBERS = 100_000
 Strength = str | float
 
 
 def new(kind: str, **dimensions: Any) -> Frame:
-    """A "portal", "beam", "tower", "building" or "grillage", from the keywords of the function of that name."""
+    """A "portal", "shed", "beam", "tower", "building" or "grillage", from the keywords of the function of that name."""
     builders: dict[str, Callable[..., Frame]] = {
-        each.__name__: each for each in (portal, beam, tower, building, grillage)
+        each.__name__: each for each in (portal, shed, beam, tower, building, grillage)
     }
     return builders[chosen(kind, builders, "kind")](**dimensions)
 
@@ -52,6 +54,72 @@ def portal(
         frame.load(member=name, wy=-gravity, projected=bool(rise), case="dead")
     frame.member("ED", "E", "D", "column").load(node="B", fx=wind, case="wind")
     return _with_combinations(frame)
+
+
+def shed(
+    span: float = 24.0,
+    height: float = 6.0,
+    *,
+    pitch: float = 6.0,
+    spacing: float = 6.0,
+    column: str = "UB 457x191x67",
+    rafter: str = "UB 406x178x54",
+    snow: float = 0.6,
+    wind: float = 0.7,
+) -> Frame:
+    """A haunched portal on pinned bases, with purlins, side rails, stays, load cases and limits.
+
+    `pitch` is in degrees, and `spacing` is between frames. `snow` and `wind` are pressures, in kN/m².
+    """
+    _positive(span=span, height=height, pitch=pitch, spacing=spacing)
+    if pitch > 45:
+        raise InputError("give the roof's slope in degrees, up to 45.", "pitch")
+    slope = math.radians(pitch)
+    length, haunch = span / 2 / math.cos(slope), round(span / 10, 2)
+    depth = find_shape(rafter).form.depth()
+    cutting = round(0.93 * depth, 2)  # what is left of the rafter's own shape once a flange is cut off
+    # The haunch makes the top of the column rigid, so the hinge forms beneath it, where a stay holds it.
+    under_haunch = round(height - cutting - depth / 2, 2)
+    _positive(height=under_haunch)
+    settings = {"code": "ec3", "self_weight": {"case": "dead"}, "combinations": "EN 1990"}
+    limits = {"imposed_deflection": 200, "drift": 150}
+    frame = FrameBuilder(
+        f"Shed, {span:g} m by {height:g} m", units={"force": "kN", "length": "m"}, limits=limits, **settings
+    )
+    frame.section("column", shape=column, grade="S355").section("rafter", shape=rafter, grade="S355")
+    frame.node("A", 0, 0).node("B", 0, height).node("C", span / 2, round(height + length * math.sin(slope), 3))
+    frame.node("D", span, height).node("E", span, 0).support("A", "pinned").support("E", "pinned")
+    rails, purlins = round(under_haunch / math.ceil(under_haunch / 1.4), 3), haunch / math.ceil(haunch / 1.6)
+    for name, outside in (("AB", "left"), ("ED", "right")):
+        stays = [round(under_haunch - rails, 2), under_haunch]
+        held = [{"every": rails, "flange": outside}, {"at": stays}]
+        frame.member(
+            name, name[0], name[1], "column", rigid_ends={"end": round(height - under_haunch, 2)}, restraints=held
+        )
+    places = [purlins * count for count in range(1, math.ceil(length / purlins - 0.2))]  # from the eaves
+    stays = [at for at in places if abs(at - haunch) < 1e-6 or abs(at - haunch - 2 * purlins) < 1e-6] + places[-2:-1]
+    for name, eaves in (("BC", "start"), ("CD", "end")):
+        top, both = (
+            sorted({round(at if eaves == "start" else length - at, 2) for at in own}) for own in (places, stays)
+        )
+        held = [{"at": top, "flange": "top"}, {"at": both}]
+        frame.member(
+            name, name[0], name[1], "rafter", haunch={eaves: {"length": haunch, "depth": cutting}}, restraints=held
+        )
+        frame.load(member=name, wy=round(-0.3 * spacing, 3), case="dead")
+        frame.load(member=name, wy=round(-snow * spacing, 3), projected=True, case="snow")
+    for case, way, windward, leeward in (("wind_left", 1, "AB BC", "ED CD"), ("wind_right", -1, "ED CD", "AB BC")):
+        for names, on_wall, on_roof in ((windward, 0.7, 0.7), (leeward, 0.3, 0.4)):
+            wall, roof = names.split()
+            frame.load(member=wall, wx=round(way * on_wall * wind * spacing, 3), case=case)
+            frame.load(member=roof, wn=round(on_roof * wind * spacing, 3), case=case)
+    return (
+        frame.case("dead", "permanent")
+        .case("snow", "snow")
+        .case("wind_left", "wind")
+        .case("wind_right", "wind")
+        .build()
+    )
 
 
 def beam(
@@ -167,7 +235,8 @@ def _office(
 ) -> Frame:
     """Moment frames along x, pin-ended beams and braced end walls along z, and slabs that span both ways."""
     title, pinned = f"Braced building of {storeys} storeys and {bays} x {bays_deep} bays", ["start", "end"]
-    frame = _started(title, True, column=column, beam=beam, brace="SHS 140x140x8")
+    settings = {"self_weight": {"case": "dead"}, "combinations": "EN 1990"}
+    frame = _started(title, True, settings, column=column, beam=beam, brace="SHS 140x140x8")
     for node, floor, i, k in _column_heads(frame, storeys, bays, bays_deep, span, height, bases):
         if i:
             frame.member(f"X{node[1:]}", f"N{floor}-{i - 1}-{k}", node, "beam")
@@ -177,14 +246,13 @@ def _office(
             frame.member(f"D{node[1:]}", f"N{floor - 1}-{i}-0", node, "brace", pinned=pinned)
     for floor in range(1, storeys + 1):
         name, is_roof = f"L{floor}", floor == storeys
-        frame.floor(name, level=floor * height).load(floor=name, pressure=-4.0, case="dead")
+        frame.floor(name, level=floor * height, holds_beams=True).load(floor=name, pressure=-4.0, case="dead")
         frame.load(floor=name, pressure=-0.8 if is_roof else -3.0, case="snow" if is_roof else "live")
         frame.load(floor=name, fx=wind * (bays_deep + 1), case="wind_x").load(
             floor=name, fz=wind * (bays + 1), case="wind_z"
         )
     frame.case("dead", "permanent").case("live", "office").case("snow", "snow")
-    model = frame.case("wind_x", "wind", reverses=True).case("wind_z", "wind", reverses=True).build().to_dict()
-    return Frame.from_dict(model | {"self_weight": {"case": "dead"}, "combinations": "EN 1990"})
+    return frame.case("wind_x", "wind", reverses=True).case("wind_z", "wind", reverses=True).build()
 
 
 def grillage(
@@ -213,9 +281,11 @@ def grillage(
     return frame.build()
 
 
-def _started(title: str, in_space: bool = False, /, **sections: Strength) -> FrameBuilder:
+def _started(
+    title: str, in_space: bool = False, settings: dict[str, Any] | None = None, /, **sections: Strength
+) -> FrameBuilder:
     """Each section is a rolled shape's name, in S355 steel, or a plastic moment, in space about both axes."""
-    frame = FrameBuilder(title, units={"force": "kN", "length": "m"})
+    frame = FrameBuilder(title, units={"force": "kN", "length": "m"}, **(settings or {}))
     for name, given in sections.items():
         is_shape = isinstance(given, str) and any(letter.isalpha() for letter in given)
         keys: dict[str, Any] = {"shape": given, "fy": "355 MPa"} if is_shape else {"Mp": given}

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -19,6 +20,7 @@ from limitlp.mechanics.diagrams import Diagrams, Pieces
 from limitlp.mechanics.structure import Structure, structure_of
 from limitlp.mechanics.watch import Deformed
 from limitlp.model.description import Description
+from limitlp.results.bands import BANDS, band_of
 from limitlp.results.overlays import Overlay
 from limitlp.results.records import Hinge, TrainPosition
 from limitlp.results.rotations import CheckedHinge
@@ -106,3 +108,19 @@ def yield_panel(frame: Description, zones: Mapping[str, Sequence[tuple[float, fl
         )
     for polygons, colour in zip(zip(*shapes), ("#e4e7eb", RED)):
         ax.add_collection(PolyCollection(polygons, facecolors=colour, edgecolors="none", zorder=1))
+
+
+def utilisation_panel(
+    frame: Description, ratios: Mapping[str, float | None], unchecked: Collection[str], title: str, ax: Axes
+) -> None:
+    """Each member in the colour of its band. One that is not wholly checked is grey, unless it fails."""
+    sketch = Overlay(ax, structure_of(frame), title, faint=True)
+    bands = [band_of(ratio, name in unchecked) for name, ratio in ratios.items()]
+    lines = sketch.outline.xy[sketch.structure.ends]
+    for band in BANDS:  # the worst is drawn last
+        if own := [index for index, each in enumerate(bands) if each is band and sketch.outline.shown[index]]:
+            sketch.lines(lines[own], band.colour, 1.9, label=band.name)
+    for index, (name, ratio) in enumerate(ratios.items()) if sketch.small else ():
+        if ratio is not None and sketch.outline.shown[index]:
+            sketch.along(index, f"{name}  {math.ceil(100 * ratio - 1e-4) / 100:.2f}", 1.3, INK, 8)
+    ax.legend(fontsize=8, frameon=False, ncols=5, loc="upper center", bbox_to_anchor=(0.5, 0.02), columnspacing=1.0)

@@ -20,7 +20,7 @@ from limitlp.mechanics.storeys import storeys_of
 from limitlp.model.frame import Frame
 from limitlp.model.loads.acting import combination_names
 from limitlp.model.parts import Named
-from limitlp.sizing.time_limit import OutOfTimeError
+from limitlp.solvers.time_limit import OutOfTimeError
 from limitlp.stepping.loading_path import LoadingPath, Snapshot, bow_ways, elastic_state, reaching
 
 GEOMETRY = "stability"

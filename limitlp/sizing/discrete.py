@@ -18,7 +18,7 @@ from limitlp.sizing.options import Option
 from limitlp.sizing.problem import Failure, Problem
 from limitlp.sizing.rules import Rules
 from limitlp.sizing.selection import Choice, lightest
-from limitlp.sizing.time_limit import TimeLimit
+from limitlp.solvers.time_limit import TimeLimit
 
 ROUGHEST_CHOICE = 0.05  # a choice that is heavier still stands, and teaches nothing
 

@@ -10,7 +10,7 @@ from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.space_strength import capacity_of
 from limitlp.model.members.profiles import Profiles, profile_of
-from limitlp.model.members.solids import Run, run_of
+from limitlp.model.members.solids import Makeup, makeup_of
 from limitlp.sections.blocks import StressBlocks
 from limitlp.sizing.options import Option
 from limitlp.sizing.problem import Failure, Problem
@@ -78,9 +78,11 @@ class MechanismRows:
         member, at = pieces.member[facets.piece], pieces.distance(facets.piece, facets.s)
         special, most = np.where((structure.varies | structure.goes_slack)[member], member, -1), np.zeros(len(facets))
         for index in np.unique(special):
-            own, run = special == index, Run(option.found)
+            own, run = special == index, Makeup(option.found)
             if index >= 0:
-                run = run_of(structure.frame.members[structure.members[index]], structure.length[index], option.found)
+                run = makeup_of(
+                    structure.frame.members[structure.members[index]], structure.length[index], option.found
+                )
             most[own] = capacity_of(run, at[own], facets.normal[own])
         return most
 

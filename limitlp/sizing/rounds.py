@@ -12,7 +12,7 @@ from limitlp.model.frame import Frame
 from limitlp.model.loads.acting import combination_names
 from limitlp.model.loads.trains import Stand, acting_trains, as_combinations, track_of
 from limitlp.sizing.problem import Problem
-from limitlp.sizing.time_limit import TimeLimit
+from limitlp.solvers.time_limit import TimeLimit
 
 MOST_ROUNDS = 30
 # Each round aims this much higher, so that a train's last small moves need no round of their own.

@@ -15,7 +15,7 @@ from limitlp.sizing.discrete import CatalogueDesign, sections_of
 from limitlp.sizing.options import Option, rules_for
 from limitlp.sizing.problem import Problem
 from limitlp.sizing.selection import Choice
-from limitlp.sizing.time_limit import GRACE, OutOfTimeError, TimeLimit
+from limitlp.solvers.time_limit import GRACE, OutOfTimeError, TimeLimit
 
 MOST_BOOSTS, MOST_STRENGTHENINGS = 25, 200
 # The most by which one round raises a strength, however far short the frame fell.

@@ -29,7 +29,7 @@ def way_on(start: Iterate[State]) -> tuple[Iterate[State], Array] | None:
         rates = trial.response.choice.room_rates(trial.deformed_by(tangent), trial.raised_by(tangent))
         if last is not None and rates[last] < 0:  # the part just switched must gain room
             tangent, rates = -tangent, -rates
-        closing = rates < -LEAST_RATE * abs(rates).max()
+        closing = rates < -LEAST_RATE * abs(rates).max(initial=0)
         if not closing.any():
             return (trial, tangent / trial.length_of(tangent)) if flowing else None
         lengths = np.where(closing, room, np.inf) / np.where(closing, -rates, 1)

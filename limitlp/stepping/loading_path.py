@@ -103,6 +103,7 @@ class BowWay(NamedTuple):
 
     axis: int
     sense: float
+    size: float = 0.0  # over the length, in place of the model's own
 
 
 AS_FOUND = BowWay(0, 1.0)
@@ -114,8 +115,8 @@ class LoadingPath:
     ) -> None:
         """`bow` says how the members' initial bows lie. Only a geometry that bows can take them."""
         self.influence = Influence(beams.drawn, beams.drawn_factors)  # refuses a frame that is a mechanism already
-        if beams.drawn.structure.frame.bow and beams.bows:
-            beams = beams.bowed(bow.sense * harmful_bows(beams, self.influence)[bow.axis])
+        if (size := bow.size or beams.drawn.structure.frame.bow) and beams.bows:
+            beams = beams.bowed(bow.sense * size * harmful_bows(beams, self.influence)[bow.axis])
         beams = beams.measured_by(max(beams.factor_unit, _first_yield(self.influence) / UNITS_TO_YIELD))
         self.beams, self.members = beams, law(beams)
         if one_by_one is None:
@@ -171,11 +172,11 @@ def _first_yield(influence: Influence) -> float:
     return float(1 / usage) if usage * influence.beams.factor_unit > NEVER_YIELDS else 0.0
 
 
-def bow_ways(beams: Beams) -> list[BowWay]:
+def bow_ways(beams: Beams, size: float = 0.0) -> list[BowWay]:
     """Each way is tried, since a restraint or a lopsided section can make any of them the worst."""
-    if not (beams.drawn.structure.frame.bow and beams.bows):
+    if not ((size or beams.drawn.structure.frame.bow) and beams.bows):
         return [AS_FOUND]
-    return [BowWay(axis, sense) for axis in range(beams.structure.planes) for sense in (1.0, -1.0)]
+    return [BowWay(axis, sense, size) for axis in range(beams.structure.planes) for sense in (1.0, -1.0)]
 
 
 def reaching(target: float) -> Stop[Any]:

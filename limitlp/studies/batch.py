@@ -39,6 +39,7 @@ FIGURES = {
     "deflections": "load_factor",
     "vogel": "load_factor",
     "shakedown": "load_factor",
+    "assess": "utilisation",
 }
 
 
@@ -75,7 +76,7 @@ def batch(
     work = [
         _Job(name, source, _fingerprint(source, label) if output else "") for name, source in _named(models).items()
     ]
-    with Ledger(output) as ledger:
+    with Ledger(output, has_verdicts=getattr(analysis, "__name__", analysis) == "assess") as ledger:
         rows = {job.name: row for job in work if (row := ledger.finished(job.name, job.fingerprint))}
         pending = [job for job in work if job.name not in rows]
         ledger.begin({job.name for job in pending})
@@ -136,6 +137,17 @@ def _analysed(job: _Job, analysis: str | Callable[..., Any], options: dict[str, 
             raise job.source.error
         frame = job.source if isinstance(job.source, Frame) else whole_frame(job.source.raw, job.source.path)[0]
         result = _function(analysis)(frame, **options)
+        if hasattr(result, "failures"):  # an assessment
+            peak, governing = result.frame.load_factor, result.governing and result.governing.combination
+            said = " ".join([f"{result.headline()}.", *(each.text for each in result.not_checked)])
+            return row(
+                "ok",
+                said,
+                load_factor=peak,
+                combination=governing,
+                verdict=result.verdict,
+                utilisation=result.utilisation,
+            )
         names = [FIGURES[analysis]] if isinstance(analysis, str) else list(FIGURES.values())
         figure = next((getattr(result, name) for name in names if hasattr(result, name)), result)
         if options.get("peak"):

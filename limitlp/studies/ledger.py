@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import csv
 import io
-from dataclasses import astuple, dataclass, fields
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Self, TextIO
+from typing import Any, Self, TextIO
 
 from limitlp.errors import InputError
 from limitlp.files.tables import csv_line, write_csv
@@ -17,7 +17,10 @@ from limitlp.results.records import Plain
 
 @dataclass(frozen=True)
 class BatchRow(Plain):
-    """`status` is "ok", "bad input", "no answer" or "failed". `fingerprint` covers the model and the analysis."""
+    """`status` is "ok", "bad input", "no answer" or "failed". `fingerprint` covers the model and the analysis.
+
+    An assessment adds its `verdict` and `utilisation`, and its `load_factor` is the least second-order peak.
+    """
 
     model: str
     status: str
@@ -26,17 +29,27 @@ class BatchRow(Plain):
     message: str = ""
     seconds: float | None = None
     fingerprint: str = ""
+    verdict: str | None = None
+    utilisation: float | None = None
 
 
-HEADER = [each.name for each in fields(BatchRow)]
+HEADER = ["model", "status", "load_factor", "combination", "message", "seconds", "fingerprint"]
+# The fingerprint stays last, since it shows that a row is whole.
+WITH_VERDICTS = [*HEADER[:-1], "verdict", "utilisation", HEADER[-1]]
+NUMBERS = ("load_factor", "seconds", "utilisation")
 
 
 class Ledger:
-    def __init__(self, path: str | PathLike[str] | None) -> None:
+    def __init__(self, path: str | PathLike[str] | None, has_verdicts: bool = False) -> None:
         self._path, self._rows = path, dict[str, BatchRow]()
         self._stream: TextIO | None = None
         if path is not None and Path(path).is_file() and (text := read_text(path)).strip():
             self._rows = {row.model: row for row in _saved_rows(text, str(path))}
+        has_verdicts = has_verdicts or any(row.verdict for row in self._rows.values())
+        self._header = WITH_VERDICTS if has_verdicts else HEADER
+
+    def _cells(self, row: BatchRow) -> list:
+        return [row[name] for name in self._header]
 
     def __enter__(self) -> Self:
         return self
@@ -52,12 +65,14 @@ class Ledger:
     def begin(self, redone: set[str]) -> None:
         """Keep every saved row but those about to be redone."""
         if self._path is not None:
-            write_csv(self._path, HEADER, (astuple(row) for row in self._rows.values() if row.model not in redone))
+            write_csv(
+                self._path, self._header, (self._cells(row) for row in self._rows.values() if row.model not in redone)
+            )
             self._stream = Path(self._path).open("a", encoding="utf-8", errors="backslashreplace", newline="")  # noqa: SIM115
 
     def add(self, row: BatchRow) -> None:
         if self._stream:
-            self._stream.write(csv_line(astuple(row)))
+            self._stream.write(csv_line(self._cells(row)))
             self._stream.flush()
 
 
@@ -67,13 +82,13 @@ def _saved_rows(text: str, name: str) -> list[BatchRow]:
     refusal = InputError("this is not a batch's results, and would be lost. Name another file.", file=name)
     try:
         header, *lines = csv.reader(io.StringIO(text), delimiter=delimiter)
-        rows = []
-        for cells in (line for line in lines if len(line) == len(HEADER) and len(line[-1]) == 16):
-            model, status, factor, combination, message, seconds, fingerprint = (c.removeprefix("'") for c in cells)
-            figure, time = (float(cell.replace(",", ".")) if cell else None for cell in (factor, seconds))
-            rows.append(BatchRow(model, status, figure, combination or None, message, time, fingerprint))
-    except (csv.Error, ValueError):
+        if header not in (HEADER, WITH_VERDICTS):
+            raise refusal
+        return [_row(header, line) for line in lines if len(line) == len(header) and len(line[-1]) == 16]
+    except (csv.Error, TypeError, ValueError):
         raise refusal from None
-    if header != HEADER:
-        raise refusal
-    return rows
+
+
+def _row(header: list[str], line: list[str]) -> BatchRow:
+    cells: dict[str, Any] = {name: cell.removeprefix("'") for name, cell in zip(header, line) if cell}
+    return BatchRow(**cells | {name: float(cells[name].replace(",", ".")) for name in NUMBERS if name in cells})

@@ -98,7 +98,8 @@ def _built(model, combination, parts, strips):
     for tag, ((name, member), axes) in enumerate(zip(model.members.items(), member_axes(model)), 1):
         # A beam in a slab has no axial force in limitlp, and would gain one here as it sagged.
         in_slab = any(member.start in own and member.end in own for own in rigid_floors(model).values())
-        ops.geomTransf("Linear" if in_slab else "Corotational", tag, *axes[2])
+        # Corotational members would also buckle by twisting, which a pushover leaves to `assess`.
+        ops.geomTransf("Linear" if in_slab else "PDelta", tag, *axes[2])
         lines[name] = line = list(range(count + 1, count + parts + 2))
         for k, point in enumerate(np.linspace(at[member.start], at[member.end], parts + 1)):
             end = {0: "start", parts: "end"}.get(k)
@@ -128,7 +129,7 @@ def _built(model, combination, parts, strips):
     return number, lines
 
 
-def peer_peak(model, ours, parts=8, steps=60, strips=10):
+def peer_peak(model, ours, parts=10, steps=60, strips=10):
     """Driven by the displacement that our path watched, in so many `steps` to where it peaked."""
     number, lines = _built(model, ours.combination, parts, strips)
     name, way = ours.watch.split(":")

@@ -103,7 +103,7 @@ def test_heavy_columns_are_cautioned_and_compared():
     assert "spread" in [each.kind for each in hinged.cautions]
     assert "spread" not in [each.kind for each in spread.cautions]
     assert limitlp.compare(frame).load_factors["spread peak"] == pytest.approx(7.995, rel=0.01)
-    assert len(spread.plot().axes) == 3
+    assert len(spread.plot().axes) == 4
 
 
 def test_a_corner_among_point_hinges_is_turned_with_fibres_too():

@@ -42,8 +42,19 @@ from limitlp.units import FORCE, LENGTH, Units
 
 NO_CASE = "all"
 # The keys that the format has no place for.
-_NOT_OF_FRAME = ("trains", "ranges", "hinges", "design", "bow", "idealised", "service", "limits", "shear_deformation")
-_NOT_OF_MEMBER = ("joint_Mp", "rigid_ends", "haunch")
+_NOT_OF_FRAME = (
+    "trains",
+    "ranges",
+    "hinges",
+    "design",
+    "bow",
+    "idealised",
+    "service",
+    "limits",
+    "shear_deformation",
+    "partial_factors",
+)
+_NOT_OF_MEMBER = ("joint_Mp", "rigid_ends", "haunch", "restraints", "load_height")
 _NOT_OF_SECTION = (
     *("Nc", "interaction", "phi", "hardening", "rotation_capacity", "My", "residual", "Tp", "GAs", "GAs_weak"),
     *("family", "cost", "Mp_min", "Mp_max", "max_depth"),

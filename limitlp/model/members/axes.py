@@ -11,6 +11,7 @@ from limitlp.sections.outline import Array
 
 # A sine. A member that is drawn within this of a line lies along it, since coordinates are rounded as they are typed.
 ALONG = 1e-3
+UPRIGHT = 0.21  # a sine: a member that leans by no more than a whole frame may is vertical, and has no top
 
 
 def facing(frame: Description) -> Array:
@@ -40,6 +41,24 @@ def member_axes(frame: Description) -> Array:
                 raise InputError("this points along the member. Give a direction across it.", f"members.{name}.web")
     across = _unit(np.cross(along, web))
     return np.stack([along, np.cross(across, along), across], axis=1)
+
+
+@once_per_frame
+def axes_in_space(frame: Description) -> Array:
+    """`member_axes`, for a plane frame too: its webs lie in the plane z = 0."""
+    if frame.in_space:
+        return member_axes(frame)
+    at = positions(frame)
+    along = _unit(np.array([[*np.subtract(at[each.end], at[each.start]), 0] for each in frame.members.values()]))
+    front = np.broadcast_to([0.0, 0.0, 1.0], along.shape)
+    return np.stack([along, np.cross(front, along), front], axis=1)
+
+
+@once_per_frame
+def upper_faces(frame: Description) -> dict[str, int]:
+    """For each member: 1 if its left-hand face is its top, −1 if its right-hand one is, and 0 if neither is."""
+    upwards = axes_in_space(frame)[:, 1, vertical(frame)]
+    return dict(zip(frame.members, (np.sign(upwards) * (abs(upwards) > UPRIGHT)).astype(int).tolist()))
 
 
 def support_axes(frame: Description, support: Support) -> Array:

@@ -153,14 +153,14 @@ def _in_space(section: Section, plane: Properties, shape: Shape | None, metre: f
     )
 
 
-def _turned(form: Form) -> Form:
+def turned_form(form: Form) -> Form:
     return form.upright if isinstance(form, OnItsSide) else OnItsSide(form)
 
 
 def about_weak_axis(section: Properties) -> Properties:
     """A space frame's section, as a plane frame would see it on its side."""
-    steel = section.steel and dataclasses.replace(section.steel, form=_turned(section.steel.form))
-    moment, form = section.Mp_weak, section.form and _turned(section.form)
+    steel = section.steel and dataclasses.replace(section.steel, form=turned_form(section.steel.form))
+    moment, form = section.Mp_weak, section.form and turned_form(section.form)
     return dataclasses.replace(section, sagging=moment, hogging=moment, EI=section.EI_weak, form=form, steel=steel)
 
 

@@ -22,7 +22,7 @@ from limitlp.sections.stack import layers_of
 UNSKEWED = 1e-9  # what round-off leaves of the product of inertia of a channel or a tee
 
 
-class Run(NamedTuple):
+class Makeup(NamedTuple):
     """What sets the cross-sections along a member. Members that are alike share one."""
 
     first: Properties
@@ -112,16 +112,16 @@ def is_doubly_symmetric(form: Form) -> bool:
     )
 
 
-def run_of(member: Member, length: float, first: Properties, last: Properties | None = None) -> Run:
+def makeup_of(member: Member, length: float, first: Properties, last: Properties | None = None) -> Makeup:
     if member.varies and first.steel:
-        return Run(first, last, member.haunch, length)
-    return Run(first, rod=member.goes_slack, pushes=member.compression_only)
+        return Makeup(first, last, member.haunch, length)
+    return Makeup(first, rod=member.goes_slack, pushes=member.compression_only)
 
 
 @once_per_frame
-def runs_of(frame: Description) -> tuple[list[Run], Array]:
-    """The different runs, and which of them each member has."""
-    sections, numbers, runs, which = properties(frame), dict[tuple, int](), list[Run](), []
+def makeups_of(frame: Description) -> tuple[list[Makeup], Array]:
+    """The different makeups, and which of them each member has."""
+    sections, numbers, makeups, which = properties(frame), dict[tuple, int](), list[Makeup](), []
     for name, member in frame.members.items():
         length = lengths(frame)[name]
         key = (
@@ -133,10 +133,10 @@ def runs_of(frame: Description) -> tuple[list[Run], Array]:
             member.compression_only,
         )
         if key not in numbers:
-            numbers[key] = len(runs)
-            runs.append(run_of(member, length, sections[member.section], sections.get(member.end_section or "")))
+            numbers[key] = len(makeups)
+            makeups.append(makeup_of(member, length, sections[member.section], sections.get(member.end_section or "")))
         which.append(numbers[key])
-    return runs, np.array(which)
+    return makeups, np.array(which)
 
 
 def _strengths(section: Properties, rod: bool) -> Array:

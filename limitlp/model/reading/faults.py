@@ -9,11 +9,13 @@ from limitlp.errors import InputError, suggestion, under_key
 from limitlp.model.description import Description, lengths, load_sources, properties, tilts
 from limitlp.model.loads.acting import REACH, from_floors
 from limitlp.model.loads.trains import MOST_AXLES, track_of
-from limitlp.model.members.axes import member_axes, support_axes
+from limitlp.model.members.axes import member_axes, support_axes, upper_faces
 from limitlp.model.members.profiles import NO_HAUNCH, cutting_of
 from limitlp.model.parts import ENDS, POINT_LOADS, SETTLEMENTS, SPREAD_LOADS, WARMING, Load, Member, Support, Train
 from limitlp.model.reading.floor_faults import check_floor_load, check_floors
 from limitlp.sections.forms import can_taper
+
+MOST_RESTRAINTS = 200  # from one `every`
 
 
 def refuse_faults(frame: Description) -> None:
@@ -28,6 +30,9 @@ def refuse_faults(frame: Description) -> None:
     _check_members(frame)
     if frame.in_space:
         member_axes(frame)  # refuses a web that lies along its member
+    _check_restraints(frame)
+    if frame.partial_factors and min(vars(frame.partial_factors).values()) < 1:
+        raise InputError("these divide the resistance. Give 1 or more, such as M1 = 1.1.", "partial_factors")
     for node, held in frame.supports.items():
         _known("node", node, frame.nodes, f"supports.{node}")
         if not held:
@@ -113,6 +118,23 @@ def _check_members(frame: Description) -> None:
         if member.joint_stiffness or member.goes_slack or member.released or member.rigid_ends or member.varies:
             with under_key(f"members.{name}"):
                 _check_parts(frame, member, lengths(frame)[name])
+
+
+def _check_restraints(frame: Description) -> None:
+    for name, member in frame.members.items():
+        for index, restraint in enumerate(member.restraints):
+            with under_key(f"members.{name}.restraints[{index}]"):
+                if restraint.at and restraint.every:
+                    raise InputError("it has both at and every. Give each in a table of its own.")
+                if restraint.every and restraint.every * MOST_RESTRAINTS < lengths(frame)[name]:
+                    raise InputError(
+                        f"this makes over {MOST_RESTRAINTS} restraints. To hold it all along, remove it.", "every"
+                    )
+                for at in restraint.at:
+                    require_on_member(frame, name, at, "at")
+                if restraint.flange in ("top", "bottom") and not upper_faces(frame)[name]:
+                    cure = 'Write "left" or "right", as you walk from its start to its end.'
+                    raise InputError(f"neither of this member's flanges is above the other. {cure}", "flange")
 
 
 def _check_parts(frame: Description, member: Member, length: float) -> None:

@@ -153,6 +153,13 @@ _HAUNCH = Record(
     depth=(_NOT_NEGATIVE, "how much depth it adds at the member's end"),
 )
 
+_RESTRAINT = Record(
+    parts.Restraint,
+    at=(Listed(_LENGTH, "a distance or a list of them", lone=True), "the distances from the member's start"),
+    every=(_SIZE, "the spacing, counted from the member's start; with neither key, it is held all along"),
+    flange=(Choice("both", "top", "bottom", "left", "right"), "the flange that is held; both also stops twist"),
+)
+
 MEMBER = _MemberRecord(
     parts.Member,
     start=(NAME, "the node at which the member starts"),
@@ -178,6 +185,11 @@ MEMBER = _MemberRecord(
     rigid_ends=(_at_ends(_NOT_NEGATIVE), "lengths that neither bend nor yield"),
     haunch=(_at_ends(_HAUNCH), "cuttings of the same shape, on the right-hand face"),
     web=(Listed(_RATIO, "a direction, [x, y, z]", 3), "in space: which way its web points"),
+    restraints=(
+        Listed(_RESTRAINT, 'a list, such as [{ every = 1.8, flange = "top" }]'),
+        "where it is held sideways, for assess",
+    ),
+    load_height=(Choice("top", "centre", "bottom", center="centre"), "where its transverse loads act, for assess"),
 )
 
 _CASE, _CONSTANT = (NAME, "the load case"), (Flag(), "true if the load factor leaves it alone")
@@ -358,7 +370,7 @@ FRAME_KEYS: dict[str, tuple[Reader, str]] = {
     "up": (Choice("y", "z"), "in space: the axis that points up"),
     "lean": (_Lean(), "the frame's tilt out of plumb: towards +x, or in space towards each horizontal axis"),
     "bow": (Number(RATIO, "not negative"), "each member's initial bow, over its length"),
-    "code": (Choice("ec3", "aisc"), "whose rules the cautions and the design's imperfections follow"),
+    "code": (Choice("ec3", "aisc"), "the design code: EN 1993-1-1 or AISC 360"),
     "self_weight": (_SelfWeight(), "adds the members' own weight to the loads"),
     "shear_deformation": (Flag(), "true if members also deform in shear"),
     "nodes": (ByName(_Point(_LENGTH, "[x, y] or [x, y, z]")), "a table of name = [x, y], or [x, y, z]"),
@@ -375,6 +387,14 @@ FRAME_KEYS: dict[str, tuple[Reader, str]] = {
     ),
     "service": (ByName(ByName(_RATIO)), "combinations in service; by default the characteristic ones of the cases"),
     "limits": (_LIMITS, "the limits on movement in service"),
+    "partial_factors": (
+        Record(
+            parts.PartialFactors,
+            M0=(_FACTOR, "on the resistance of sections"),
+            M1=(_FACTOR, "on the resistance of members to buckling"),
+        ),
+        "the partial factors of EN 1993-1-1, for assess",
+    ),
     "ranges": (ByName(Listed(_RATIO, "[least, greatest]", 2)), "each case's limits for shakedown"),
     "hinges": (Listed(_HINGE, "a list of hinges: in TOML, write [[hinges]]"), "hinges for Baker's method"),
     "design": (_DESIGN, "ordering rules for design"),

@@ -50,6 +50,12 @@ def _trains(trains: Records) -> Records:
     ]
 
 
+def _restraints(members: Mapping[str, Any]) -> Records:
+    return [
+        {"member": name, "flange": "both"} | each for name, own in members.items() for each in own.get("restraints", ())
+    ]
+
+
 def _factors(table: Mapping[str, Any] | str) -> Records:
     """Combinations that a code makes are a setting, and have no rows."""
     if isinstance(table, str):
@@ -68,6 +74,7 @@ _TRAIN = [
     replace(each, path=each.path[-1:], depth=each.depth * (each.path == ("over",)))
     for each in columns_of(_of("trains"))
 ]
+_MEMBER = list(columns_of(_of("members")))
 _DESIGN = list(columns_of(_of("design"), ("design",)))
 
 LAYOUTS = {
@@ -87,7 +94,23 @@ LAYOUTS = {
         _named,
     ),
     "Members": Layout(
-        "members", [_NAME, *columns_of(_of("members"))], "name start end section pinned tension_only / web", _named
+        "members",
+        [_NAME, *(each for each in _MEMBER if each.path[0] != "restraints")],
+        "name start end section pinned tension_only / web",
+        _named,
+    ),
+    "Restraints": Layout(
+        "members",
+        [
+            Column(("member",)),
+            *(
+                replace(each, path=each.path[1:], depth=each.depth - 1)
+                for each in _MEMBER
+                if each.path[0] == "restraints"
+            ),
+        ],
+        "member at every flange",
+        _restraints,
     ),
     "Loads": Layout(
         "loads",
@@ -138,6 +161,7 @@ SETTINGS = [
     Column(("combinations",), choices=RULES),
     *columns_of(Flag(), ("shear_deformation",)),
     *columns_of(_of("limits"), ("limits",)),
+    *columns_of(_of("partial_factors"), ("partial_factors",)),
 ]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from limitlp.model.description import Description, lengths
 from limitlp.model.members.profiles import breaks_of
-from limitlp.model.members.solids import Run, runs_of
+from limitlp.model.members.solids import Makeup, makeups_of
 from limitlp.proof.claim import ROUND_OFF
 from limitlp.proof.space.surface import are_safe, usage_of
 from limitlp.proof.stretches import CLOSINGS, SAMPLES, Stretch
@@ -28,18 +28,18 @@ _SECOND_HALF = _FIRST_HALF[::-1, ::-1]
 
 
 def beyond_yield(frame: Description, diagrams: Mapping[str, Diagrams], nil_moment: float) -> list[str]:
-    runs, which = runs_of(frame)
-    run_of, parts = dict(zip(frame.members, which.tolist())), defaultdict(list)
+    runs, which = makeups_of(frame)
+    makeup_of, parts = dict(zip(frame.members, which.tolist())), defaultdict(list)
     changes = breaks_of(frame)
     for name, stretches in diagrams.items():
         for strong, weak in stretches:
             if name not in changes and not frame.members[name].rigid_ends:
-                parts[run_of[name]].append((name, strong.start, strong.end, strong[2:], weak[2:]))
+                parts[makeup_of[name]].append((name, strong.start, strong.end, strong[2:], weak[2:]))
                 continue
             breaks = [at for at in changes.get(name, ()) if strong.start < at < strong.end]
             for start, end in pairwise([strong.start, *breaks, strong.end]):
                 if not is_rigid_at(frame.members[name], lengths(frame)[name], (start + end) / 2):
-                    parts[run_of[name]].append(
+                    parts[makeup_of[name]].append(
                         (name, start, end, strong.between(start, end)[2:], weak.between(start, end)[2:])
                     )
 
@@ -55,7 +55,7 @@ def beyond_yield(frame: Description, diagrams: Mapping[str, Diagrams], nil_momen
     return list(dict.fromkeys(unsafe))
 
 
-def _by_hulls(run: Run, cubics: Array, nil: Array) -> Array:
+def _by_hulls(run: Makeup, cubics: Array, nil: Array) -> Array:
     """The unsafe parts. A cubic lies within the hull of its Bézier points, and safe forces are a convex set."""
     points, part, unsafe = _BEZIER @ cubics, np.arange(len(cubics)), np.zeros(len(cubics), bool)
     for _ in range(MOST_HALVINGS):
@@ -70,7 +70,7 @@ def _by_hulls(run: Run, cubics: Array, nil: Array) -> Array:
     return unsafe
 
 
-def _sampled(run: Run, start: Array, end: Array, cubics: Array, nil: Array) -> Array:
+def _sampled(run: Makeup, start: Array, end: Array, cubics: Array, nil: Array) -> Array:
     """Along a taper the safe forces differ from place to place, so no hull will do. Each maximum is closed in on."""
     part, unsafe = np.arange(len(cubics)), np.zeros(len(cubics), bool)
     low, high = np.zeros(len(part)), np.ones(len(part))

@@ -6,7 +6,8 @@ import math
 
 import numpy as np
 
-from limitlp.model.members.solids import Run
+from limitlp.mechanics.runs import Run
+from limitlp.model.members.solids import Makeup
 from limitlp.proof.claim import ROUND_OFF
 from limitlp.sections.interaction import yield_surface
 from limitlp.sections.neutral_axis import Solid
@@ -50,7 +51,7 @@ def _direct_usage(solid: Solid, ratios: Array) -> Array:
     return usage
 
 
-def are_safe(run: Run, at: Array, forces: Array, nil: Array) -> Array:
+def are_safe(run: Makeup, at: Array, forces: Array, nil: Array) -> Array:
     """For each row. A strength of zero is judged as `nil`."""
     strengths, forces = run.strengths(at), forces / (1 + ROUND_OFF)
     strengths = np.where(forces >= 0, strengths[:, 0], strengths[:, 1])
@@ -61,7 +62,7 @@ def are_safe(run: Run, at: Array, forces: Array, nil: Array) -> Array:
     return plain & (usage_of(run, at, forces / np.where(strengths > 0, strengths, np.inf)) <= 1)
 
 
-def usage_of(run: Run, at: Array, ratios: Array) -> Array:
+def usage_of(run: Makeup, at: Array, ratios: Array) -> Array:
     n, m, w, t = abs(ratios).T
     if run.rule == "none":
         return abs(ratios).max(axis=1)
@@ -72,8 +73,8 @@ def usage_of(run: Run, at: Array, ratios: Array) -> Array:
         room = np.sqrt(np.clip(1 - t**2, 1e-12, 1))
         return np.hypot(_direct_usage(solid, ratios[:, :3] / room[:, None]) * room, t)
     corners = yield_surface(run.rule, run.first.form)
-    run_of_n, fall = np.diff(corners.n), -np.diff(corners.m)
-    sides = (np.outer(n, fall) + np.outer(m + w, run_of_n)) / (corners.n[:-1] * fall + corners.m[:-1] * run_of_n)
+    makeup_of_n, fall = np.diff(corners.n), -np.diff(corners.m)
+    sides = (np.outer(n, fall) + np.outer(m + w, makeup_of_n)) / (corners.n[:-1] * fall + corners.m[:-1] * makeup_of_n)
     return np.max([sides.max(axis=1), n, t], axis=0)
 
 

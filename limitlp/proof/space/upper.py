@@ -10,7 +10,7 @@ import numpy as np
 
 from limitlp.model.description import lengths
 from limitlp.model.frame import Frame
-from limitlp.model.members.solids import runs_of
+from limitlp.model.members.solids import makeups_of
 from limitlp.model.parts import SPACE_DIRECTIONS
 from limitlp.proof.claim import ROUND_OFF, Claim
 from limitlp.proof.space.bodies import Body, JointLoad, in_own_axes
@@ -50,7 +50,7 @@ def upper_bound(
     internal, external = 0.0, [0.0, 0.0]  # external: the variable loads' work, then the constant loads'
     for node, load, constant in on_joints:
         external[constant] += float(load @ claim.mechanism[node])
-    runs, which = runs_of(frame)
+    runs, which = makeups_of(frame)
     has_strength = [run.strengths(np.array([0, run.length]))[:, 0].any(axis=0) for run in runs]
     for (name, body), number in zip(bodies.items(), which):
         bar, hinges, run = body.strong, hinges_in.get(name, ()), runs[number]

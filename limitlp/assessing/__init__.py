@@ -1,0 +1,1 @@
+"""The one verdict: every check of a design code, under every combination, at the design loads."""
