@@ -27,6 +27,7 @@ from limitlp.results.base import Result
 from limitlp.results.cautions import model_cautions, range_caution
 from limitlp.results.records import Caution
 from limitlp.results.tables import under
+from limitlp.results.verdict_tables import as_sheets, envelope_table, ratio_table, shape_of, working_table
 from limitlp.results.verdicts import (
     Extremes,
     FramePeak,
@@ -46,6 +47,7 @@ from limitlp.solvers.time_limit import OutOfTimeError, TimeLimit
 
 if TYPE_CHECKING:
     from limitlp.drawing.figures import Panel
+    from limitlp.files.sheets import Sheet
 
 MOST_CURES = 8  # on a terminal
 STIFFNESS_KEYS = (".EI", ".EA", ".EI_weak", ".GJ")
@@ -103,6 +105,13 @@ class Assessment(Result):
             f"{self.governing.check}{where}{under(self.governing.combination)}"
         )
 
+    def _distinct_failures(self) -> list[Working]:
+        """The worst of those that share each cure."""
+        cures = dict[str, Working]()
+        for failure in self.failures:
+            cures.setdefault(failure.cure, failure)
+        return list(cures.values())
+
     def _peak_in_words(self) -> str:
         peak = self.frame
         if peak.load_factor is None:
@@ -116,19 +125,44 @@ class Assessment(Result):
             peak.load_factor > 1
         )
 
-    def member_table(self) -> Table:
+    def _member_table(self) -> Table:
         """The members' ratios, the highest first."""
-        sections, members = self._frame.sections, self._frame.members
         kinds = [kind for kind in MEMBER_CHECKS if any(own[kind] is not None for own in self.members.values())]
         rows = [
             (
                 name,
-                sections[members[name].section].shape or members[name].section,
+                shape_of(self._frame, name),
                 *(ratio_text(own[kind]) for kind in kinds),
             )
             for name, own in sorted(self.members.items(), key=lambda pair: -(pair[1].utilisation or 0))
         ]
         return Table("Demand over resistance", ("member", "shape", *kinds), rows if kinds else [])
+
+    def _sheets(self) -> list[Sheet]:
+        """The verdict and all its tables, for a workbook."""
+        frame, units = self._frame, self._frame.units
+        about = [
+            ("title", frame.title),
+            ("verdict", self.verdict),
+            ("code", self.code),
+            ("utilisation", self.utilisation),
+        ]
+        about += [("second-order peak", self.frame.load_factor), ("units", units and f"{units.force}, {units.length}")]
+        about += [("not checked", each.text) for each in self.not_checked] + [
+            ("assumed", each) for each in self.assumptions
+        ]
+        of_frame = [
+            Working.of(each) for (member, _), each in self._calculation.ledger.findings.items() if member is None
+        ]
+        return as_sheets(
+            [
+                Table("Verdict", ("result", "value"), about),
+                ratio_table(frame, self.members),
+                working_table([*of_frame, *(each for own in self.working.values() for each in own.values())]),
+                envelope_table(frame, "Forces", "member", self.forces),
+                envelope_table(frame, "Reactions", "support", self.reactions),
+            ]
+        )
 
     def _cautions_in_text(self) -> tuple[Caution, ...]:
         """The rest are among what is not checked."""
@@ -136,13 +170,11 @@ class Assessment(Result):
 
     def _summary(self) -> Iterator[Block]:
         yield Headline(self.headline())
-        cures = dict[str, Working]()
-        for failure in self.failures:
-            cures.setdefault(failure.cure, failure)
-        for cure, each in list(cures.items())[:MOST_CURES]:
+        cures = self._distinct_failures()
+        for each in cures[:MOST_CURES]:
             yield (
                 f"Fails: {each.check}{f' in {each.member}' * bool(each.member)}, at "
-                f"{ratio_text(each.ratio)} ({each.clause}). {cure}"
+                f"{ratio_text(each.ratio)} ({each.clause}). {each.cure}"
             )
         if len(cures) > MOST_CURES:
             yield f"{len(self.failures)} checks fail in all. `limitlp report` has every one."
@@ -151,8 +183,8 @@ class Assessment(Result):
         if self.drift:
             storey = f"from {number(self.drift.bottom)} to {number(self.drift.top)}"
             yield f"The storey {storey} sways most in service, at {ratio_text(self.drift.utilisation)} of its limit."
-        yield self.member_table()
-        yield from (f"Assumed: {each}" for each in self.assumptions)
+        yield self._member_table()
+        yield "Assumed: " + " ".join(self.assumptions) if self.assumptions else ""
 
     def _panels(self) -> Iterator[Panel]:
         from limitlp.results.panels import utilisation_panel

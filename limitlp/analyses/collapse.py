@@ -51,6 +51,7 @@ KINDS = {
 }
 
 
+HELD_SIDEWAYS = "Members are taken to be held sideways. `limitlp assess` checks them to a design code."
 FIRST_ORDER = (
     "This is a first-order figure: sway and buckling can make the true strength much lower. "
     "`limitlp compare` shows by how much."
@@ -140,6 +141,7 @@ class CollapseResult(WorstOfAll):
             )
         yield hinge_table(self._frame, self.hinges, "Hinges (rotations are relative)")
         yield FIRST_ORDER + WARPING * self._frame.in_space
+        yield HELD_SIDEWAYS
 
     def _panels(self) -> Iterator[Panel]:
         from limitlp.results.panels import mechanism_panel, moment_panel

@@ -92,7 +92,7 @@ def report(
     strict: Strict = False,
     as_json: Json = False,
 ) -> None:
-    """Write the calculation as one HTML file."""
+    """Write the verdict and its whole calculation as one HTML file."""
     frame, output = read(model, self_weight), output or model.with_suffix(".html")
     if output == model:
         raise InputError("the report would replace the model. Name another file.", "--output")
@@ -101,7 +101,8 @@ def report(
     show(result, as_json)
     if not as_json:
         print(f"\nWritten to {output}")
-    if strict and not result.carries:
-        print("--strict: the frame does not carry its loads.", file=sys.stderr)
+    if strict and (result.verdict == "fails" or not result.carries):
+        why = "fails a check" if result.carries else "does not carry its loads"
+        print(f"--strict: the frame {why}.", file=sys.stderr)
         raise typer.Exit(1)
     hold_to(strict, result)

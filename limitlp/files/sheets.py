@@ -199,7 +199,11 @@ def holds_a_number(cell: Any) -> bool:
 
 
 def write_sheets(path: str | PathLike[str], sheets: Sequence[Sheet]) -> None:
-    """The first row of each is its heading."""
+    write_atomically(path, workbook_of(sheets))
+
+
+def workbook_of(sheets: Sequence[Sheet]) -> bytes:
+    """The file's content. The first row of each sheet is its heading."""
     import openpyxl
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
@@ -220,7 +224,7 @@ def write_sheets(path: str | PathLike[str], sheets: Sequence[Sheet]) -> None:
         page.freeze_panes = "A2"
         _add_lists(page, sheet)
     book.save(stream := io.BytesIO())
-    write_atomically(path, stream.getvalue())
+    return stream.getvalue()
 
 
 def _put(cell: Any, value: Any) -> None:

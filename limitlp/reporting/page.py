@@ -10,40 +10,53 @@ from typing import Any
 
 import jinja2
 
+from limitlp.analyses.assess import Assessment, ratio_text
 from limitlp.analyses.collapse import KINDS, CollapseResult
 from limitlp.analyses.pushover import REASONS, event_table
 from limitlp.analyses.verify import verify
 from limitlp.checks.codes import CodeRules, clause, code_of
 from limitlp.drawing.blocks import Block, Formatted, Table, down, up
 from limitlp.drawing.figures import Chart, as_bytes, figure_of
-from limitlp.model.description import properties
+from limitlp.model.description import load_sources, properties
 from limitlp.model.frame import Frame
 from limitlp.model.picture import outline_of
+from limitlp.reporting.pack import Pack
 from limitlp.reporting.peaks import Peaks
 from limitlp.reporting.scenes import scenes_of
 from limitlp.results.curves import draw_paths
 from limitlp.results.description import model_tables, overview
 from limitlp.results.records import Caution
 from limitlp.results.tables import force_tables, place, unit
+from limitlp.results.verdict_tables import envelope_table
 from limitlp.results.working import work_equation, working
 from limitlp.version import __version__
 
 # The lowest so many combinations can be chosen in the drawing, and have their working set out.
 MOST_DRAWN, MOST_WORKED = 24, 6
+MOST_CURES, MOST_CASES = 4, 8  # on the first screen; and drawn one by one
+# A page of so many members in all, over its drawn combinations, stays within a few megabytes.
+MOST_MEMBERS_DRAWN = 5000
 # A frame with more members is drawn as pixels, which are then fewer than its lines.
 MOST_AS_LINES = 300
 
 
 def page_of(
-    frame: Frame,
+    assessment: Assessment,
     proofs: Mapping[Any, CollapseResult],
     hinged: Peaks,
     spread: Peaks,
     shaken: float | None,
     strength: float,
     cautions: Sequence[Caution],
+    notes: Sequence[Caution],
 ) -> str:
-    """`proofs` has each combination's collapse, the lowest first. `strength` is the least of all the figures."""
+    """`proofs` has each combination's collapse, the lowest first. `strength` is the least of all the load factors.
+
+    `cautions` qualify the verdict, and `notes` only the figures at collapse.
+    """
+    frame, pack = assessment._frame, Pack(assessment)
+    names, envelopes = list(frame.members), pack.envelope_figure()
+    worst = {names[index]: assessment.forces[names[index]] for index in pack.worst_of_each_section()}
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -51,10 +64,11 @@ def page_of(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals |= {"down": down, "up": up}
+    environment.globals |= {"down": down, "up": up, "ratio_text": ratio_text}
     environment.tests["table"] = lambda block: isinstance(block, Table)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    result, drawn = next(iter(proofs.values())), dict(itertools.islice(proofs.items(), MOST_DRAWN))
+    room = max(MOST_MEMBERS_DRAWN // len(frame.members), 1)
+    result, drawn = next(iter(proofs.values())), dict(itertools.islice(proofs.items(), min(MOST_DRAWN, room)))
     return environment.get_template("report.html").render(
         frame=frame,
         version=__version__,
@@ -63,7 +77,17 @@ def page_of(
         shaken=shaken,
         hinged=hinged,
         spread=spread,
-        geometry="stability",
+        assessment=assessment,
+        pack=pack,
+        data=pack.data(),
+        cures=assessment._distinct_failures()[:MOST_CURES],
+        failing=len({each.member for each in assessment.failures} - {None}),
+        load_pictures=list(_load_pictures(frame)),
+        envelopes=envelopes and _picture(frame, envelopes),
+        worst_forces=envelope_table(frame, "In the worst member of each section", "member", worst),
+        reactions=envelope_table(frame, "Reactions", "support", assessment.reactions),
+        service=pack.service_table(),
+        notes=notes,
         cautions=cautions,
         factors=_factors(result, hinged, spread),
         names=list(drawn),
@@ -73,14 +97,22 @@ def page_of(
         events=hinged.path and event_table(hinged.path),
         workings=[
             (name, proof, _picture(frame, proof.plot()), list(_calculation(proof)))
-            for name, proof in itertools.islice(proofs.items(), MOST_WORKED)
+            for name, proof in itertools.islice(proofs.items(), min(MOST_WORKED, max(room // 4, 1)))
         ],
         overview=overview(frame),
-        model_picture=_picture(frame, frame.plot()),
         model=list(model_tables(frame)),
         verdict=verify(frame, result),
         forces=force_tables(frame, result),
     )
+
+
+def _load_pictures(frame: Frame) -> Iterator[tuple[str, str]]:
+    """Each case as it was typed; or all together, if there are too many or some load is in none."""
+    cases = dict.fromkeys(source.case for source in load_sources(frame))
+    if None in cases or not 1 < len(cases) <= MOST_CASES:
+        yield "All the loads", _picture(frame, frame.plot())
+        return
+    yield from ((str(case), _picture(frame, frame.plot(case=case))) for case in cases)
 
 
 def _factors(result: CollapseResult, hinged: Peaks, spread: Peaks) -> Table:
@@ -98,7 +130,7 @@ def _factors(result: CollapseResult, hinged: Peaks, spread: Peaks) -> Table:
         (name, Formatted(f"≥ {down(bound, 4)}"), *(peak(peaks, name) for peaks in columns.values()))
         for name, bound in sorted(result.at_least.items(), key=lambda pair: pair[1])
     ]
-    return Table("", ("combination", "collapse", *columns), rows)
+    return Table("Each combination", ("combination", "collapse", *columns), rows)
 
 
 def _curves(frame: Frame, proofs: Mapping[Any, CollapseResult], hinged: Peaks, spread: Peaks) -> Any:

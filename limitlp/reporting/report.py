@@ -1,4 +1,4 @@
-"""The calculation report: every combination in first and second order, as one HTML file."""
+"""The calculation pack: the verdict and its working, and then the collapse of every combination, as one HTML file."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from os import PathLike
 
+from limitlp.analyses.assess import assess
 from limitlp.analyses.collapse import collapse
 from limitlp.analyses.preparing import has_fibres
 from limitlp.analyses.shakedown import shakedown
@@ -21,6 +22,7 @@ from limitlp.reporting.peaks import Peaks, peaks_of
 from limitlp.results.base import Result
 from limitlp.results.cautions import model_cautions, not_checked, one_of_each, without_advice
 from limitlp.results.records import Caution
+from limitlp.results.verdicts import GoverningCheck, NotChecked
 
 _FOLLOWED_UP = ("sway", "spread")
 
@@ -38,7 +40,12 @@ class Report(Result):
     left_out: tuple[str, ...] = ()
     shakedown_load_factor: float | None = None
     carries: bool = True  # whether every figure that was found reaches load factor 1
+    verdict: str = "incomplete"  # that of `assess`, as are the next three
+    utilisation: float | None = None
+    governing: GoverningCheck | None = None
+    not_checked: tuple[NotChecked, ...] = ()
     _covers_ranges = True
+    _headline: str = field(repr=False, default="")
     _html: str = field(repr=False)
     _own_cautions: tuple[Caution, ...] = field(repr=False)
 
@@ -55,7 +62,8 @@ class Report(Result):
     def _summary(self) -> Iterator[Block]:
         peak = "not found" if self.peak_load_factor is None else down(self.peak_load_factor)
         spread = "" if self.spread_load_factor is None else f"; with spread of yield {down(self.spread_load_factor)}"
-        yield Headline(f"First-order collapse load factor {down(self.load_factor)}; second-order peak {peak}{spread}")
+        yield Headline(self._headline)
+        yield f"First-order collapse load factor {down(self.load_factor)}; second-order peak {peak}{spread}."
         if self.shakedown_load_factor is not None:
             yield f"Within [ranges] it shakes down up to {down(self.shakedown_load_factor)}."
         if not self.carries:
@@ -69,9 +77,16 @@ def report(
     progress: Callable[[str], None] | None = None,
     time_limit: float = 45.0,
 ) -> Report:
-    """Analyse every combination in first and second order, and set out the calculation.
+    """Assess the frame, find its collapse loads, and set out the whole calculation.
 
-    The second-order paths share `time_limit` seconds. The page names any that are left out.
+    Args:
+        frame: The model.
+        output: The HTML file to write, if any.
+        progress: Called with a line of text as the work goes on.
+        time_limit: Seconds for the paths beyond the design loads. The page names any that are left out.
+
+    Raises:
+        NoAnswerError: If the frame has no collapse load.
     """
     if not time_limit > 0:
         raise InputError("give the seconds that the second-order paths may take, above zero.", "time_limit")
@@ -79,6 +94,7 @@ def report(
     others = sorted(result.other_combinations.values(), key=lambda proof: proof.load_factor)
     proofs = {proof.combination: proof for proof in (result, *others)}
 
+    assessment = assess(frame, progress=progress)
     deadline = time.monotonic() + time_limit
     names = [*proofs, *sorted(result.at_least, key=result.at_least.__getitem__), *result._never_failing()]
     hinged, spread = peaks_of(frame, names, False, deadline, progress), Peaks()
@@ -92,11 +108,17 @@ def report(
     own = [caution for caution in hinged.cautions(frame) if caution.kind != "spread" or spread_peak is None]
     own = [without_advice(each) if each.kind in _FOLLOWED_UP else each for each in (*result._cautions(), *own)]
     own += [*of_ranges, *(Caution("not-checked", (), line) for line in spread.left_out)]
-    if frame.limits:
-        own.append(not_checked("Movement in service", "the report does not apply `limits`. Use `limitlp elastic`"))
     figures = (result.load_factor, hinged.lowest, spread.lowest, shaken)
     strength = min(figure for figure in figures if figure is not None)
-    cautions = one_of_each([*model_cautions(frame), *own])
+    # The verdict is given at the design loads, so doubts about the collapse load are notes beside that figure.
+    notes, beside_verdict = one_of_each(own), list[Caution]()
+    if assessment.verdict == "passes" and spread.lowest is not None and spread.lowest < 1:
+        text = f"The code's checks pass, but with spread of yield the frame peaks at {down(spread.lowest, 4)}."
+        beside_verdict.append(Caution("spread", (), text))
+    shown = one_of_each([*model_cautions(frame), *beside_verdict])
+    if assessment.verdict == "passes":
+        own = beside_verdict
+    own += [Caution("not-checked", each.members, each.text) for each in assessment.not_checked]
     found = Report(
         load_factor=result.load_factor,
         combination=result.combination,
@@ -108,7 +130,12 @@ def report(
         shakedown_load_factor=shaken,
         carries=strength >= 1 - ROUND_OFF,
         _frame=frame,
-        _html=page_of(frame, proofs, hinged, spread, shaken, strength, cautions),
+        verdict=assessment.verdict,
+        utilisation=assessment.utilisation,
+        governing=assessment.governing,
+        not_checked=assessment.not_checked,
+        _headline=assessment.headline(),
+        _html=page_of(assessment, proofs, hinged, spread, shaken, strength, shown, notes),
         _own_cautions=tuple(own),
     )
     if output is not None:

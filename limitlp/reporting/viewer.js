@@ -1,10 +1,13 @@
 // Draws `scenes`. A user's words reach the page only through textContent.
-const byId = id => document.getElementById(id);
 const svg = byId("frame"), step = byId("step"), tip = byId("tip"), chooser = byId("combination");
 const COLOURS = [[0, [158, 188, 218]], [0.5, [49, 113, 176]], [0.8, [232, 168, 36]], [1, [200, 40, 36]]];
 const FIRST_VIEW = { turn: scenes.inSpace ? -0.47 : 0, tilt: scenes.inSpace ? 0.33 : 0, zoom: 1, x: 0, y: 0 };
 const MOST_ZOOM = 60;
-let view = { ...FIRST_VIEW }, stepping = false, drag = null;
+const FACINGS = { down: { turn: 0, tilt: Math.PI / 2 }, front: { turn: 0, tilt: 0 }, side: { turn: Math.PI / 2, tilt: 0 } };
+// It shows the "utilisation", a "mechanism", or the frame "stepping" through its hinges.
+let view = { ...FIRST_VIEW }, showing = "utilisation", drag = null, pressed = null, selected = null;
+const part = () => pack.parts[byId("part").selectedIndex - 1];
+const firstView = () => ({ ...FIRST_VIEW, ...FACINGS[part()?.facing] });
 
 function colour(usage) {
   const share = Math.min(Math.max(usage, 0), 1), next = Math.max(COLOURS.findIndex(([at]) => at >= share), 1);
@@ -36,8 +39,12 @@ function element(kind, attributes, text) {
 
 // The mechanism, or the frame at the slider's event with the hinges that are then turning.
 function scene() {
+  if (showing === "utilisation") {
+    const straight = [0, 1].map(share => [share, 0, 0, 0]);
+    return { caption: "Utilisation at the design loads. Click a member for its checks.", shape: scenes.ends.map(() => straight), hinges: [] };
+  }
   const { mechanism, events, states } = scenes.combinations[chooser.selectedIndex];
-  if (!stepping) return mechanism;
+  if (showing === "mechanism") return mechanism;
   const turning = new Map(), newest = events[step.value];
   for (const event of events.slice(0, step.valueAsNumber + 1)) {
     if (event.unloads) turning.delete(event.number);
@@ -56,25 +63,32 @@ function framed(nodes) {
 }
 
 function draw() {
-  const shown = scene(), nodes = scenes.nodes.map(projected), pixel = framed(nodes);
+  const shown = scene(), nodes = scenes.nodes.map(projected), members = part()?.members ?? [...scenes.ends.keys()];
+  const inPart = new Set(members), inView = new Set(members.flatMap(member => scenes.ends[member]));
+  const pixel = framed([...inView].map(node => nodes[node])), stepping = showing === "stepping";
   const line = points => "M" + points.map(point => point.map(value => value.toFixed(1))).join(" ");
   const lengths = scenes.ends.map(([a, b]) => Math.hypot(nodes[a][0] - nodes[b][0], nodes[a][1] - nodes[b][1]));
-  const typical = [...lengths].sort((a, b) => a - b)[lengths.length >> 1] / pixel;
+  const typical = members.map(member => lengths[member]).sort((a, b) => a - b)[members.length >> 1] / pixel;
   const weight = Math.min(Math.max(typical / 16, 1.2), 5), radius = (1.5 + weight) * pixel, foot = 2 * radius;
 
   byId("caption").textContent = shown.caption;
-  byId("mechanism").setAttribute("aria-pressed", !stepping);
-  byId("rest").setAttribute("d", scenes.ends.map(ends => line(ends.map(node => nodes[node]))).join(""));
-  byId("supports").setAttribute("d", scenes.supports.map(({ node, fixed }) => line([nodes[node]]) + (fixed
+  for (const id of ["utilisation", "mechanism"]) byId(id).setAttribute("aria-pressed", showing === id);
+  byId("bands").hidden = !(byId("usage").hidden = showing === "utilisation");
+  byId("choosing").hidden = showing === "utilisation" || chooser.length < 2;
+  byId("stepper").hidden = showing === "utilisation" || !scenes.combinations[chooser.selectedIndex].events.length;
+  byId("rest").setAttribute("d", members.map(member => line(scenes.ends[member].map(node => nodes[node]))).join(""));
+  byId("supports").setAttribute("d", scenes.supports.filter(({ node }) => inView.has(node)).map(({ node, fixed }) => line([nodes[node]]) + (fixed
     ? `h${foot}v${foot / 1.5}h${-2 * foot}v${-foot / 1.5}z` : `l${foot} ${1.4 * foot}h${-2 * foot}z`)).join(""));
   byId("members").replaceChildren();
-  shown.shape.forEach((points, member) => {
-    const d = line(points.map(point => placed(member, point))), forces = shown.forces[member];
-    const figures = scenes.labels.map((label, i) => `${label}: ${forces[i]}`);
+  for (const member of [...members].sort((a, b) => pack.members[a].band - pack.members[b].band)) {
+    const d = line(shown.shape[member].map(point => placed(member, point))), forces = shown.forces?.[member], own = pack.members[member];
+    const figures = forces ? scenes.labels.map((label, i) => `${label}: ${forces[i]}`) : [`utilisation: ${own.ratios[0] ?? "not checked"}`];
     const text = [scenes.members[member], ...(stepping ? [`at load factor ${shown.at}`] : []), ...figures].join("\n");
-    byId("members").append(
-      element("path", { d, stroke: colour(forces[0]), "stroke-width": weight }), element("path", { d, class: "near" }, text));
-  });
+    const stroke = forces ? colour(forces[0]) : pack.bands[own.band][1];
+    const near = element("path", { d, class: member === selected ? "near selected" : "near" }, text);
+    near.member = member;
+    byId("members").append(element("path", { d, stroke, "stroke-width": weight }), near);
+  }
 
   // A hinge at a joint is set a little way into its member, to show which member has it.
   const ring = ({ member, share, text }, look) => {
@@ -82,16 +96,21 @@ function draw() {
     const [cx, cy] = placed(member, along(shown.shape[member], Math.min(Math.max(share, inset), 1 - inset)));
     return element("circle", { cx, cy, ...look }, text);
   };
-  byId("hinges").replaceChildren(...shown.hinges.map(hinge => ring(hinge, { r: radius })));
-  if (stepping) byId("hinges").append(ring(shown.newest, { r: 2.2 * radius, class: "newest" }));
+  byId("hinges").replaceChildren(...shown.hinges.filter(hinge => inPart.has(hinge.member)).map(hinge => ring(hinge, { r: radius })));
+  if (stepping && inPart.has(shown.newest.member)) byId("hinges").append(ring(shown.newest, { r: 2.2 * radius, class: "newest" }));
 }
 
 function choose() {
   const { events } = scenes.combinations[chooser.selectedIndex];
-  byId("stepper").hidden = byId("mechanism").hidden = !events.length;
   step.max = Math.max(events.length - 1, 0);
   step.value = 0;
-  stepping = false;
+  if (showing === "stepping") showing = "mechanism";
+  draw();
+}
+
+function select(member) {
+  selected = member;
+  byId("chosen").replaceChildren(sheet(member));
   draw();
 }
 
@@ -133,21 +152,29 @@ svg.addEventListener("wheel", event => {
   event.preventDefault();
   zoom(event.deltaY < 0 ? 1.25 : 0.8, event);
 }, { passive: false });
-svg.addEventListener("pointerdown", event => { pointed(event); drag = event; svg.setPointerCapture(event.pointerId); });
+svg.addEventListener("pointerdown", event => { pointed(event); drag = pressed = event; svg.setPointerCapture(event.pointerId); });
 svg.addEventListener("pointermove", event => { if (drag) { tip.hidden = true; dragged(event); } else pointed(event); });
+svg.addEventListener("pointerup", event => {
+  const isClick = pressed && Math.hypot(event.clientX - pressed.clientX, event.clientY - pressed.clientY) < 4;
+  if (isClick && pressed.target.member !== undefined) select(pressed.target.member);
+});
 svg.addEventListener("lostpointercapture", () => { drag = null; });
 svg.addEventListener("pointerleave", event => { tip.hidden ||= event.pointerType === "mouse"; });
 chooser.addEventListener("change", choose);
-for (const kind of ["input", "click"]) step.addEventListener(kind, () => { stepping = true; draw(); });
+for (const kind of ["input", "click"]) step.addEventListener(kind, () => { showing = "stepping"; draw(); });
+byId("part").append(...pack.parts.map(({ name }) => made("option", name)));
+byId("part").addEventListener("change", () => { view = firstView(); draw(); });
 const actions = {
-  mechanism: () => { stepping = false; },
+  utilisation: () => { showing = "utilisation"; },
+  mechanism: () => { showing = "mechanism"; },
   in: () => zoom(1.5),
   out: () => zoom(1 / 1.5),
-  fit: () => { view = { ...FIRST_VIEW }; },
+  fit: () => { view = firstView(); },
   left: () => { view.turn -= Math.PI / 12; },
   right: () => { view.turn += Math.PI / 12; },
 };
 for (const [id, act] of Object.entries(actions)) byId(id)?.addEventListener("click", () => { act(); draw(); });
 byId("scale").style.background = `linear-gradient(to right, ${COLOURS.map(([at]) => `${colour(at)} ${100 * at}%`)})`;
 choose();
+if (pack.worst.length) select(pack.worst[0]);
 new ResizeObserver(draw).observe(svg);

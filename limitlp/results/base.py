@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from limitlp.drawing.figures import Panel
+    from limitlp.files.sheets import Sheet
 
 MOST_ROWS = 30  # of a table on a terminal
 
@@ -68,12 +69,17 @@ class Result(Plain):
         if Path(path).suffix.lower() != ".xlsx":
             write_atomically(path, json.dumps(self.to_dict(), indent=1) + "\n")
             return
-        from limitlp.files.sheets import sheets_of_result, write_sheets
+        from limitlp.files.sheets import write_sheets
+
+        write_sheets(path, self._sheets())
+
+    def _sheets(self) -> list[Sheet]:
+        from limitlp.files.sheets import sheets_of_result
 
         about = {"title": self._frame.title} | (
             {f"{key} unit": x for key, x in vars(self._frame.units).items()} if self._frame.units else {}
         )
-        write_sheets(path, sheets_of_result(about | self.to_dict(), directions(self._frame)))
+        return sheets_of_result(about | self.to_dict(), directions(self._frame))
 
     def __str__(self) -> str:
         return as_text(self)
