@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from limitlp.analyses.assess import Assessment, assess
     from limitlp.analyses.buckling import BucklingResult, buckling
     from limitlp.analyses.check import ModelCheck, check
+    from limitlp.analyses.code_design import CodeDesign
     from limitlp.analyses.collapse import CollapseResult, collapse
     from limitlp.analyses.convert import Conversion, convert
     from limitlp.analyses.deflections import DeflectionsResult, deflections
@@ -53,6 +54,7 @@ __all__ = [
     "Assessment",
     "BatchRow",
     "BucklingResult",
+    "CodeDesign",
     "CollapseResult",
     "Comparison",
     "ConstantLoadError",
@@ -112,6 +114,7 @@ __all__ = [
 _ON_FIRST_USE: dict[str, tuple[str, ...]] = {
     "analyses.assess": ("Assessment", "assess"),
     "analyses.lateral": ("LateralBucklingResult",),
+    "analyses.code_design": ("CodeDesign",),
     "analyses.buckling": ("BucklingResult", "buckling"),
     "analyses.check": ("ModelCheck", "check"),
     "analyses.collapse": ("CollapseResult", "collapse"),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from os import PathLike
@@ -145,12 +145,8 @@ class DesignResult(Result):
             [(c.limit, c.price) for c in self.limits],
         )
         yield from self.notes
-        in_plane = (
-            []
-            if self.second_order
-            else ["sway and buckling" + " in its plane" * (not frame.in_space) + " (use --second-order)"]
-        )
-        yield f"Not checked: {listed([*self.not_checked, *in_plane])}."
+        in_plane = [] if self.second_order else ["sway"]
+        yield f"Not checked: {listed([*self.not_checked, *in_plane])}. Use --assess to design to the code."
 
     def _peak_in_words(self, name: str) -> str:
         peak = self.peaks.get(name, None if self.combinations else self.peak_load_factor)
@@ -172,13 +168,55 @@ def design(
     gap: float | None = None,
     time_limit: float = 120.0,
     progress: Callable[[str], None] | None = None,
+    assess: bool = False,
+    stays: bool = False,
+    stay_mass: float = 0.0,
+    elastic: bool = False,
 ) -> DesignResult:
-    """Size every section that has no strength, so that each combination reaches load factor `factor`."""
+    """Size every section that has no strength, for the least weight.
+
+    Args:
+        frame: The model. Each section with no strength is a group, whose members share one size.
+        catalogue: A family of shapes, such as "IPE", or a CSV file. With none, and no `family`, Mp is continuous.
+        factor: The load factor that every combination must reach.
+        second_order: Whether it must reach that in stability geometry, leaning each way.
+        spread: Whether that peak is found with spread of yield.
+        drift: A limit on each storey's sway at working load: 400 means its height over 400.
+        gap: The search stops once no design can be lighter by more than this share.
+        time_limit: Seconds, after which the best design so far is returned.
+        progress: Called with a line of text as the work goes on.
+        assess: Whether the frame must pass `assess`. The result is then a `CodeDesign`.
+        stays: With `assess`, whether restraints to both flanges may be added where one is held already.
+        stay_mass: What each such stay is worth, in kg of steel.
+        elastic: With `assess`, whether the frame must have no hinge at its design loads.
+
+    Raises:
+        InputError: If there is nothing to size, or two options do not go together.
+        NoDesignError: If no shapes in the catalogue will do. It says what rules them out.
+        NoAnswerError: If the time runs out before any design is found.
+    """
     for name, given in (("factor", factor), ("drift", drift), ("time_limit", time_limit)):
         if given is not None and not (0 < given < math.inf or (name == "time_limit" and given > 0)):
             raise InputError(f"{given} is not allowed. Give a number above zero.", name)
     if gap is not None and not 0 <= gap < 1:
         raise InputError("give a fraction, such as 0.01 for one per cent.", "gap")
+    if not 0 <= stay_mass < math.inf:
+        raise InputError("give the mass of steel in kg that one stay is worth.", "stay_mass")
+    if assess:
+        from limitlp.analyses.code_design import design_to_code
+
+        for name, given in (("factor", factor != 1), ("spread", spread), ("drift", drift)):
+            if given:
+                raise InputError(
+                    "with --assess, the model's own combinations and `limits` say this. Leave it out.", name
+                )
+        with TimeLimit(time_limit, progress) as clock:
+            return design_to_code(
+                frame, catalogue, clock, stays=stays or stay_mass > 0, stay_mass=stay_mass, elastic=elastic, gap=gap
+            )
+    for name, given in (("stays", stays), ("stay_mass", stay_mass), ("elastic", elastic)):
+        if given:
+            raise InputError("this is for a design to the code. Add --assess.", name)
     drift = drift and min(drift, 1 / drift)
     if spread and not (second_order and (catalogue or any(section.family for section in frame.sections.values()))):
         raise InputError(
@@ -242,7 +280,7 @@ def _checked(
     moments = [properties(sized)[group].sagging / sized.sections[group].phi for group in problem.groups]
     return DesignResult(
         **found,
-        mass=_mass(sized) if choice else None,
+        mass=mass_of(sized, sized.members) if choice else None,
         target=factor,
         load_factor=min((proof.load_factor for proof in proofs.values()), default=math.inf),
         sections=Named(zip(problem.groups, map(SizedSection, moments, names))),
@@ -307,11 +345,10 @@ def _from_catalogue(
         )
     search = CatalogueDesign(problem, options_for(problem.frame, problem.groups, catalogue, notes), gap, clock)
     choice = Refinement(search, drift, second_order, spread).solve() if second_order or drift else search.solve()
-    units = problem.frame.units
     return {
         "frame": problem.sized(sections_of(choice)),
         "choice": choice,
-        "objective": search.cost(choice) * (units.size(LENGTH) if units else 1),
+        "objective": search.cost(choice) * problem.metres,
         "gap": min(max(1 - search.bound / search.cost(choice), 0.0), 1.0),
         "governing": (),
         "limits": (),
@@ -345,9 +382,9 @@ def _peak(sized: Frame, combination: str | None, factor: float, spread: bool, cl
     return peak
 
 
-def _mass(sized: Frame) -> float:
-    """In kg, of every member whose mass is known."""
-    masses = (np.trapezoid(*along_member(sized, name, "mass")[::-1]) for name in sized.members)
+def mass_of(sized: Frame, members: Iterable[str]) -> float:
+    """In kg, of those whose mass is known."""
+    masses = (np.trapezoid(*along_member(sized, name, "mass")[::-1]) for name in members)
     return float(np.nansum(list(masses))) * (sized.units.size(LENGTH) if sized.units else 1)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
@@ -37,6 +38,8 @@ class Calculation:
         self.frame, self.code, self.clock = frame, code_for(frame), clock
         self.ledger, self.states = Ledger(list(frame.members)), list[State]()
         self.short = list[State]()  # those that did not reach their design loads
+        self.members: MemberChecks | None = None
+        self.service: Service | None = None
         self.forces: Forces | None = None  # of the `states` that have any
 
     @cached_property
@@ -51,24 +54,34 @@ class Calculation:
     def loaded(self) -> list[State]:
         return [state for state in self.states if state.forces]
 
+    def restrained_as(self, frame: Description) -> Calculation:
+        """The checks of members again, for a frame that differs only in its restraints."""
+        other = Calculation(frame, TimeLimit(math.inf))
+        other.analysis, other.states = self.analysis, self.states
+        other.check_members()
+        return other
+
     def run(self, combinations: Sequence[str | None]) -> Ledger:
         self.check_frame(combinations)
         self.check_members()
         self.check_service()
         return self.ledger
 
-    def check_frame(self, combinations: Sequence[str | None], to_first_failure: bool = False) -> None:
-        """Take the frame to its design loads."""
+    def check_frame(
+        self, combinations: Sequence[str | None], to_first_failure: bool = False, stepping: bool = True
+    ) -> None:
+        """Take the frame to its design loads. Without `stepping` that stays pending, unless nothing yields."""
         for count, name in enumerate(combinations, 1):
             self.clock.report(f"combination {count} of {len(combinations)}")
-            for state in self.analysis.states(name):
+            for state in self.analysis.states(name, stepping):
                 self.states.append(state)
-                if not state.carries:
+                if stepping and not state.carries:
                     self.short.append(state)
                     self.enter_peak(name, state.followed)
                     if to_first_failure:
                         return
-        self.ledger.pending.remove("the frame")
+        if stepping or all(state.carries for state in self.states):
+            self.ledger.pending.remove("the frame")
 
     def check_with_spread(self) -> None:
         """Take every state to its design loads again, fibre by fibre."""
@@ -126,9 +139,8 @@ class Calculation:
             usage = check_sections(self.code, self.layout, states, forces, ledger)
             is_stable = check_hinges(self.code, self.layout, states, forces, ledger)
             self.clock.stop_if_over()
-            MemberChecks(self.code, self.layout, forces, usage, is_stable).enter(
-                [each.combination for each in states], ledger
-            )
+            self.members = MemberChecks(self.code, self.layout, forces, usage, is_stable)
+            self.members.enter([each.combination for each in states], ledger)
         if len(states) < len(self.states):
             ledger.leave("Every member", "under some combination the frame has no state of equilibrium")
         if not all(state.carries for state in states):
@@ -148,7 +160,8 @@ class Calculation:
             else analysed
         )
         try:
-            Service(self.layout, loading_of(true, None, idle=True)[0], self.ledger, self.clock).check()
+            self.service = Service(self.layout, loading_of(true, None, idle=True)[0], self.ledger, self.clock)
+            self.service.check()
         except NoAnswerError as error:
             self.ledger.leave("Movement in service", error.problem.rstrip("."))
         self.ledger.pending.remove("service")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from limitlp.mechanics.structure import Structure
 from limitlp.model.description import Description, properties, tilts, vertical
 from limitlp.model.members.properties import Properties, properties_of
 from limitlp.model.parts import Named, Section
+from limitlp.units import Units
 
 # A model's own lean of up to this is its imperfection, and may lie either way. A greater one is its true shape.
 ONLY_IMPERFECT = 0.01
@@ -29,12 +31,14 @@ def code_for(frame: Description) -> Code:
 def factored(frame: Description) -> Description:
     """Upright and straight, since the imperfections are added to each state. A lower `phi` of the user's stays."""
     code, found = code_for(frame), properties(frame)
-    sections = Named((name, _factored(frame, code, section, found[name])) for name, section in frame.sections.items())
+    sections = Named(
+        (name, factored_section(frame, code, section, found[name])) for name, section in frame.sections.items()
+    )
     lean = frame.lean if max(map(abs, tilts(frame))) > ONLY_IMPERFECT else 0.0
     return dataclasses.replace(frame, sections=sections, lean=lean, bow=0.0, code=code_of(frame))
 
 
-def _factored(frame: Description, code: Code, section: Section, found: Properties) -> Section:
+def factored_section(frame: Description, code: Code, section: Section, found: Properties) -> Section:
     changes: dict = {"phi": min(section.phi, code.factors(frame.partial_factors)[0])}
     if found.steel:
         changes["interaction"] = code.YIELD_SURFACE
@@ -46,8 +50,12 @@ def _factored(frame: Description, code: Code, section: Section, found: Propertie
 
 def cross_section(frame: Description, section: Section) -> CrossSection | None:
     """As the code's rules see it, with its true stiffness. None if it is given only by numbers."""
-    on_section, on_member = code_for(frame).factors(frame.partial_factors)
-    found = properties_of(dataclasses.replace(section, phi=min(section.phi, on_section)), frame.units, in_space=True)
+    return _cross_section(section, frame.units, *code_for(frame).factors(frame.partial_factors))
+
+
+@lru_cache(maxsize=1024)
+def _cross_section(section: Section, units: Units | None, on_section: float, on_member: float) -> CrossSection | None:
+    found = properties_of(dataclasses.replace(section, phi=min(section.phi, on_section)), units, in_space=True)
     if found.steel is None or math.isnan(found.steel.E):
         return None
     return CrossSection(found.steel, found, min(section.phi, on_member))

@@ -32,7 +32,7 @@ class Layout:
         self.frame, self.structure, self.mesh = (
             frame,
             loading.structure,
-            RunMesh(loading.structure.frame, loading.pieces),
+            RunMesh(loading.structure.frame, loading.pieces, frame),
         )
         mesh, varying = self.mesh, Varying(loading.structure, loading.pieces)
         self.is_rigid = varying.rigid[mesh.piece].reshape(-1, 3)

@@ -45,7 +45,7 @@ class MemberChecks:
         self._combined = (abs(usage.moment) + self._pushed / layout.at_points("squash_load")) * ~is_stable
         self._read_segments()
         self._factors = self._segment_factors()
-        self._demands = self._read_demands()
+        self.demands = self._read_demands()
 
     def _read_segments(self) -> None:
         mesh, layout, segments = self.mesh, self.layout, self.mesh.segments
@@ -153,9 +153,9 @@ class MemberChecks:
         """Each clause for each section among these stretches, with the kind of check and the section's own
         stretches.
         """
-        self._demands = self._demands._replace(critical_factor=self._factors[:, self._segment])
+        self.demands = self.demands._replace(critical_factor=self._factors[:, self._segment])
         for section, own in self.layout.groups(self.section[stretches]):
-            for kind, checks in self.code.member_checks(section, picked(self._demands, stretches[own])).items():
+            for kind, checks in self.code.member_checks(section, picked(self.demands, stretches[own])).items():
                 yield from ((kind, check, section, stretches[own]) for check in checks)
 
     def _refine(self) -> None:
@@ -201,7 +201,7 @@ class MemberChecks:
         self._list_what_is_left(ledger)
 
     def _list_what_is_left(self, ledger: Ledger) -> None:
-        layout, segments, demands = self.layout, self.mesh.segments, self._demands
+        layout, segments, demands = self.layout, self.mesh.segments, self.demands
         # A member's class is that of its most stressed section.
         used = abs(self.usage.moment) + abs(self.usage.weak) + self._pushed / layout.at_points("squash_load")
         is_worst = used >= segments.greatest(used)[:, segments.of_element, None] * (1 - NEGLIGIBLE)
@@ -228,7 +228,7 @@ class MemberChecks:
         layout, mesh, segment = self.layout, self.mesh, self._segment[stretch]
         name, now = (
             layout.structure.members[self.member[stretch]],
-            picked(self._demands, slice(state, state + 1), slice(stretch, stretch + 1)),
+            picked(self.demands, slice(state, state + 1), slice(stretch, stretch + 1)),
         )
         lengths = mesh.segments.length[segment] * np.geomspace(0.02, 1, TRIAL_LENGTHS)[None]
         critical, uniform = section.critical_load(lengths), Diagram.uniform()

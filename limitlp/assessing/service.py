@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -74,6 +75,7 @@ class Service:
         """`loading` is that of the frame with its true stiffness."""
         self.frame, self.layout, self.loading, self.ledger, self._clock = layout.frame, layout, loading, ledger, clock
         self._influence: Influence | None = None
+        self.shapes: Mapping[str | None, Deformed] = {}  # under each combination in service
         self._clause = code_for(self.frame).CLAUSES["service"]
 
     def check(self) -> None:
@@ -89,7 +91,7 @@ class Service:
             combinations = {None: None}
             ledger.assume("The loads act in service as they are typed, since the model has no combinations.")
         ledger.assume("Movements in service are elastic and first-order, with no imperfection and no precamber.")
-        shapes = {name: self._shape(factors) for name, factors in combinations.items()}
+        self.shapes = shapes = {name: self._shape(factors) for name, factors in combinations.items()}
         self._require_elastic(shapes)
         if limits.deflection:
             self._deflections(shapes, limits.deflection, "deflection")
@@ -187,3 +189,29 @@ class Service:
                     cure * (drift * limit > PASSES),
                 )
             )
+
+    def drift_shares(self) -> Array:
+        """By virtual work, what each member's basic forces add to each storey's worst drift.
+
+        It is (storeys, members, basic forces).
+        """
+        structure, storeys, shapes = (
+            self.loading.structure,
+            storeys_of(self.layout.structure.frame),
+            list(self.shapes.values()),
+        )
+        nothing = np.zeros(len(self.loading.loads))
+        influence, drifts = (
+            self._influence or Influence(self.loading, nothing),
+            np.array([storeys.of_lifts(each.movement) for each in shapes]),
+        )
+        shares = []
+        for storey in range(len(storeys.levels)):
+            state, lift = np.unravel_index((drifts * (storeys.storey == storey)).argmax(), drifts.shape)
+            movement, head, foot = shapes[state].movement, storeys.head[lift], storeys.foot[lift]
+            sway, push = (movement[head] - movement[foot])[storeys.horizontal], structure.still()
+            push[head, storeys.horizontal] = sway / max(np.linalg.norm(sway), 1e-300) / storeys.height[lift]
+            push[foot] = -push[head]
+            virtual = dataclasses.replace(self.loading.combined(nothing), nodal=push.ravel())
+            shares.append(influence.parts(influence.to_loads(virtual))[1] * structure.deformations(movement))
+        return np.array(shares)

@@ -20,7 +20,15 @@ from limitlp.model.description import Description
 from limitlp.model.loads.acting import combination_factors
 from limitlp.solvers.time_limit import TimeLimit
 from limitlp.stepping.balance import Iterate, Skeleton, balanced
-from limitlp.stepping.loading_path import BowWay, LoadingPath, Snapshot, bow_ways, elastic_state, reaching
+from limitlp.stepping.loading_path import (
+    ROTATION_LIMIT,
+    BowWay,
+    LoadingPath,
+    Snapshot,
+    bow_ways,
+    elastic_state,
+    reaching,
+)
 
 GEOMETRY = "stability"
 # A path is left once its load has fallen by this share, so its first peak is the one that counts.
@@ -29,7 +37,10 @@ HEAVY = 0.5  # of the squash load: a column that carries more is softened by its
 
 
 class Followed(NamedTuple):
-    """The highest load factor on a path, and the frame there. It `ended` at its "goal", at a "peak", or "stalled"."""
+    """The highest load factor on a path, and the frame there. It `ended` at its "goal" or a "peak", or it "stalled".
+
+    One that "yields" was not followed.
+    """
 
     factor: float
     ended: str
@@ -55,7 +66,7 @@ class Analysis:
     """The members' arrays are made once, and serve for every combination."""
 
     def __init__(self, frame: Description, clock: TimeLimit) -> None:
-        self.frame, self._clock, self.slope = factored(frame), clock, imperfection(frame)
+        self.frame, self.clock, self.slope = factored(frame), clock, imperfection(frame)
         self.loading = loading_of(self.frame, None, idle=True)[0]
         # Uneven factors, so that no two loads cancel and every place that can yield is provided for.
         self._beams = Beams(self.loading, 1 + np.sqrt(np.arange(len(self.loading.loads))) % 1, GEOMETRY)
@@ -65,22 +76,31 @@ class Analysis:
     def beams(self, combination: str | None) -> Beams:
         return self._beams.combining(np.array(combination_factors(self.frame, self.loading.loads, combination)))
 
-    def states(self, combination: str | None) -> Iterator[State]:
+    def states(self, combination: str | None, stepping: bool = True) -> Iterator[State]:
+        """Without `stepping`, a state that yields is left elastic.
+
+        It does not carry its loads, but shows their size.
+        """
         upright = self.beams(combination)
         for lean in leans_for(upright.structure, upright.constant.plus(1.0, upright.variable), self.slope):
-            self._clock.stop_if_over()
-            followed = self._to_design_load(upright.leaning(lean))
+            self.clock.stop_if_over()
+            followed = self._to_design_load(upright.leaning(lean), stepping)
             if self._extra_lean and lean.any() and followed.frame and _has_heavy_columns(followed.frame):
                 lean = lean * (1 + self._extra_lean / self.slope)
-                followed = self._to_design_load(upright.leaning(lean))
-            yield State(combination, lean, followed, followed.frame if followed.ended == "goal" else _elastic(upright))
+                followed = self._to_design_load(upright.leaning(lean), stepping)
+            forces = followed.frame if followed.ended in ("goal", "yields") else None
+            yield State(combination, lean, followed, forces or _elastic(upright))
 
-    def _to_design_load(self, beams: Beams) -> Followed:
-        if not (beams.constant.deforms() and beams.variable.deforms()) and (found := self._if_elastic(beams)):
-            return Followed(1.0, "goal", found)
+    def _to_design_load(self, beams: Beams, stepping: bool) -> Followed:
+        if not (beams.constant.deforms() and beams.variable.deforms() and stepping):
+            found = self._elastic_solve(beams, stepping)
+            if found and found.members.excess(found.state, found.factor).max(initial=-1) <= 0:
+                return Followed(1.0, "goal", found)
+            if not stepping:
+                return Followed(0.0, "yields", found)
         return self.followed(beams, 1.0)
 
-    def _if_elastic(self, beams: Beams) -> Snapshot | None:
+    def _elastic_solve(self, beams: Beams, only_within_yield: bool) -> Snapshot | None:
         """Most combinations yield nothing, and need one solve in place of a path."""
         law = self._law.under(beams)
         skeleton = Skeleton(beams, law)
@@ -88,13 +108,13 @@ class Analysis:
         control, target = np.eye(1, len(skeleton.unit), skeleton.factor)[0], 1 / beams.factor_unit
         restoring, per_factor = start.directions
         guess = start.moved(restoring + target * per_factor)
-        if law.excess(guess.state, guess.factor).max(initial=-1) > 0:
+        if only_within_yield and law.excess(guess.state, guess.factor).max(initial=-1) > 0:
             return None
         end = balanced(guess, control, target, math.inf, 1e-9 * target)
-        if end is None or law.excess(end.state, end.factor).max(initial=-1) > 0 or not end.is_stable():
+        if end is None or not end.is_stable():
             return None
         found = Snapshot.of(law, end)
-        return found if found.largest_turn() < 0.1 else None  # a mechanism is held only by round-off
+        return found if found.largest_turn() < ROTATION_LIMIT else None
 
     def followed(self, beams: Beams, goal: float, spread: bool = False) -> Followed:
         """The path up to the load factor `goal`, or to its first peak.
@@ -116,7 +136,7 @@ class Analysis:
         if not beams.variable.deforms():
             return Followed(goal, "goal", highest)
         for step in path.steps({"goal": reaching(goal), "too far": path.turning_too_far()}):
-            self._clock.stop_if_over()
+            self.clock.stop_if_over()
             if step.end.factor > highest.factor:
                 highest = Snapshot.of(path.members, step.end)
             has_fallen = step.end.factor < highest.factor * (1 - PAST_THE_PEAK)

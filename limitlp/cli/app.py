@@ -120,7 +120,7 @@ def _report(error: Exception, model: str) -> int:
 def _protect_inputs(arguments: dict[str, Any]) -> None:
     """Refuse a wrong output name before the work is done, and never write over an input."""
     inputs = [Path(str(arguments.get(key))) for key in ("model", "catalogue")]
-    for option in ("plot", "csv", "output"):
+    for option in ("plot", "csv", "output", "schedule"):
         if (path := arguments.get(option)) is None:
             continue
         if not path.parent.is_dir() or path.is_dir():

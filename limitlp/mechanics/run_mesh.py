@@ -77,7 +77,9 @@ class _Mark:
 class RunMesh:
     """`x` runs through all the runs, with a gap after each. `held` is (elements, ends, flanges)."""
 
-    def __init__(self, frame: Description, pieces: Pieces) -> None:
+    def __init__(self, frame: Description, pieces: Pieces, restrained: Description | None = None) -> None:
+        """The restraints are those of `restrained`, if that is given. It must have the same members."""
+        self._members = (restrained or frame).members
         self.frame, self.runs, self._pieces = frame, runs_of(frame), pieces
         self._names, self._axes = list(frame.members), axes_in_space(frame)
         self._in_slabs = {
@@ -168,7 +170,7 @@ class RunMesh:
         """The flanges that are held at each of some distances along a member, and those that are held all along."""
         top, points, along = upper_faces(self.frame)[name], [], (False, False)
         by_floor = [Restraint(flange="top")] * (name in self._in_slabs and top != 0)
-        for restraint in [*self.frame.members[name].restraints, *by_floor]:
+        for restraint in [*self._members[name].restraints, *by_floor]:
             side = face * {"both": 0, "left": 1, "right": -1, "top": top, "bottom": -top}[restraint.flange]
             flanges = side >= 0, side <= 0
             if restraint.every:

@@ -79,8 +79,9 @@ def peaks_of(
     drop = 0.005 if spread else 0.3 if is_small else 0.02
     found = Peaks()
     for index, name in enumerate(names):
-        # In a large frame fibres are slow, so a combination is left once it is seen not to govern.
-        enough = min(found.factors.values(), default=math.inf) if spread and not is_small else math.inf
+        # Fibres are slow in a large frame, and a code makes many combinations. Each is then left once it cannot govern.
+        is_hurried = frame.combination_rule or (spread and not is_small)
+        enough = min(found.factors.values(), default=math.inf) if is_hurried else math.inf
         try:
             found.paths[name] = path = path_under(
                 frame, name, geometry=geometry, spread=spread, drop=drop, progress=on_each_step, enough=enough

@@ -6,7 +6,7 @@ lightest of all. If not, its mechanism joins the others. Repairs along the way k
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -30,7 +30,7 @@ def sections_of(choice: Choice) -> list[Section]:
 class CatalogueDesign:
     def __init__(self, problem: Problem, options: list[list[Option]], gap: float, clock: TimeLimit) -> None:
         self.problem, self.options, self.gap, self.clock = problem, options, gap, clock
-        self.bound, self._known = 0.0, MechanismRows(problem, options)
+        self.bound, self.known = 0.0, MechanismRows(problem, options)
         self._best: Choice | None = None
 
     def cost(self, choice: Choice) -> float:
@@ -44,23 +44,28 @@ class CatalogueDesign:
 
     def solve(self) -> Choice:
         """First any safe design, then a good one, and only then the proof."""
-        problem, rejected = self.problem, list[Choice]()
-        strongest = [max(each, key=lambda option: option.Mp) for each in self.options]
-        self._best = self.repaired(strongest)
-        while self._searching():
-            self._raise_bound(self._known.prune(self._to_beat()))
-            selected = lightest(self._known, problem.rules, rejected, self._gap_of_choice(), self._should_stop)
-            self._raise_bound(selected.bound)
-            if selected.choice is None:
-                break
-            rejected.append(selected.choice)
-            if self._searching():
-                self._best = self.lighter(self._best, self.repaired(selected.choice, self._to_beat()))
+        problem, strongest = self.problem, [max(each, key=lambda option: option.Mp) for each in self.options]
+        for _ in self.bounds(self.repaired(strongest)):
+            pass
         if self._best is None and self.bound == np.inf:
             raise obstacle(problem, sections_of(strongest), "the catalogue", self._is_possible)
         if self._best is None:
             raise NoAnswerError("no safe design was found in the time allowed. Raise --time-limit.")
         return self._best
+
+    def bounds(self, safe: Choice | None) -> Iterator[float]:
+        """The rounds of the search, from a choice that is known to stand. Each gives the bound so far."""
+        problem, rejected, self._best = self.problem, list[Choice](), safe
+        while self._searching():
+            self._raise_bound(self.known.prune(self._to_beat()))
+            selected = lightest(self.known, problem.rules, rejected, self._gap_of_choice(), self._should_stop)
+            self._raise_bound(selected.bound)
+            yield self.bound
+            if selected.choice is None:
+                break
+            rejected.append(selected.choice)
+            if self._searching():
+                self._best = self.lighter(self._best, self.repaired(selected.choice, self._to_beat()))
 
     def _to_beat(self) -> float:
         return self.cost(self._best) if self._best else np.inf
@@ -102,11 +107,11 @@ class CatalogueDesign:
         return min(filter(None, (best, other)), key=self.cost, default=None)
 
     def _is_possible(self, rules: Rules) -> bool:
-        return lightest(self._known, rules, [], 1.0, self._should_stop).choice is not None
+        return lightest(self.known, rules, [], 1.0, self._should_stop).choice is not None
 
     def _failures(self, choice: Choice, first_only: bool = False) -> list[Failure]:
         failures = self.problem.failures(sections_of(choice), first_only)
-        self._known.add(failures)
+        self.known.add(failures)
         return failures
 
     def repaired(self, choice: Choice, dearest: float = np.inf) -> Choice | None:

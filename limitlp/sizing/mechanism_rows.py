@@ -107,6 +107,15 @@ class MechanismRows:
             if self.alive.sum() == before:
                 return float(least.sum())
 
+    def collapse(self, choices: Array) -> Array:
+        """For each row of places among the groups' own options, whether a known mechanism shows that it collapses."""
+        self._take_in()
+        index = choices + self.group.searchsorted(np.arange(choices.shape[1]))
+        collapses = ~self.alive[index].all(axis=1)
+        for gains, needed in zip(self._gains, self._needed):
+            collapses |= gains[index].sum(axis=1) < needed - WORK_DOUBT * abs(needed)
+        return collapses
+
     def capped(self) -> Array:
         """Rows over the living options that a choice must bring to 1. No group can add more than is lacking.
 

@@ -43,9 +43,12 @@ class Option:
 
 
 def options_for(
-    frame: Frame, groups: list[str], catalogue: str | PathLike[str] | None, notes: list[str]
+    frame: Frame, groups: list[str], catalogue: str | PathLike[str] | None, notes: list[str], to_assess: bool = False
 ) -> list[list[Option]]:
-    """For each group, the sections that can hinge and meet its limits, lightest first."""
+    """For each group, the sections that can hinge and meet its limits, lightest first.
+
+    Those `to_assess` need not hinge, but must have dimensions.
+    """
 
     @cache
     def entries(source: str) -> list[tuple[str, Row]]:
@@ -70,7 +73,8 @@ def options_for(
         assumed = {each.section.grade for each in options if each.section.grade}
         if assumed and not section.grade:
             notes.append(f"{name} gives no fy or grade, so {' and '.join(sorted(assumed))} is assumed.")
-        listed.append(sorted(_within_limits(frame, name, options), key=lambda each: (each.found.mass, -each.Mp)))
+        allowed = _within_limits(frame, name, options, to_assess)
+        listed.append(sorted(allowed, key=lambda each: (each.found.mass, -each.Mp)))
     return listed
 
 
@@ -124,14 +128,17 @@ def _from_moduli(section: Section, row: Row, units: Units | None) -> dict[str, A
     return found | ({"Mp": (found["Mp"],) * 2} if "Mp" in found else {})
 
 
-def _within_limits(frame: Frame, name: str, options: list[Option]) -> list[Option]:
+def _within_limits(frame: Frame, name: str, options: list[Option], to_assess: bool) -> list[Option]:
     section = frame.sections[name]
     if section.max_depth and any(math.isnan(each.depth) for each in options):
         raise InputError("the catalogue gives no depths. Add a column h.", f"sections.{name}.max_depth")
     haunched = any(member.haunch and member.section == name for member in frame.members.values())
     tests = {
         "compactness: none is compact enough to form a hinge at this fy": lambda each: (
-            rules_for(frame, each).class_under(np.zeros(1))[0] == 1
+            to_assess or rules_for(frame, each).class_under(np.zeros(1))[0] == 1
+        ),
+        "the need of --assess for dimensions and E": lambda each: (
+            not to_assess or bool(each.found.steel and math.isfinite(each.found.steel.E))
         ),
         "its haunch, which is cut from an upright I": lambda each: (
             not haunched or bool(each.found.steel and cutting_of(each.found.steel.form))

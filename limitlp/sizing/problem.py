@@ -31,6 +31,7 @@ from limitlp.model.members.profiles import haunch_mass
 from limitlp.model.members.properties import Properties
 from limitlp.model.parts import Named, Section
 from limitlp.sizing.rules import ordering_rules
+from limitlp.units import LENGTH
 
 # For some facets in one group's members: the greatest normal · forces, as an expression in the design's variables.
 Capacity = Callable[[int, Facets], Any]
@@ -70,6 +71,7 @@ class Problem:
         ]
         self.lengths = summed(self.group + 1, structure.length, len(self.groups) + 1)[1:]
         self.costs = self.lengths * [frame.sections[name].cost for name in self.groups]
+        self.metres = frame.units.size(LENGTH) if frame.units else 1.0  # what makes a cost a mass
         self._haunched = [member for member in frame.members.values() if member.haunch]
         self.rules = ordering_rules(structure, self.groups)
 

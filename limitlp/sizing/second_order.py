@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import math
 from collections.abc import Iterator
 
@@ -12,6 +13,7 @@ from limitlp.model.parts import Section
 from limitlp.sizing.acceptance import GEOMETRY, Shortfall, drift_of, shortfalls
 from limitlp.sizing.continuous import ContinuousDesign
 from limitlp.sizing.discrete import CatalogueDesign, sections_of
+from limitlp.sizing.every_choice import EveryChoice, has_few_choices
 from limitlp.sizing.options import Option, rules_for
 from limitlp.sizing.problem import Problem
 from limitlp.sizing.selection import Choice
@@ -58,9 +60,40 @@ class Refinement:
         with contextlib.suppress(OutOfTimeError):
             self._passes([max(own, key=lambda option: option.found.EI * option.Mp) for own in self.search.options])
             self.search.stepped_down(self._strengthened(self.search.solve()), self._passes)
+            if has_few_choices(self.search):
+                self._try_every_lighter()
+            else:
+                self._exchange_in_pairs()
         if self.best is None:
             raise NoAnswerError("no safe design was found in the time allowed. Raise --time-limit.")
         return self.best
+
+    def _try_every_lighter(self) -> None:
+        """The best is then the lightest of all, unless the time runs out."""
+        assert self.best
+        search = self.search
+        every = EveryChoice(search, search.cost(self.best))
+        for row in every.heaviest_first():
+            if self._hurry():
+                raise OutOfTimeError
+            if every.stands(row) and self._passes([own[place] for own, place in zip(search.options, row)]):
+                every.keep_below(search.cost(self.best))
+
+    def _exchange_in_pairs(self) -> None:
+        """Lighten one group and stiffen another that meets it, wherever that saves steel."""
+        search, structure = self.search, self.problem.statics.structure
+        nodes = [
+            set(structure.ends[self.problem.group == group].ravel().tolist()) for group in range(len(search.options))
+        ]
+        pairs = [pair for pair in itertools.permutations(range(len(nodes)), 2) if nodes[pair[0]] & nodes[pair[1]]]
+        for down, up in pairs:
+            assert self.best
+            trial = list(self.best)
+            lighter = [each for each in search.options[down] if each.found.mass < trial[down].found.mass]
+            stiffer = (each for each in self._no_weaker(up, trial[up]) if each.found.EI > trial[up].found.EI)
+            trial[down], trial[up] = max(lighter or [trial[down]], key=lambda each: each.Mp), next(stiffer, trial[up])
+            if search.cost(trial) < search.cost(self.best) and self._passes(trial):
+                search.stepped_down(trial, self._passes)
 
     def _hurry(self) -> bool:
         """Until some design is safe, the search may run on a little."""

@@ -23,8 +23,12 @@ class TimeLimit:
         self._end = time.monotonic() + seconds
         self._deadline = self._end - reserve
         self._previous: Any = None
-        self.report = progress or (lambda message: None)
+        self._progress, self.heading = progress, ""  # the heading stands before each message
         self.interrupted = False
+
+    def report(self, message: str) -> None:
+        if self._progress:
+            self._progress(f"{self.heading}: {message}" if self.heading else message)
 
     def __enter__(self) -> Self:
         if threading.current_thread() is threading.main_thread():

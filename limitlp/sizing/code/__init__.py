@@ -1,0 +1,1 @@
+"""The lightest frame that `assess` passes."""

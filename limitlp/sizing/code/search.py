@@ -1,0 +1,298 @@
+"""Find a frame that passes, make it lighter, and then show how much lighter any could be."""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+import time
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from limitlp.assessing.calculation import Calculation
+from limitlp.errors import NoAnswerError, NoDesignError, listed
+from limitlp.sizing.code.bound import relaxed_design, without_hopeless
+from limitlp.sizing.code.judge import Judge
+from limitlp.sizing.code.resizing import Resizing
+from limitlp.sizing.code.stays import Stay, fewest_stays
+from limitlp.sizing.discrete import CatalogueDesign
+from limitlp.sizing.every_choice import EveryChoice, has_few_choices
+from limitlp.sizing.options import Option
+from limitlp.sizing.problem import Problem
+from limitlp.sizing.selection import Choice
+from limitlp.solvers.time_limit import OutOfTimeError
+
+# For so many rounds of resizing a group may shrink. After them it may only grow, so that the rounds must end.
+FREE_ROUNDS, MOST_ROUNDS = 3, 25
+CAUTION = 0.97  # each time that a group fails, it aims at this share of the utilisation that it aimed at
+# A lighter shape is worth trying if its estimate is below this, since hinges and stiffness can shed so much.
+WORTH_TRYING = 1.35
+# Movements are taken to grow at least as the stiffnesses fall, to within this factor.
+SURELY = 1.15
+FEW_CHOICES = 400  # if resizing finds nothing, so many are all tried
+# The shares of the time that is left which go to the bound: before the frame is lightened, and after.
+TO_BOUND = (0.25, 0.5)
+
+
+class Passing(NamedTuple):
+    """A frame that has passed every check under every combination. Its `cost` counts its stays."""
+
+    choice: Choice
+    stays: list[Stay]
+    cost: float
+    calculation: Calculation
+
+
+class CodeSearch:
+    """`best` is the lightest frame so far that passes, and none costs less than `bound`."""
+
+    def __init__(
+        self,
+        judge: Judge,
+        problem: Problem,
+        options: list[list[Option]],
+        gap: float,
+        stays: Sequence[Stay],
+        stay_cost: float,
+    ) -> None:
+        """The judge's frame has all the `stays` that may be used."""
+        self.judge, self.problem, self.options, self.clock, self.gap = judge, problem, options, judge.clock, gap
+        self._stays, self._stay_cost = stays, stay_cost
+        self.best: Passing | None = None
+        self.bound, self._rejected = 0.0, set[tuple[Option, ...]]()
+
+    def cost(self, choice: Choice) -> float:
+        return sum(self.problem.cost_of(group, option.found) for group, option in enumerate(choice))
+
+    def solve(self) -> Passing:
+        with contextlib.suppress(OutOfTimeError):
+            resizing = self._first_passing()
+            assert self.best
+            self.bound = self.cost([own[0] for own in self.options])
+            self.options = without_hopeless(self.judge, self.options, self.best.choice)
+            self.bound = self.cost([own[0] for own in self.options])
+            relaxed = relaxed_design(self.judge, self.options, self.best.calculation)
+            if has_few_choices(relaxed):
+                self._try_every_lighter(relaxed)
+            else:
+                self._bound_and_lighten(relaxed, resizing)
+        if self.best is None:
+            raise NoAnswerError("no frame that passes was found in the time allowed. Raise --time-limit.")
+        return self.best
+
+    def _report(self) -> None:
+        if self.best:
+            gap = max(1 - self.bound / self.best.cost, 0)
+            self.clock.heading = f"best mass {self.best.cost * self.problem.metres:.0f}, gap {gap:.1%}"
+
+    def _confirmed(self, choice: Choice) -> Calculation:
+        """The whole calculation. If it passes, and is the lightest so far, it becomes `best`."""
+        calculation = self.judge.assessed(choice)
+        if self.judge.is_clear(calculation) and self._obeys_rules(choice):
+            stays = fewest_stays(self.judge, calculation, self._stays) if self._stay_cost else list(self._stays)
+            found = Passing(choice, stays, self.cost(choice) + self._stay_cost * len(stays), calculation)
+            self.best = found if self.best is None or found.cost < self.best.cost else self.best
+            self._report()
+        return calculation
+
+    def _obeys_rules(self, choice: Choice) -> bool:
+        return not self.problem.rules.broken(np.array([option.Mp for option in choice])).any()
+
+    def _first_passing(self) -> Resizing:
+        """Resize for the forces in the last frame, from the middle of the catalogue, until one passes."""
+        judge, choice = self.judge, [_stiffest(own[: (len(own) + 1) // 2]) for own in self.options]
+        judge.guess_critical(choice)
+        limits, drift, seen = np.ones(len(choice)), 1.0, set[tuple[Option, ...]]()
+        for count in range(MOST_ROUNDS):
+            seen.add(tuple(choice))
+            calculation = judge.estimated(choice)
+            if count and calculation.members and judge.is_clear(calculation) and self._obeys_rules(choice):
+                resizing = Resizing(judge, self.problem, choice, calculation)
+                following = resizing.lightest(self.options, limits, drift) if count < FREE_ROUNDS else None
+                if following and tuple(following) not in seen and self.cost(following) < self.cost(choice):
+                    choice = following
+                    continue
+                if judge.is_clear(calculation := self._confirmed(choice)):
+                    return resizing
+            if calculation.members is None:
+                break
+            if count == 1:
+                judge.guess_critical(choice)
+            failing, is_of_frame = self._groups_at_fault(calculation)
+            is_free = count < FREE_ROUNDS and not (count and is_of_frame)
+            if count:
+                limits[failing] *= CAUTION
+                drift *= CAUTION if (None, "drift") in {(f.member, f.check) for f in judge.faults(calculation)} else 1
+            allowed = self.options if is_free else self._no_smaller(choice, failing)
+            following = Resizing(judge, self.problem, choice, calculation).lightest(allowed, limits, drift)
+            if following is None or (tuple(following) in seen and not is_free):
+                break
+            choice = following
+        return self._from_the_largest()
+
+    def _groups_at_fault(self, calculation: Calculation) -> tuple[list[int], bool]:
+        """Those with a member that fails or cannot be checked; and whether the frame itself fails."""
+        judge, faults = self.judge, self.judge.faults(calculation)
+        names = {fault.member for fault in faults} | {name for own in calculation.ledger.gaps.values() for name in own}
+        sections = {judge.frame.members[name].section for name in names if name}
+        failing = [number for number, group in enumerate(judge.groups) if group in sections]
+        is_of_frame = bool(calculation.short)
+        is_drift = any(fault.check == "drift" for fault in faults)
+        return failing or (
+            [] if is_drift or judge.is_clear(calculation) else list(range(len(judge.groups)))
+        ), is_of_frame
+
+    def _no_smaller(self, choice: Choice, growing: list[int]) -> list[list[Option]]:
+        """Each group's options from its own upwards. Those that are `growing` must change, if they can."""
+        allowed = []
+        for group, (own, now) in enumerate(zip(self.options, choice)):
+            larger = own[own.index(now) + 1 :]
+            allowed.append(larger if group in growing and larger else [now, *larger])
+        return allowed
+
+    def _from_the_largest(self) -> Resizing:
+        """Resizing has found nothing. If the largest shapes fail too, that says why."""
+        judge, largest = self.judge, [max(own, key=lambda option: option.Mp) for own in self.options]
+        calculation = self._confirmed(largest)
+        if self.best is None and np.prod([len(own) for own in self.options]) <= FEW_CHOICES:
+            for choice in sorted(map(list, itertools.product(*self.options)), key=self.cost):
+                if self.best is None and self._obeys_rules(choice) and not judge.rejection(choice):
+                    self._confirmed(choice)
+        if self.best is None:
+            raise _no_design(judge, largest, calculation, self.problem)
+        return Resizing(judge, self.problem, self.best.choice, self.best.calculation)
+
+    def _passes(self, choice: Choice) -> bool:
+        """Under the critical combinations."""
+        if tuple(choice) in self._rejected or not self._obeys_rules(choice):
+            return False
+        if self.judge.rejection(choice, roughly=True):
+            self._rejected.add(tuple(choice))
+        return tuple(choice) not in self._rejected
+
+    def _lighten(self, resizing: Resizing) -> None:
+        """Step down one group at a time, and then in exchange for others, until no step passes."""
+        while self.best:
+            start = self.best.choice
+            choice = self._stepped_down(start, resizing)
+            if choice is start and (choice := self._exchanged(start, resizing)) is start:
+                return
+            calculation = self._confirmed(choice)
+            if self.best.choice is choice:
+                resizing = Resizing(self.judge, self.problem, choice, calculation)
+            else:
+                self._rejected.add(tuple(choice))
+
+    def _lighter(self, group: int, choice: Choice, resizing: Resizing) -> list[Option]:
+        """The group's likeliest lighter shape, and its next lighter one."""
+        lighter = [each for each in self.options[group] if each.found.mass < choice[group].found.mass]
+        likeliest = min(lighter[-8:], key=lambda option: resizing.ratio(group, option), default=None)
+        is_worth = likeliest and resizing.ratio(group, likeliest) < WORTH_TRYING
+        return list(dict.fromkeys(([likeliest] if likeliest and is_worth else []) + lighter[-1:]))
+
+    def _dearest_first(self, choice: Choice) -> list[int]:
+        return sorted(range(len(choice)), key=lambda group: -self.problem.cost_of(group, choice[group].found))
+
+    def _stepped_down(self, choice: Choice, resizing: Resizing) -> Choice:
+        for group in self._dearest_first(choice):
+            for option in self._lighter(group, choice, resizing):
+                if self._passes(trial := [*choice[:group], option, *choice[group + 1 :]]):
+                    choice = trial
+                    break
+        return choice
+
+    def _exchanged(self, choice: Choice, resizing: Resizing) -> Choice:
+        """A lighter shape for one group, with whatever the others then need. A heavier column can spare a rafter."""
+        for group in self._dearest_first(choice):
+            for option in self._lighter(group, choice, resizing)[:1]:
+                trial = [*choice[:group], option, *choice[group + 1 :]]
+                if (
+                    resizing.ratio(group, option) < WORTH_TRYING
+                    and (calculation := self.judge.estimated(trial)).members
+                ):
+                    allowed = self._no_smaller(trial, [])
+                    allowed[group] = [option]
+                    again = Resizing(self.judge, self.problem, trial, calculation)
+                    limits = [
+                        max(again.ratio(own, each), 1) if own not in self._groups_at_fault(calculation)[0] else CAUTION
+                        for own, each in enumerate(trial)
+                    ]
+                    found = again.lightest(allowed, np.array(limits), 1.0)
+                    if found and self.cost(found) < self.cost(choice) and self._passes(found):
+                        return found
+        return choice
+
+    def _try_every_lighter(self, relaxed: CatalogueDesign) -> None:
+        assert self.best
+        every = EveryChoice(relaxed, self.best.cost)
+        for row in every.heaviest_first():
+            self.bound = min(every.bound, self.best.cost)
+            self._report()
+            self.clock.stop_if_over()
+            choice = [own[place] for own, place in zip(self.options, row)]
+            if self._fails_in_service(choice, every) or not every.stands(row):
+                continue
+            if not self.judge.rejection(choice):
+                self._confirmed(choice)
+                every.keep_below(self.best.cost)
+        self.bound = self.best.cost
+
+    def _fails_in_service(self, choice: Choice, every: EveryChoice) -> bool:
+        """If it does, so do all that are not stiffer by nearly as much as it fails by."""
+        if not self.judge.frame.limits:
+            return False
+        calculation = Calculation(self.judge.sized(choice), self.clock)
+        calculation.check_service()
+        if not (failures := calculation.ledger.failures):
+            return False
+
+        def beside(key: str) -> np.ndarray:
+            return every.values(
+                lambda group, place: getattr(self.options[group][place].found, key) / getattr(choice[group].found, key)
+            )
+
+        keys = ("EI", "EA", "EI_weak", "GJ") if self.judge.frame.in_space else ("EI", "EA")
+        stiffer = np.max([beside(key).max(axis=1) for key in keys], axis=0).clip(1)
+        lighter = beside("mass").min(axis=1).clip(max=1) if "imposed deflection" not in failures[0].values else 1
+        every.strike(failures[0].ratio * (lighter if self.judge.frame.self_weight else 1) > SURELY * stiffer)
+        return True
+
+    def _bound_and_lighten(self, relaxed: CatalogueDesign, resizing: Resizing) -> None:
+        assert self.best
+        row = [own.index(option) for own, option in zip(self.options, self.best.choice)]
+        bounds = relaxed.bounds([own[place] for own, place in zip(relaxed.options, row)])
+        self._raise_bound(bounds, TO_BOUND[0])
+        self._lighten(resizing)
+        self._raise_bound(bounds, TO_BOUND[1])
+
+    def _raise_bound(self, bounds: Iterator[float], share: float) -> None:
+        assert self.best
+        end = time.monotonic() + share * self.clock.seconds_left()
+        while self.bound < self.best.cost * (1 - self.gap) and time.monotonic() < end:
+            if (bound := next(bounds, None)) is None:
+                return
+            self.bound = max(self.bound, bound)
+            self._report()
+
+
+def _stiffest(options: Sequence[Option]) -> Option:
+    return max(options, key=lambda option: option.found.EI)
+
+
+def _no_design(judge: Judge, largest: Choice, calculation: Calculation, problem: Problem) -> NoDesignError:
+    shapes = listed([f"{option.name} for {group}" for group, option in zip(judge.groups, largest)])
+    said = f"no frame that passes was found. With the largest shapes, {shapes},"
+    if faults := judge.faults(calculation):
+        worst, where = faults[0], f" in {faults[0].member}" * bool(faults[0].member)
+        return NoDesignError(
+            f"{said} {worst.check}{where} is at {worst.ratio:.3g} ({worst.clause}). {worst.cure}".strip()
+        )
+    for (what, reason), members in calculation.ledger.gaps.items():
+        return NoDesignError(
+            f"{said} {what.lower()}{f' in {listed(members)}' * bool(members)} cannot be checked: {reason}."
+        )
+    broken = problem.rules.broken(np.array([option.Mp for option in largest]))
+    return NoDesignError(
+        f"{said} the rule {problem.rules.names[broken.argmax()]} is broken. Relax it, or allow more shapes."
+    )
