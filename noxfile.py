@@ -97,3 +97,17 @@ def spread(session):
     install(session, "bench")
     session.run("python", "-m", "tests.benchmarks.spread_peer", *session.posargs, env=ONE_THREAD)
     session.run("python", "-m", "tests.benchmarks.space_spread_peer", *session.posargs, env=ONE_THREAD)
+
+
+@nox.session
+def codes(session):
+    """The checks to a code beside libdenavit and OpenSeesPy, and 100 seeded designs saved and assessed again."""
+    install(session, "bench")
+    session.run("python", "-m", "tests.benchmarks.code_peers", *session.posargs, env=ONE_THREAD)
+
+
+@nox.session
+def docs(session):
+    """The manual as a site, in docs/_build. Any warning fails it."""
+    install(session, "docs")
+    session.run("sphinx-build", "-W", "--keep-going", "-q", "-E", "docs", "docs/_build")

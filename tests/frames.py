@@ -12,8 +12,18 @@ ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"
 
 
+PATHS = {path.stem: path for path in sorted(EXAMPLES.glob("*/*.toml"))}
+# Those that are quick in every analysis.
+SMALL = [path for path in PATHS.values() if path.parent.name != "codes" and path.stem not in ("office", "shed-design")]
+
+
 def example(name):
-    return tomllib.loads((EXAMPLES / f"{name}.toml").read_text("utf-8"))
+    return tomllib.loads(PATHS[name].read_text("utf-8"))
+
+
+def with_paths(line):
+    """A command's words, with each example's file name made its path."""
+    return [str(PATHS.get(word[:-5], word)) if word.endswith(".toml") else word for word in line.split()]
 
 
 def frame(model, **changes):

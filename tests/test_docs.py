@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import limitlp
-from tests.frames import EXAMPLES, ROOT, example
+from tests.frames import EXAMPLES, PATHS, ROOT, example
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -74,7 +74,7 @@ def test_links_lead_somewhere_and_every_public_name_is_in_the_manual():
 
 @pytest.mark.parametrize(("name", "factor"), [("bare-portal", 600 / 300), ("two-storey", 1600 / 760)])
 def test_the_manuals_own_frames_collapse_as_worked_by_hand(name, factor):
-    assert limitlp.collapse(limitlp.load(EXAMPLES / f"{name}.toml")).load_factor == pytest.approx(factor)
+    assert limitlp.collapse(limitlp.load(PATHS[name])).load_factor == pytest.approx(factor)
 
 
 def test_the_validation_page_is_what_its_script_prints():

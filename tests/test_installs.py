@@ -8,7 +8,7 @@ import venv
 
 import pytest
 
-from tests.frames import EXAMPLES, ROOT
+from tests.frames import PATHS, ROOT
 
 
 @pytest.mark.install
@@ -26,7 +26,7 @@ def test_an_install_analyses_a_rolled_shape_and_writes_a_report(source, tmp_path
         "install",
         next(tmp_path.glob("*.whl")) if source == "wheel" else f"git+{ROOT.as_uri()}",
     )
-    shutil.copy(EXAMPLES / "two-span-w18.toml", tmp_path / "beam.toml")
+    shutil.copy(PATHS["two-span-w18"], tmp_path / "beam.toml")
     assert json.loads(run(tools / "limitlp", "collapse", "beam.toml", "--json"))["load_factor"] == pytest.approx(
         8.296296
     )

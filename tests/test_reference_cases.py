@@ -4,7 +4,7 @@ import tomllib
 
 import pytest
 
-from tests.frames import EXAMPLES, ROOT
+from tests.frames import ROOT, with_paths
 
 RUNS = tomllib.loads((ROOT / "tests" / "expected.toml").read_text())
 
@@ -18,11 +18,10 @@ def pick(value, path):
 
 
 @pytest.mark.parametrize("line", RUNS)
-def test_a_run_gives_its_reference_values(line, cli, monkeypatch):
-    monkeypatch.chdir(EXAMPLES)
-    run, expected = cli(*line.split(), "--json"), dict(RUNS[line])
+def test_a_run_gives_its_reference_values(line, cli):
+    run, expected = cli(*with_paths(line), "--json"), dict(RUNS[line])
     within, unordered = expected.pop("within", 1e-5), expected.pop("unordered", False)
-    assert run.status == 0, run.err
+    assert run.status == expected.pop("status", 0), run.err
     for path, wanted in expected.items():
         found = pick(run.json, path.split("."))
         found, wanted = (each if isinstance(each, list) else [each] for each in (found, wanted))
@@ -34,9 +33,8 @@ def test_a_run_gives_its_reference_values(line, cli, monkeypatch):
 
 
 @pytest.mark.parametrize("line", RUNS)
-def test_a_run_reads_well_without_json(line, cli, monkeypatch):
-    monkeypatch.chdir(EXAMPLES)
-    run = cli(*line.split())
-    assert (run.status, run.err) == (0, "")
+def test_a_run_reads_well_without_json(line, cli):
+    run = cli(*with_paths(line))
+    assert (run.status, run.err) == (RUNS[line].get("status", 0), "")
     assert run.out.isascii()
     assert "nan" not in run.out.split()

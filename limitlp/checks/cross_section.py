@@ -167,15 +167,23 @@ class CrossSection:
 
     def critical_load(self, length: Array) -> Array:
         """Between forks, by bending about either principal axis, by twisting, or by both together."""
-        form, (y, z) = self._plain_form, self._shear_centre
-        edges = form.edges().centred()
+        by_bending, by_twisting = self._buckling_stiffnesses
+        euler = np.pi**2 / np.asarray(length)[..., None, None] ** 2
+        return np.linalg.eigvalsh(euler * by_bending + by_twisting)[..., 0]
+
+    @cached_property
+    def _buckling_stiffnesses(self) -> tuple[Array, Array]:
+        """Over its two movements and its twist, scaled so that an axial force acts alike on each.
+
+        The first grows with π²/L², and the second does not.
+        """
+        edges, (y, z) = self._plain_form.edges().centred(), self._shear_centre
         inertia = edges.second_moments()
         polar = np.trace(inertia) / edges.area() + y**2 + z**2
-        euler, stiffness = np.pi**2 / np.asarray(length) ** 2, np.zeros((*np.shape(length), 3, 3))
-        stiffness[..., :2, :2] = self.steel.E * inertia * euler[..., None, None]
-        stiffness[..., 2, 2] = self.GJ + euler * self.EIw
+        bending = np.diag([0, 0, self.EIw])
+        bending[:2, :2] = self.steel.E * inertia
         inverse = np.linalg.inv(np.linalg.cholesky([[1, 0, z], [0, 1, -y], [z, -y, polar]]))
-        return np.linalg.eigvalsh(inverse @ stiffness @ inverse.T)[..., 0]
+        return inverse @ bending @ inverse.T, inverse @ np.diag([0, 0, self.GJ]) @ inverse.T
 
     @cached_property
     def _plain_form(self) -> Form:

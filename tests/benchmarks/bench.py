@@ -17,7 +17,7 @@ import highspy
 
 import limitlp
 from tests.benchmarks.plain_lp import plain_collapse
-from tests.frames import EXAMPLES, benchmark, frame, office, unsized_benchmark
+from tests.frames import EXAMPLES, PATHS, benchmark, frame, office, unsized_benchmark
 from tests.space_frames import braced_office
 
 
@@ -214,7 +214,7 @@ def start_up():
     def process(*arguments):
         return timed(lambda: subprocess.run([sys.executable, *arguments], check=True, capture_output=True), budget=5)[1]
 
-    ours = process("-m", "limitlp", "collapse", str(EXAMPLES / "bare-portal.toml"))
+    ours = process("-m", "limitlp", "collapse", str(PATHS["bare-portal"]))
     row(
         "limitlp collapse, as a process / bare imports",
         ours,

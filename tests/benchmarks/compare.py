@@ -11,7 +11,7 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 import limitlp
-from tests.frames import EXAMPLES, building, example, frame, irregular
+from tests.frames import SMALL, building, example, frame, irregular
 
 COLUMNS = ("static", "kinematic", "mechanisms", "stepping", "p-delta peak", "second-order peak", "vogel", "vogel peak")
 
@@ -35,7 +35,7 @@ def compared(model):
 
 def main(count=200, multi=100, buildings=60):
     sets = {
-        "example": {path.stem: example(path.stem) for path in sorted(EXAMPLES.glob("*.toml"))},
+        "example": {path.stem: example(path.stem) for path in SMALL},
         "irregular": {seed: irregular(seed) for seed in range(count)},
         "multi-storey": {seed: multi_storey(seed) for seed in range(multi)},
         "building": {seed: building(seed) for seed in range(buildings)},

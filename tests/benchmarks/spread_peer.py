@@ -15,7 +15,7 @@ import openseespy.opensees as ops
 import limitlp
 from limitlp.model.description import positions, properties
 from limitlp.model.loads.acting import factored_loads
-from tests.frames import EXAMPLES, frame
+from tests.frames import PATHS, frame
 
 WITHIN = 0.01
 COLUMNS = [(0.3, 0.3, 0.011, 0.019), (0.2, 0.2, 0.009, 0.015), (0.26, 0.26, 0.01, 0.0175), (0.4, 0.3, 0.0135, 0.024)]
@@ -165,7 +165,7 @@ def seeded_difference(seed):
 
 def speed():
     """The peer's quickest mesh and step that come within 1% of its converged peak."""
-    model = limitlp.load(EXAMPLES / "six-storey.toml")
+    model = limitlp.load(PATHS["six-storey"])
     ours, times = None, []
     for _ in range(3):
         started = time.perf_counter()
@@ -183,7 +183,7 @@ def main(count=100):
     with ProcessPoolExecutor() as pool:
         rows = list(pool.map(seeded_difference, range(count)))
     for name in ("portal", "heavy-portal", "strut"):
-        rows.append(difference(limitlp.load(EXAMPLES / f"spread-{name}.toml")))
+        rows.append(difference(limitlp.load(PATHS[f"spread-{name}"])))
     errors, overrated, cautioned = (np.array(column) for column in list(zip(*rows))[:3])
     stalls, beyond = [row[3] for row in rows].count("stalled"), np.flatnonzero(abs(errors) > WITHIN)
     print(f"{len(rows)} frames: median {np.median(abs(errors)):.2%}, from {errors.min():.2%} to {errors.max():.2%}")

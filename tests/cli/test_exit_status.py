@@ -1,8 +1,8 @@
 import pytest
 
-from tests.frames import EXAMPLES, example, single_span
+from tests.frames import PATHS, example, single_span
 
-FOLLETT = EXAMPLES / "follett.toml"
+FOLLETT = PATHS["follett"]
 
 
 def test_the_summary_gives_the_factor_its_bounds_and_its_limits(cli):
@@ -12,7 +12,7 @@ def test_the_summary_gives_the_factor_its_bounds_and_its_limits(cli):
 
 
 def test_a_printed_factor_is_rounded_down(cli):
-    assert "factor 11.6568 " in cli("collapse", EXAMPLES / "propped-uniform.toml").out  # 11.656854
+    assert "factor 11.6568 " in cli("collapse", PATHS["propped-uniform"]).out  # 11.656854
 
 
 @pytest.mark.parametrize(("factor", "status"), [(49, 0), (50, 0), (50.0001, 1), ("nan", 2)])

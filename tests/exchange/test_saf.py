@@ -4,7 +4,7 @@ import pytest
 
 import limitlp
 from tests.exchange.books import write_book
-from tests.frames import EXAMPLES
+from tests.frames import PATHS
 
 pytestmark = pytest.mark.filterwarnings("ignore::limitlp.ModelWarning")
 
@@ -163,10 +163,10 @@ def test_an_error_names_the_sheet_and_cell(opened):
 
 @pytest.mark.parametrize("name", ["two-span-w18", "biaxial-column", "tapered-cantilever", "tube-cantilever"])
 def test_out_and_in_again_collapses_at_the_same_load(name, tmp_path):
-    assert limitlp.convert(EXAMPLES / f"{name}.toml", tmp_path / "saf.xlsx", to="saf").serious == ()
-    before, after = (limitlp.collapse(limitlp.load(p)) for p in (EXAMPLES / f"{name}.toml", tmp_path / "saf.xlsx"))
+    assert limitlp.convert(PATHS[name], tmp_path / "saf.xlsx", to="saf").serious == ()
+    before, after = (limitlp.collapse(limitlp.load(p)) for p in (PATHS[name], tmp_path / "saf.xlsx"))
     assert after.load_factor == pytest.approx(before.load_factor, rel=2e-4)
 
 
 def test_what_the_format_cannot_hold_is_listed(tmp_path):
-    assert "haunch" in limitlp.convert(EXAMPLES / "haunched-portal.toml", tmp_path / "saf.xlsx", to="saf").serious[0]
+    assert "haunch" in limitlp.convert(PATHS["haunched-portal"], tmp_path / "saf.xlsx", to="saf").serious[0]

@@ -6,7 +6,7 @@ import pytest
 import limitlp
 from limitlp.files import sheets
 from tests.exchange.books import rewrite_parts, write_book
-from tests.frames import EXAMPLES, example, frame
+from tests.frames import PATHS, example, frame
 
 
 def fixed_beam(**changes):
@@ -21,7 +21,7 @@ def fixed_beam(**changes):
     } | changes
 
 
-@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", PATHS.values(), ids=lambda path: path.stem)
 def test_there_and_back_loses_nothing(path, tmp_path):
     assert limitlp.convert(path, tmp_path / "m.xlsx").left_out == ()
     assert limitlp.load(tmp_path / "m.xlsx") == limitlp.load(path)
@@ -97,7 +97,7 @@ def test_results_go_to_a_workbook_and_names_stay_text(cli, saved, tmp_path):
 
 
 def test_a_design_is_saved_as_a_workbook(cli, tmp_path):
-    assert cli("design", EXAMPLES / "portal-design.toml", "--output", tmp_path / "m.xlsx").status == 0
+    assert cli("design", PATHS["portal-design"], "--output", tmp_path / "m.xlsx").status == 0
     assert cli("collapse", tmp_path / "m.xlsx", "--json").json["load_factor"] == pytest.approx(1, rel=1e-5)
 
 

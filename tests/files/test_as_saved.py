@@ -10,9 +10,9 @@ from pytest import approx
 import limitlp
 from limitlp.files import text
 from limitlp.model.reading.opening import from_text
-from tests.frames import EXAMPLES, ROOT, frame
+from tests.frames import PATHS, ROOT, frame
 
-FOLLETT = (EXAMPLES / "follett.toml").read_text()
+FOLLETT = PATHS["follett"].read_text()
 EVERY_KEY = (ROOT / "tests" / "promises" / "format-1" / "model.toml").read_text()
 FUZZ = settings(
     max_examples=300, derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
@@ -68,7 +68,7 @@ def test_a_faulty_file_is_refused_with_its_cause_and_line(content, message, tmp_
 def test_a_file_past_the_size_limit_is_refused(monkeypatch):
     monkeypatch.setattr(text, "MOST_BYTES", 100)
     with pytest.raises(limitlp.InputError, match="larger than the limit"):
-        limitlp.load(EXAMPLES / "follett.toml")
+        limitlp.load(PATHS["follett"])
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_litter(tmp_path, monkeypatch):

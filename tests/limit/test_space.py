@@ -6,7 +6,7 @@ from scipy.spatial.transform import Rotation
 
 import limitlp
 from limitlp import Frame, InputError, UnstableFrameError, collapse, verify
-from tests.frames import building
+from tests.frames import PATHS, building
 from tests.frames_with_parts import with_parts
 from tests.space_frames import in_space, space_building, transformed
 
@@ -218,7 +218,7 @@ def test_a_torque_that_reverses_shakes_down_at_its_plastic_value():
 
 
 def test_design_of_crossed_beams_and_from_a_catalogue():
-    model = limitlp.load("examples/crossed-beams.toml").to_dict() | {"sections": {"beam": {}}}
+    model = limitlp.load(PATHS["crossed-beams"]).to_dict() | {"sections": {"beam": {}}}
     assert limitlp.design(Frame.from_dict(model), factor=280).sections["beam"].Mp == pytest.approx(120)
     model = cantilever({}, {"fz": 6}).to_dict() | {"units": {"force": "kN", "length": "m"}}
     # 18 kN m needs Wpl,z = 76.6 cm³ in S235. IPE 240 has 73.9, and IPE 270 has 97.0.

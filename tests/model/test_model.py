@@ -9,7 +9,7 @@ import limitlp
 from limitlp import units
 from limitlp.sections.forms import Plates
 from limitlp.sections.profile import core, second_moment
-from tests.frames import EXAMPLES, ROOT, example, frame, irregular
+from tests.frames import PATHS, ROOT, example, frame, irregular
 
 EVERY_KEY = ROOT / "tests" / "promises" / "format-1" / "model.toml"
 
@@ -82,7 +82,7 @@ def test_a_probable_slip_is_warned_of(path, value, message, saved):
 
 
 @pytest.mark.parametrize("suffix", [".toml", ".json"])
-@pytest.mark.parametrize("source", [EVERY_KEY, *sorted(EXAMPLES.glob("*.toml"))], ids=lambda path: path.stem)
+@pytest.mark.parametrize("source", [EVERY_KEY, *PATHS.values()], ids=lambda path: path.stem)
 def test_a_model_is_written_back_without_loss(source, suffix, tmp_path):
     model = limitlp.load(source)
     model.save(tmp_path / f"copy{suffix}")

@@ -14,11 +14,11 @@ from typer.testing import CliRunner
 
 import limitlp
 from limitlp.cli import app
-from tests.frames import EXAMPLES, frame
+from tests.frames import ROOT, frame, with_paths
 
 RUNS = (
     "collapse pitched-portal.toml",
-    "verify ../tests/promises/format-1/model.toml ../tests/promises/format-1/result.json",
+    "verify tests/promises/format-1/model.toml tests/promises/format-1/result.json",
     "mechanisms follett.toml",
     "elastic follett.toml",
     "pushover follett.toml --geometry p-delta",
@@ -41,6 +41,9 @@ RUNS = (
     "pushover spread-strut.toml --spread --drop 0.02",
     "vogel follett.toml --peak",
     "convert follett.toml {folder}/follett.xlsx",
+    "assess floor-beam.toml",
+    "buckling free-beam.toml --lateral",
+    "design free-beam-design.toml --catalogue IPE --assess",
 )
 
 
@@ -88,9 +91,11 @@ def keys(value, path):
 
 
 def json_keys():
-    with tempfile.TemporaryDirectory() as folder, chdir(EXAMPLES):
+    with tempfile.TemporaryDirectory() as folder, chdir(ROOT):
         for line in RUNS:
-            run = CliRunner().invoke(app, [*line.format(folder=Path(folder)).split(), "--json"], catch_exceptions=False)
+            run = CliRunner().invoke(
+                app, [*with_paths(line.format(folder=Path(folder))), "--json"], catch_exceptions=False
+            )
             yield from keys(json.loads(run.stdout), line.split()[0])
     yield from keys(limitlp.follett(frame("follett")).to_dict(), "follett")
     yield from keys(limitlp.try_mechanism(frame("follett"), hinges=list("ABDE")).to_dict(), "try_mechanism")

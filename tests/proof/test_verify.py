@@ -106,7 +106,8 @@ def test_files_saved_in_format_1_still_open_and_verify():
 def test_collapse_does_not_import_the_slow_libraries():
     code = (
         "import sys, scipy.sparse; before = set(sys.modules); "  # an older scipy.sparse loads scipy.linalg itself
-        "import limitlp.cli; limitlp.collapse(limitlp.load('examples/follett.toml')); print(*set(sys.modules) - before)"
+        "import limitlp.cli; limitlp.collapse(limitlp.load('examples/papers/follett.toml')); "
+        "print(*set(sys.modules) - before)"
     )
     loaded = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True).stdout.split()
     assert "highspy" in loaded

@@ -9,7 +9,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import limitlp
-from tests.frames import EXAMPLES, ROOT, example, frame
+from tests.frames import PATHS, ROOT, example, frame
 
 NASTY = r"</script><img src=x onerror=document.title=1> $\frac{ [bold red]é 梁 & $"
 
@@ -33,7 +33,7 @@ def nasty():
 )
 def test_every_command_draws_its_result(line, cli, tmp_path):
     command, name = line.split()
-    assert cli(command, EXAMPLES / f"{name}.toml", "--plot", tmp_path / "p.svg").status == 0
+    assert cli(command, PATHS[name], "--plot", tmp_path / "p.svg").status == 0
     assert example(name)["title"][:10] in "".join(ElementTree.parse(tmp_path / "p.svg").getroot().itertext())
 
 
@@ -79,7 +79,7 @@ def test_a_new_model_is_commented_and_runs(line, cli, tmp_path):
 def test_the_published_schema_is_current_and_fits_the_examples(cli):
     schema = cli("schema").json
     assert json.loads((ROOT / "docs" / "model.schema.json").read_text()) == schema
-    for path in [*EXAMPLES.glob("*.toml"), ROOT / "tests" / "promises" / "format-1" / "model.toml"]:
+    for path in [*PATHS.values(), ROOT / "tests" / "promises" / "format-1" / "model.toml"]:
         jsonschema.validate(limitlp.load(path).to_dict(), schema)
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(example("follett") | {"suports": {}}, schema)

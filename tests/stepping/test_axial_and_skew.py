@@ -92,7 +92,7 @@ def test_one_member_bent_to_a_quarter_circle_ends_on_the_circle():
     assert tip == approx((radius - 100, radius, math.pi / 2), rel=5e-3)
 
 
-@pytest.mark.parametrize("geometry", ["first-order", "p-delta"])
+@pytest.mark.parametrize("geometry", ["first-order", "p-delta", "stability"])
 @pytest.mark.parametrize("seed", [0, 4])
 def test_the_tangent_in_space_is_that_of_finite_differences(seed, geometry):
     path = LoadingPath(Beams(*loading_of(frame(space_building(seed, storeys=1, bays=1)), None), geometry))

@@ -5,7 +5,7 @@ import pytest
 
 import limitlp
 from limitlp import Frame, InputError, pushover
-from tests.frames import EXAMPLES, building, frame
+from tests.frames import PATHS, building, frame
 
 PLATES = {"h": 0.3, "b": 0.2, "tw": 0.01, "tf": 0.02}
 STEEL = {"fy": 3e5, "E": 2e8}
@@ -84,7 +84,7 @@ def test_a_tee_bows_its_weaker_way_whichever_way_up_it_is():
 
 
 def test_in_first_order_a_haunched_portal_reaches_its_collapse_load():
-    frame = limitlp.load(EXAMPLES / "haunched-portal.toml")
+    frame = limitlp.load(PATHS["haunched-portal"])
     proved = limitlp.collapse(frame)
     path = pushover(frame, spread=True, geometry="first-order", combination=proved.combination)
     assert path.peak_load_factor == pytest.approx(proved.load_factor, rel=2e-3)
@@ -98,7 +98,7 @@ def test_a_section_of_numbers_keeps_its_point_hinges():
 
 
 def test_heavy_columns_are_cautioned_and_compared():
-    frame = limitlp.load(EXAMPLES / "spread-heavy-portal.toml")
+    frame = limitlp.load(PATHS["spread-heavy-portal"])
     hinged, spread = pushover(frame, geometry="stability", drop=0.02), pushover(frame, spread=True, drop=0.02)
     assert "spread" in [each.kind for each in hinged.cautions]
     assert "spread" not in [each.kind for each in spread.cautions]
@@ -115,9 +115,7 @@ def test_a_corner_among_point_hinges_is_turned_with_fibres_too():
 
 
 def test_design_with_spread_of_yield_carries_its_load():
-    found = limitlp.design(
-        limitlp.load(EXAMPLES / "strut-design.toml"), catalogue="HEB", second_order=True, spread=True
-    )
+    found = limitlp.design(limitlp.load(PATHS["strut-design"]), catalogue="HEB", second_order=True, spread=True)
     bowed = Frame.from_dict(found.frame.to_dict() | {"bow": 0.001})
     assert pushover(bowed, spread=True, drop=0.02).peak_load_factor >= 1
 
