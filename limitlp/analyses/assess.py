@@ -212,6 +212,9 @@ def assess(
         time_limit: Seconds. What has not been checked by then is listed, and the verdict is not "passes".
         progress: Called with a line of text as the work goes on.
 
+    Returns:
+        The verdict, with the working of every check.
+
     Raises:
         InputError: If a section has no strength yet, or the time limit is not above zero.
     """

@@ -51,7 +51,16 @@ class Stage(Plain):
 
 @dataclass(frozen=True, kw_only=True)
 class BucklingResult(WorstOfAll):
-    """The factor on the axial forces at load factor 1, or with `constant` on those of the constant loads."""
+    """The elastic critical factor.
+
+    Attributes:
+        buckling_factor: It multiplies the axial forces at load factor 1.
+        constant: Whether those were the constant loads' alone.
+        mode: Each node's movement, scaled so that the largest anywhere is 1.
+        stages: Armouti's stages, if they were asked for.
+        combination: The one that governs; None if the model has no combinations.
+        combinations: Each combination's own figure, by name; infinite where it never fails.
+    """
 
     buckling_factor: float
     constant: bool
@@ -110,7 +119,22 @@ def buckling(
 def buckling(
     frame: Frame, *, stages: bool = False, constant: bool = False, lateral: bool = False, combination: str | None = None
 ) -> BucklingResult | LateralBucklingResult:
-    """Find the elastic critical factor and its mode; with `stages`, also before each hinge forms."""
+    """Find the elastic critical factor and its mode.
+
+    Args:
+        frame: The model.
+        stages: Whether to find it again before each hinge forms, after Armouti (2014).
+        constant: Whether it multiplies the constant loads alone.
+        lateral: Whether to find lateral-torsional buckling between the restraints instead.
+        combination: The one to run. By default all are run, and the worst is given.
+
+    Returns:
+        A `BucklingResult`, or with `lateral` a `LateralBucklingResult`.
+
+    Raises:
+        InputError: If a section has no EI, or an option does not suit the model.
+        NoAnswerError: If no load factor buckles the frame.
+    """
     if lateral and stages:
         raise InputError("the stages are for buckling in the frame's plane. Leave out one of the two.", "lateral")
     if lateral:

@@ -20,6 +20,19 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class ModelCheck(Result):
+    """What a model holds.
+
+    Attributes:
+        title: Its own.
+        nodes: How many.
+        members: How many.
+        loads: How many.
+        combinations: The names of those for strength.
+        service: The names of those for service.
+        unsized: The sections that `design` would choose.
+        warnings: Its probable slips.
+    """
+
     _covers_ranges = True
 
     title: str
@@ -56,7 +69,14 @@ class ModelCheck(Result):
 
 
 def check(frame: Frame) -> ModelCheck:
-    """Count a model's parts and list its probable slips. Its faults were refused when it was read."""
+    """Count a model's parts and list its probable slips. Its faults were refused when it was read.
+
+    Args:
+        frame: The model.
+
+    Returns:
+        The counts, the combinations' names and the warnings.
+    """
     return ModelCheck(
         title=frame.title,
         nodes=len(frame.nodes),

@@ -67,7 +67,23 @@ METHODS = ("static", "kinematic", "mechanisms", "conic")
 
 @dataclass(frozen=True, kw_only=True)
 class CollapseResult(WorstOfAll):
-    """The first-order collapse load factor, the mechanism, and forces that prove it safe."""
+    """The first-order collapse load factor, the mechanism, and forces that prove it safe.
+
+    Attributes:
+        load_factor: The lower bound.
+        lower_bound: The factor that the forces balance within yield.
+        upper_bound: The factor from the mechanism's work equation.
+        kind: "complete", "partial" or "overcomplete".
+        method: The one that gave the answer.
+        mechanism: Each node's movement, to the scale of the hinges' rotations.
+        combination: The one that governs; None if the model has no combinations.
+        combinations: Each combination's own figure, by name; infinite where it never fails.
+        other_combinations: The full result of each of the others that was solved.
+        at_least: A proved lower bound for each of a code's combinations that was not.
+        trains: Where each train stands.
+        model: A fingerprint of the geometry and the strengths.
+        format: The result format's number.
+    """
 
     load_factor: float
     lower_bound: float
@@ -163,12 +179,23 @@ def collapse(
 ) -> CollapseResult:
     """Find the load factor at which the frame collapses, by first-order rigid-plastic theory.
 
-    Every combination is run unless one is named, and the lowest governs. With no `method`, the quicker of
-    "static" and "conic" is used. `start`, a result for the same frame with other strengths or loads, lets the
-    static method begin from that solution.
+    Args:
+        frame: The model.
+        method: "static", "conic", "kinematic" or "mechanisms". By default it is the quicker of the first two.
+        combination: The one to run. By default all are run, and the worst is given.
+        start: A result for the same frame with other strengths or loads, from which the static method begins.
+        every: Whether to solve all of a code's combinations. Otherwise only enough are solved to prove which governs,
+            and the rest have a proved lower bound in `at_least`.
+        progress: Called with a line of text as the work goes on.
 
-    Of a code's combinations, only enough are solved to prove which governs, unless `every` is true. The rest have a
-    proved lower bound in `at_least`.
+    Returns:
+        The load factor, the mechanism and the forces, which have passed the proof.
+
+    Raises:
+        InputError: If a section has no strength, or the method or the combination is unknown.
+        UnstableFrameError: If the loads move the frame with no hinge at all.
+        ConstantLoadError: If the constant loads alone bring it down.
+        NoCollapseError: If no load factor does.
     """
     method = None if method is None else chosen(method, METHODS, "method")
     if method == "mechanisms":

@@ -58,7 +58,19 @@ class Conversion(Result):
 
 
 def convert(source: str | PathLike[str], output: str | PathLike[str], *, to: str | None = None) -> Conversion:
-    """Read TOML, JSON, either kind of workbook or a DXF drawing. Write the kind that `output` is named as, or "saf"."""
+    """Turn one kind of model file into another.
+
+    Args:
+        source: TOML, JSON, either kind of workbook, or a DXF drawing.
+        output: The file to write. Its ending gives its kind.
+        to: "saf", to write a workbook in that format and not in ours.
+
+    Returns:
+        What was written, and what was left out.
+
+    Raises:
+        InputError: If the source cannot be read, or the output is of no known kind.
+    """
     kind, raw = Path(output).suffix.lower().lstrip("."), read_bytes(source)
     if kind not in ("toml", "json", "xlsx"):
         raise InputError("end its name in .toml, .json or .xlsx.", file=str(output))

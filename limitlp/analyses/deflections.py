@@ -78,7 +78,20 @@ class DeflectionsResult(Result):
 
 
 def deflections(frame: Frame, *, prescribed: bool = False, combination: str | None = None) -> DeflectionsResult:
-    """Find the deflections as the last hinge forms, or at load factor 1 with the model's prescribed hinges."""
+    """Find the deflections and the hinges' rotations as the last hinge forms, in first order.
+
+    Args:
+        frame: The model.
+        prescribed: Whether to use the model's own `hinges` at load factor 1 instead, by Baker's method.
+        combination: The one to run. By default it is the one that collapses first.
+
+    Returns:
+        The displacements, and each hinge with its rotation.
+
+    Raises:
+        InputError: If a section has no EI, or an option does not suit the model.
+        NoAnswerError: If the frame has no collapse load.
+    """
     require_plane(frame, "`deflections`", "Use `limitlp pushover`.")
     sized = never_yielding_if_unsized(frame) if prescribed else frame
     unnamed = sized if combination is None and len(frame.combinations) > 1 else None

@@ -77,9 +77,25 @@ class SizedSection(Plain):
 
 @dataclass(frozen=True, kw_only=True)
 class DesignResult(Result):
-    """No design that stands in first order has an objective below `objective` × (1 − `gap`).
+    """The lightest sizes that were found.
 
-    `load_factor` and `combinations` come from a fresh, proved collapse analysis of the sized `frame`.
+    Attributes:
+        objective: The mass in kg, or without a catalogue the sum of cost × length × Mp.
+        mass: In kg, of every member whose mass is known.
+        gap: No design that stands in first order has an objective below `objective` × (1 − `gap`).
+        target: The load factor that was asked for.
+        load_factor: From a fresh, proved collapse analysis of the sized `frame`.
+        sections: What was chosen for each group.
+        combinations: Each one's collapse load factor.
+        second_order: Whether the target was for the second-order peak.
+        peak_load_factor: The least such peak.
+        peaks: Each combination's.
+        peaks_reached: False if time ran out before every peak was found.
+        drift: The sway at working load, if it was limited.
+        governing: The combinations and hinges that set the sizes.
+        limits: What each binding limit or rule would save, per unit of moment.
+        notes: What was assumed.
+        not_checked: What this design leaves to the engineer.
     """
 
     objective: float
@@ -189,6 +205,9 @@ def design(
         stays: With `assess`, whether restraints to both flanges may be added where one is held already.
         stay_mass: What each such stay is worth, in kg of steel.
         elastic: With `assess`, whether the frame must have no hinge at its design loads.
+
+    Returns:
+        The chosen sections, with the sized model as `frame`.
 
     Raises:
         InputError: If there is nothing to size, or two options do not go together.

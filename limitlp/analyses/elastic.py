@@ -35,7 +35,18 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class ElasticResult(Result):
-    """The frame at `load_factor` as if nothing yielded. The first hinge is None if none forms before it buckles."""
+    """The frame as if nothing yielded.
+
+    Attributes:
+        load_factor: The factor on the loads.
+        geometry: The one that was used.
+        combination: The one that was run.
+        first_hinge_load_factor: Where the first hinge would form; None if none forms before it buckles.
+        first_hinge: That hinge.
+        displacements: Each node's.
+        members: Each member's forces, end rotations and deflection from its chord.
+        reactions: Each support's.
+    """
 
     load_factor: float
     geometry: str
@@ -102,7 +113,19 @@ def elastic(
 ) -> ElasticResult:
     """Analyse the frame elastically at one load factor, and find the factor at which it first hinges.
 
-    `combination` may also be a service one. With `case`, that load case acts alone and unfactored.
+    Args:
+        frame: The model.
+        geometry: "first-order", "p-delta", "stability" or "large".
+        factor: The load factor.
+        combination: A strength or a service combination. By default it is the one that collapses first.
+        case: A load case to act alone and unfactored, in place of a combination.
+
+    Returns:
+        The displacements, forces and reactions.
+
+    Raises:
+        InputError: If a section has no EI, or an option does not suit the model.
+        NoAnswerError: If the frame is a mechanism, or buckles below `factor`.
     """
     if case is not None:
         if combination is not None:

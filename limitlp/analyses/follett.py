@@ -73,7 +73,20 @@ class FollettResult(Result):
 
 
 def follett(frame: Frame, *, watch: str | None = None, combination: str | None = None) -> FollettResult:
-    """Find the P-Δ load at each hinge of the stable range. Hinges stay where they form and never unload."""
+    """Find the P-Δ load at each hinge by Follett's (1966) cycles. Hinges stay where they form and never unload.
+
+    Args:
+        frame: The model.
+        watch: The displacement of the curve: "NODE:x", "NODE:y", "NODE:rz" or "MEMBER@AT:y". By default it is the sway
+            of the top, or whatever moves most.
+        combination: The one to run. By default it is the one that collapses first.
+
+    Returns:
+        Each hinge's cycles, and the curve through them.
+
+    Raises:
+        InputError: If the frame is not plane, or a section has no EI.
+    """
     require_plane(frame, "Follett's iteration", "Use `limitlp pushover --geometry p-delta`.")
     refuse_rods(frame, "Follett's iteration")
     combination = governing_combination(frame, combination)

@@ -31,7 +31,19 @@ MOST_RANKED = 100
 
 @dataclass(frozen=True, kw_only=True)
 class MechanismsResult(Result):
-    """The independent mechanisms, and the lowest of all mechanisms in order. Each factor is an upper bound."""
+    """The independent mechanisms, and the lowest of all mechanisms in order. Each factor is an upper bound.
+
+    Attributes:
+        combination: The one that was run.
+        critical_sections: N, the places where a hinge can form.
+        redundancy: R, for which m = N − R.
+        independent: m, checked by rank.
+        graph_redundancy: The count by cycles and releases.
+        notes: Why those two differ, if they do.
+        elementary: The m independent mechanisms.
+        axial: Those that only stretch hinges.
+        ranked: The lowest, in order.
+    """
 
     combination: str | None
     critical_sections: int
@@ -71,7 +83,20 @@ class MechanismsResult(Result):
 
 
 def mechanisms(frame: Frame, *, top: int = 3, combination: str | None = None) -> MechanismsResult:
-    """Build the m = N − R independent mechanisms, and rank the `top` lowest with one degree of freedom."""
+    """Build the m = N − R independent mechanisms, and rank the lowest with one degree of freedom.
+
+    Args:
+        frame: The model.
+        top: How many to rank, up to 100.
+        combination: The one to run. By default it is the one that collapses first.
+
+    Returns:
+        The count, the elementary mechanisms and the ranked ones, each with its work equation.
+
+    Raises:
+        InputError: If the frame is not plane.
+        NoAnswerError: If it has no collapse load.
+    """
     require_plane(frame, "`mechanisms`", "Use `limitlp collapse`.")
     if not 1 <= top <= MOST_RANKED:
         raise InputError(

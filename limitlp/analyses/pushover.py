@@ -77,9 +77,25 @@ class SpaceEvent(Event):
 
 @dataclass(frozen=True, kw_only=True)
 class PushoverResult(WorstOfAll):
-    """`hinges`, `displacements` and `members` are those at the end; `stopped` is a key of REASONS.
+    """A load–deflection path.
 
-    `base_shear` and `storey_drifts` are those at the peak.
+    Attributes:
+        peak_load_factor: The greatest load factor on the path.
+        peak_displacement: The watched displacement there.
+        peak_reached: False if the load was still rising at the end.
+        stopped: "mechanism", "drop", "until", "buckling", "rotation" or "stalled".
+        geometry: The one that was used.
+        hardening: Whether hinges hardened.
+        watch: The displacement that was watched.
+        events: Each hinge that forms or unloads, and each bar that buckles, in order.
+        curve: Points with `load_factor` and `displacement`.
+        hinges: Those at the end of the path.
+        displacements: Each node's, at the end.
+        members: Each member's forces, at the end.
+        base_shear: The sideways load at the peak.
+        storey_drifts: Each storey's sway at the peak.
+        combination: The one that governs; None if the model has no combinations.
+        combinations: Each combination's own figure, by name; infinite where it never fails.
     """
 
     peak_load_factor: float
@@ -224,10 +240,27 @@ def pushover(
     combination: str | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> PushoverResult:
-    """Apply the constant loads, then raise the others until a mechanism forms or the load falls by `drop`.
+    """Apply the constant loads, then raise the others until a mechanism forms or the load falls.
 
-    Every combination is run unless one is named, and the lowest peak governs. With `spread`, sections yield fibre by
-    fibre. The geometry is then "stability" unless another is named, and otherwise "first-order".
+    Args:
+        frame: The model.
+        geometry: "first-order", "p-delta", "stability" or "large". By default it is the first, or with `spread`
+            "stability".
+        hardening: Whether hinges follow their sections' `hardening` laws.
+        spread: Whether sections yield fibre by fibre, with residual stress.
+        watch: The displacement of the curve: "NODE:x", "NODE:y", "NODE:rz" or "MEMBER@AT:y". By default it is the sway
+            of the top, or whatever moves most.
+        until: Stop when that displacement reaches this size.
+        drop: Stop when the load has fallen by this share of its peak.
+        combination: The one to run. By default all are run, and the worst is given.
+        progress: Called with a line of text as the work goes on.
+
+    Returns:
+        The curve, its peak, and the hinges in order.
+
+    Raises:
+        InputError: If a section has no EI, or an option does not suit the model.
+        NoAnswerError: If the frame is a mechanism or falls under its constant loads.
     """
     if spread and hardening:
         raise InputError(

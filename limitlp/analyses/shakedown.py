@@ -78,7 +78,19 @@ class ShakedownResult(WorstOfAll):
 
 
 def shakedown(frame: Frame, *, combination: str | None = None) -> ShakedownResult:
-    """Find the greatest factor at which trains, and cases that vary within `[ranges]`, stop causing plastic flow."""
+    """Find the greatest factor at which trains, and cases that vary within `[ranges]`, stop causing plastic flow.
+
+    Args:
+        frame: The model.
+        combination: The one to run. By default all are run, and the worst is given.
+
+    Returns:
+        The factor, what ends shakedown, and residual moments that show it safe.
+
+    Raises:
+        InputError: If a section has no EI, or an option does not suit the model.
+        NoAnswerError: If the frame has no such factor.
+    """
     refuse_rods(frame, "shakedown")
     return worst_of(frame, combination, partial(_under_one, frame), lambda result: result.load_factor)
 

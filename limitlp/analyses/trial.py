@@ -78,10 +78,20 @@ def try_mechanism(
     combine: Mapping[str, float] | None = None,
     combination: str | None = None,
 ) -> TrialResult:
-    """Work out one mechanism, given by its `hinges` or as amounts of elementary mechanisms to `combine`.
+    """Work out one mechanism of your own.
 
-    A hinge is a node's name, `(member, at)`, or `(member, "axial")` for a brace that yields. If the hinges
-    allow several mechanisms, the lowest is taken.
+    Args:
+        frame: The model.
+        hinges: Each is a node's name, `(member, at)`, or `(member, "axial")` for a brace that yields. If they allow
+            several mechanisms, the lowest is taken.
+        combine: Amounts of the elementary mechanisms, by name, in place of `hinges`.
+        combination: The one to run. By default it is the one that collapses first.
+
+    Returns:
+        Its work equation, and where its forces exceed yield.
+
+    Raises:
+        InputError: If the hinges make no mechanism, or a name is unknown.
     """
     require_plane(frame, "a trial mechanism", "Use `limitlp collapse`.")
     if (hinges is None) == (combine is None):

@@ -26,7 +26,14 @@ from limitlp.results.records import Caution, Plain
 
 @dataclass(frozen=True, kw_only=True)
 class Verdict(Result):
-    """Whether a result's proof holds. The bounds are recomputed, and are None unless it does."""
+    """Whether a result's proof holds.
+
+    Attributes:
+        valid: True if this is the collapse load of the model as it now stands.
+        lower_bound: Recomputed; None unless the proof holds.
+        upper_bound: Likewise.
+        problems: Why it does not.
+    """
 
     valid: bool
     lower_bound: float | None
@@ -48,10 +55,20 @@ class Verdict(Result):
 
 
 def verify(frame: Frame, result: Plain | Mapping[str, Any] | str | PathLike[str]) -> Verdict:
-    """Check a collapse result, its dictionary or its JSON file, by statics and virtual work.
+    """Check a collapse result by statics and virtual work.
 
-    Valid means that this is the collapse load of the model as it now stands. So whatever the result does not
-    prove is solved afresh: any combination that it leaves out, the trains' other positions, and the constant loads.
+    Valid means that this is the collapse load of the model as it now stands. So whatever the result does not prove is
+    solved afresh: any combination that it leaves out, the trains' other positions, and the constant loads.
+
+    Args:
+        frame: The model.
+        result: A `CollapseResult`, its dictionary or its JSON file.
+
+    Returns:
+        Whether the proof holds, with the problems if it does not.
+
+    Raises:
+        InputError: If `result` cannot be read as a result.
     """
     if isinstance(result, Plain | Mapping):
         return _verdict(frame, result.to_dict() if isinstance(result, Plain) else result)

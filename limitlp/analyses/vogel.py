@@ -125,9 +125,24 @@ def vogel(
     accelerate: bool = True,
     peak: bool = False,
 ) -> VogelResult:
-    """Find the load at the last hinge, on the deformed frame, and with `peak` the curve and its peak too.
+    """Find the load at the last hinge on the deformed frame, by Vogel's iteration.
 
-    `hinges` holds the last hinge's iteration to one mechanism.
+    Args:
+        frame: The model.
+        geometry: "p-delta" or "large".
+        watch: The displacement of the curve: "NODE:x", "NODE:y", "NODE:rz" or "MEMBER@AT:y". By default it is the sway
+            of the top, or whatever moves most.
+        combination: The one to run. By default all are run, and the worst is given.
+        hinges: Holds the iteration to the mechanism of these hinges.
+        accelerate: Whether to accelerate and damp the iterates.
+        peak: Whether to find the curve and its peak too.
+
+    Returns:
+        The load at the last hinge, and each iterate.
+
+    Raises:
+        InputError: If the frame is not plane, or a section has no EI.
+        ConvergenceError: If the iterates do not settle.
     """
     require_plane(frame, "Vogel's method", "Use `limitlp pushover --geometry p-delta`.")
     geometry = chosen(geometry, ("p-delta", "large"), "geometry")

@@ -14,12 +14,31 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 import limitlp
 from limitlp.errors import InputError, LimitLPError, ModelWarning, listed
 from limitlp.files.text import write_atomically
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+TASKS = {
+    "Most jobs need only these": ("assess", "design", "report"),
+    "Make and look at a model": ("new", "check", "convert", "shapes", "schema"),
+    "Collapse, and its proof": ("collapse", "verify", "mechanisms", "shakedown"),
+    "How the frame moves": ("elastic", "pushover", "buckling", "deflections", "vogel"),
+    "Many methods, or many frames": ("compare", "batch"),
+}
+
+
+class _ByTask(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        for task, names in TASKS.items():
+            with formatter.section(task):
+                formatter.write_dl([(f"{name:11}", self.commands[name].get_short_help_str(100)) for name in names])
+
+
+app = typer.Typer(
+    cls=_ByTask, add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
+)
 
 
 def _result_file(path: Path | None) -> Path | None:
@@ -54,12 +73,12 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback(epilog="\b\nTo start:\n  limitlp new portal > portal.toml\n  limitlp collapse portal.toml")
+@app.callback(epilog="\b\nTo start:\n  limitlp new shed > shed.toml\n  limitlp assess shed.toml")
 def _top(
     verbose: Verbose = False,
     version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
 ) -> None:
-    """At what load a steel frame collapses, how, and the lightest frame that will not.
+    """Whether a steel frame passes its code, at what load it collapses, and the lightest frame that will do.
 
     Exit status: 0 answered; 1 a requirement failed; 2 the input is at fault; 3 there is no answer.
     """

@@ -16,7 +16,17 @@ from limitlp.model.reading.opening import from_text
 
 
 def load(path: str | PathLike[str]) -> Frame:
-    """Read a model from TOML, JSON, limitlp's own workbook or a SAF one, and warn of probable slips in it."""
+    """Read a model, and warn of probable slips in it with a `ModelWarning`.
+
+    Args:
+        path: TOML, JSON, limitlp's own workbook or a SAF one.
+
+    Returns:
+        The checked model.
+
+    Raises:
+        InputError: If the file is at fault. It names the place and the cure.
+    """
     frame, remarks = whole_frame(read_bytes(path), path)
     for slip in (*remarks, *frame.warnings):
         warnings.warn(f"{path}: {slip}", ModelWarning, stacklevel=2)

@@ -18,7 +18,19 @@ Strength = str | float
 
 
 def new(kind: str, **dimensions: Any) -> Frame:
-    """A "portal", "shed", "beam", "tower", "building" or "grillage", from the keywords of the function of that name."""
+    """Start a model, in kN and m.
+
+    Args:
+        kind: "portal", "shed", "beam", "tower", "building" or "grillage".
+        dimensions: The options of `limitlp new KIND`, with underscores for hyphens. A building is bare unless
+            `floors=True`.
+
+    Returns:
+        The model.
+
+    Raises:
+        InputError: If the kind is unknown, or a size is not above zero.
+    """
     builders: dict[str, Callable[..., Frame]] = {
         each.__name__: each for each in (portal, shed, beam, tower, building, grillage)
     }
@@ -38,9 +50,25 @@ def portal(
     haunch: float = 0.0,
     haunch_depth: float = 0.35,
 ) -> Frame:
-    """A portal, flat or pitched, with `gravity` per metre on plan and `wind` at the left eaves.
+    """Start a portal, flat or pitched, in kN and m.
 
-    `haunch` is the length of a haunch at each eaves, which adds `haunch_depth` there.
+    Args:
+        span: Between the columns.
+        height: To the eaves.
+        rise: From the eaves to the ridge.
+        bases: "fixed" or "pinned".
+        column: A rolled shape's name, in S355, or a plastic moment.
+        beam: Likewise.
+        gravity: The load on each metre of plan.
+        wind: The load at the left eaves.
+        haunch: The length of a haunch at each eaves.
+        haunch_depth: What the haunch adds to the depth there.
+
+    Returns:
+        The model, with a gravity and a storm combination.
+
+    Raises:
+        InputError: If a size is not above zero.
     """
     _positive(span=span, height=height)
     frame = _started("Portal frame", column=column, beam=beam).node("A", 0, 0).node("B", 0, height)
@@ -129,7 +157,20 @@ def beam(
     beam: Strength = "IPE 300",
     gravity: float = 30.0,
 ) -> Frame:
-    """A continuous beam with `gravity` per metre on every span."""
+    """Start a continuous beam, in kN and m.
+
+    Args:
+        spans: Their lengths.
+        ends: "pinned" or "fixed".
+        beam: A rolled shape's name, in S355, or a plastic moment.
+        gravity: The load on each metre.
+
+    Returns:
+        The model, with a load case for each span.
+
+    Raises:
+        InputError: If a size is not above zero.
+    """
     _positive(spans=min(spans, default=0))
     frame, x = _started("Continuous beam", beam=beam).node("S0", 0, 0).support("S0", ends), 0.0
     for i, span in enumerate(spans, 1):
@@ -151,7 +192,25 @@ def tower(
     gravity: float = 30.0,
     wind: float = 15.0,
 ) -> Frame:
-    """A regular multi-storey frame with `gravity` per metre on every beam and `wind` at every floor."""
+    """Start a regular multi-storey plane frame, in kN and m.
+
+    Args:
+        storeys: How many.
+        bays: How many.
+        span: Of each bay.
+        height: Of each storey.
+        bases: "fixed" or "pinned".
+        column: A rolled shape's name, in S355, or a plastic moment.
+        beam: Likewise.
+        gravity: The load on each metre of every beam.
+        wind: The load at every floor.
+
+    Returns:
+        The model, with a gravity and a storm combination.
+
+    Raises:
+        InputError: If a size is not above zero.
+    """
     _positive(storeys=storeys, bays=bays, span=span, height=height)
     if storeys * (2 * bays + 1) > MOST_MEMBERS:
         raise InputError(f"this makes more than {MOST_MEMBERS:,} members. Ask for fewer.", "storeys")

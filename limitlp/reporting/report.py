@@ -85,6 +85,9 @@ def report(
         progress: Called with a line of text as the work goes on.
         time_limit: Seconds for the paths beyond the design loads. The page names any that are left out.
 
+    Returns:
+        The verdict and the headline figures, with the page as `html`.
+
     Raises:
         NoAnswerError: If the frame has no collapse load.
     """

@@ -156,7 +156,17 @@ def _figures(key: str) -> list[float]:
 
 
 def shapes(pattern: str = ",".join(I_FAMILIES)) -> list[Shape]:
-    """The shapes of a family ("HEB", "SHS"), a series ("W14", "UB 457") or a name; commas join several."""
+    """Look up rolled shapes.
+
+    Args:
+        pattern: A family ("HEB", "SHS"), a series ("W14", "UB 457") or a name. Commas join several.
+
+    Returns:
+        The shapes. Each has `name`, its `plates`, `A`, `I` and `Z` in metres, and `mass` in kg/m.
+
+    Raises:
+        InputError: If nothing matches.
+    """
     found: list[Shape] = []
     for part in re.split(r"[,+]", pattern):
         key = _key(part)

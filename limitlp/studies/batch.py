@@ -60,11 +60,23 @@ def batch(
     output: str | PathLike[str] | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> list[BatchRow]:
-    """Analyse each model (a file or a frame), and give a row for each, in order.
+    """Run one analysis over many models. A bad model costs its own row, and stops nothing.
 
-    `analysis` is a name, or a function from a frame to a result or a number; `options` are its keywords.
-    Without an `executor`, `jobs` local processes do the work. Each row goes to the CSV `output` as it
-    finishes; run again, and only the models that are new, changed or unfinished are analysed.
+    Args:
+        models: Files or frames, or a mapping from names to them.
+        analysis: A name, or a function from a frame to a result or a number.
+        options: The analysis's keywords.
+        executor: Any `concurrent.futures.Executor`. By default local processes do the work.
+        jobs: How many of those. By default there is one for each core.
+        output: A CSV file, to which each row goes as it finishes. Run again, and only the models that are new, changed
+            or unfinished are analysed.
+        progress: Called with the number of models done, and their total.
+
+    Returns:
+        A row for each model, in order.
+
+    Raises:
+        InputError: If the analysis is unknown, or `output` is some other file.
     """
     analysis, options = (
         chosen(analysis, FIGURES, "analysis") if isinstance(analysis, str) else analysis,

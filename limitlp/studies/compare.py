@@ -108,7 +108,16 @@ def compare(
 ) -> Comparison:
     """Run the three LPs and stepping, which must agree, and the second-order methods beside them.
 
-    Every combination is run unless one is named. The one with the lowest strength is shown, and all must agree.
+    Args:
+        frame: The model.
+        combination: The one to run. By default all are run and must agree, and the weakest is shown.
+        progress: Called with a line of text as the work goes on.
+
+    Returns:
+        Each method's load factor, and whether they agree.
+
+    Raises:
+        NoAnswerError: If the frame has no collapse load.
     """
     worst = worst_of(frame, combination, partial(_under_one, frame, progress=progress), _strength)
     disagreements = [

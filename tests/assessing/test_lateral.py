@@ -4,6 +4,8 @@ import math
 
 import pytest
 from pytest import approx
+from scipy.optimize import brentq
+from scipy.special import jv, jvp
 
 import limitlp
 from limitlp.model.description import properties
@@ -60,9 +62,16 @@ def test_a_narrow_bar_buckles_at_timoshenkos_loads(supports, load, coefficient):
     assert factor(model) == approx(coefficient * math.sqrt(E * 0.2 * 0.01**3 / 12 * torsion(BAR)) / 16, rel=3e-3)
 
 
-def test_a_load_on_top_of_a_narrow_bar_lowers_it_by_timoshenkos_share():
-    centre, top = (factor(beam(BAR, 4, {"at": 2, "fy": -1}, member={"load_height": at})) for at in ("centre", "top"))
-    assert 1 - top / centre == approx(1.74 * 0.1 / 4 * math.sqrt(E * 0.2 * 0.01**3 / 12 / torsion(BAR)), rel=0.1)
+def test_a_load_on_top_of_a_narrow_bar_buckles_it_as_bessels_function_says():
+    EI, GJ = E * 0.2 * 0.01**3 / 12, torsion(BAR)
+
+    def unbalanced_torque(P):
+        """At mid-span, where the twist of each half is √s · J¼(Ps²/4√(EI·GJ)) and the load is 0.1 above the centre."""
+        x = P / math.sqrt(EI * GJ)
+        return GJ * (jv(0.25, x) / 4 + x * jvp(0.25, x)) - P * 0.1 / 2 * jv(0.25, x)
+
+    critical = brentq(unbalanced_torque, *(each * math.sqrt(EI * GJ) for each in (0.5, 1.2)))
+    assert factor(beam(BAR, 4, {"at": 2, "fy": -1}, member={"load_height": "top"})) == approx(critical, rel=3e-3)
 
 
 def test_a_column_buckles_sideways_at_its_euler_load():

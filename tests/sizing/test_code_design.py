@@ -58,7 +58,7 @@ def test_a_second_order_design_of_two_groups_misses_no_lighter_frame():
     lightest = by_brute_force(
         model, lambda each: limitlp.pushover(each, geometry="stability", drop=0.01).peak_load_factor > 1.001
     )
-    assert limitlp.design(model, second_order=True).mass == approx(lightest)
+    assert limitlp.design(model, second_order=True).mass == approx(lightest, rel=1e-4)  # the lean adds length
 
 
 def test_with_many_groups_none_can_take_its_next_lighter_shape():
