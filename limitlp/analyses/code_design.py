@@ -29,7 +29,6 @@ from limitlp.sizing.options import options_for
 from limitlp.sizing.problem import Problem
 from limitlp.solvers.time_limit import TimeLimit
 
-USUAL_GAP = 0.02
 MOST_MEMBERS_FOR_A_PEAK = 400  # in a larger frame the peak takes as long as several rounds of the search
 
 
@@ -146,9 +145,7 @@ def design_to_code(
     for gap_in_checks in not_checked_in(started(judge.sized([own[0] for own in options]), clock).ledger):
         if gap_in_checks.check != "Beam theory":
             raise NoDesignError(f"no frame could pass, whatever its shapes. {gap_in_checks.text}")
-    search = CodeSearch(
-        judge, problem, options, USUAL_GAP if gap is None else gap, possible, stay_mass / problem.metres
-    )
+    search = CodeSearch(judge, problem, options, gap, possible, stay_mass / problem.metres)
     best = search.solve()
     if clock.has_run_out():
         notes.append("The search was cut short. This is the lightest frame that it had seen pass.")

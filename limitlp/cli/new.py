@@ -47,7 +47,7 @@ IN_SPACE = {
 Output = Annotated[Path | None, typer.Option(help="Write a .toml, .json or .xlsx, and print nothing.", metavar="FILE")]
 Span = Annotated[float, typer.Option(help="In m.")]
 Held = Annotated[str, typer.Option(help="fixed or pinned.")]
-Size = Annotated[str, typer.Option(help="A rolled shape, or Mp in kN m.")]
+Size = Annotated[str, typer.Option(help="A rolled shape, a family to choose from, or Mp in kN m.")]
 Gravity = Annotated[float, typer.Option(help="Downwards, in kN/m.")]
 Wind = Annotated[float, typer.Option(help="Sideways at each floor, in kN.")]
 
@@ -90,8 +90,8 @@ def shed(
     height: Annotated[float, typer.Option(help="To the eaves, in m.")] = 6,
     pitch: Annotated[float, typer.Option(help="In degrees.")] = 6,
     spacing: Annotated[float, typer.Option(help="Between frames, in m.")] = 6,
-    column: Annotated[str, typer.Option(help="A rolled shape.")] = "UB 457x191x67",
-    rafter: Annotated[str, typer.Option(help="A rolled shape.")] = "UB 406x178x54",
+    column: Annotated[str, typer.Option(help="A rolled shape, or a family to choose from.")] = "UB 457x191x67",
+    rafter: Annotated[str, typer.Option(help="A rolled shape, or a family to choose from.")] = "UB 406x178x54",
     snow: Annotated[float, typer.Option(help="On the roof, in kN/m2.")] = 0.6,
     wind: Annotated[float, typer.Option(help="The peak pressure, in kN/m2.")] = 0.7,
     output: Output = None,

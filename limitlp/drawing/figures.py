@@ -51,6 +51,7 @@ def figure_of(outline: Outline, panels: Sequence[Panel], title: str = "") -> Fig
     up = float(np.clip(across * aspect, 1.7, 11 if outline.part else 9)) + 0.5
     charts = [isinstance(panel, Chart) for panel in panels]
     columns = 1 if across > 6 else min(len(panels), 3 if across > 3.6 else 5)
+    columns = 2 if (len(panels), columns) == (4, 3) else columns
     rows = math.ceil(len(panels) / columns)
     if columns == 1:
         widths, heights = [6.5 if all(charts) else across], [3.8 if chart else up for chart in charts]

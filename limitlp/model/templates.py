@@ -11,8 +11,9 @@ from limitlp.errors import InputError, chosen
 from limitlp.model.builder import FrameBuilder
 from limitlp.model.frame import Frame
 from limitlp.model.parts import ENDS
-from limitlp.sections.shapes import find_shape
+from limitlp.sections.shapes import find_shape, is_family
 
+SPAN_OVER_DEPTH = 60  # usual for a portal's rafter, and used to lay out one that is not yet chosen
 MOST_MEMBERS = 100_000
 Strength = str | float
 
@@ -57,7 +58,7 @@ def portal(
         height: To the eaves.
         rise: From the eaves to the ridge.
         bases: "fixed" or "pinned".
-        column: A rolled shape's name, in S355, or a plastic moment.
+        column: A rolled shape in S355, a family for `design` to choose from, or a plastic moment.
         beam: Likewise.
         gravity: The load on each metre of plan.
         wind: The load at the left eaves.
@@ -104,7 +105,7 @@ def shed(
         raise InputError("give the roof's slope in degrees, up to 45.", "pitch")
     slope = math.radians(pitch)
     length, haunch = span / 2 / math.cos(slope), round(span / 10, 2)
-    depth = find_shape(rafter).form.depth()
+    depth = span / SPAN_OVER_DEPTH if is_family(rafter) else find_shape(rafter).form.depth()
     cutting = round(0.93 * depth, 2)  # what is left of the rafter's own shape once a flange is cut off
     # The haunch makes the top of the column rigid, so the hinge forms beneath it, where a stay holds it.
     under_haunch = round(height - cutting - depth / 2, 2)
@@ -114,7 +115,7 @@ def shed(
     frame = FrameBuilder(
         f"Shed, {span:g} m by {height:g} m", units={"force": "kN", "length": "m"}, limits=limits, **settings
     )
-    frame.section("column", shape=column, grade="S355").section("rafter", shape=rafter, grade="S355")
+    frame.section("column", **_rolled(column), grade="S355").section("rafter", **_rolled(rafter), grade="S355")
     frame.node("A", 0, 0).node("B", 0, height).node("C", span / 2, round(height + length * math.sin(slope), 3))
     frame.node("D", span, height).node("E", span, 0).support("A", "pinned").support("E", "pinned")
     rails, purlins = round(under_haunch / math.ceil(under_haunch / 1.4), 3), haunch / math.ceil(haunch / 1.6)
@@ -162,7 +163,7 @@ def beam(
     Args:
         spans: Their lengths.
         ends: "pinned" or "fixed".
-        beam: A rolled shape's name, in S355, or a plastic moment.
+        beam: A rolled shape in S355, a family for `design` to choose from, or a plastic moment.
         gravity: The load on each metre.
 
     Returns:
@@ -200,7 +201,7 @@ def tower(
         span: Of each bay.
         height: Of each storey.
         bases: "fixed" or "pinned".
-        column: A rolled shape's name, in S355, or a plastic moment.
+        column: A rolled shape in S355, a family for `design` to choose from, or a plastic moment.
         beam: Likewise.
         gravity: The load on each metre of every beam.
         wind: The load at every floor.
@@ -214,7 +215,7 @@ def tower(
     _positive(storeys=storeys, bays=bays, span=span, height=height)
     if storeys * (2 * bays + 1) > MOST_MEMBERS:
         raise InputError(f"this makes more than {MOST_MEMBERS:,} members. Ask for fewer.", "storeys")
-    frame = _started(f"Frame of {storeys} storeys and {bays} bays", column=column, beam=beam)
+    frame = _started(f"Frame of {_counted(storeys, 'storey')} and {_counted(bays, 'bay')}", column=column, beam=beam)
     for floor in range(storeys + 1):
         for line in range(bays + 1):
             node = f"N{floor}-{line}"
@@ -254,7 +255,9 @@ def building(
         raise InputError(f"this makes more than {MOST_MEMBERS:,} members. Ask for fewer.", "storeys")
     if floors:
         return _office(storeys, bays, bays_deep, span, height, bases, column, beam, wind)
-    frame = _started(f"Building of {storeys} storeys and {bays} x {bays_deep} bays", True, column=column, beam=beam)
+    frame = _started(
+        f"Building of {_counted(storeys, 'storey')} and {bays} x {bays_deep} bays", True, column=column, beam=beam
+    )
     for node, floor, i, k in _column_heads(frame, storeys, bays, bays_deep, span, height, bases):
         for way, place, before in (("x", i, f"N{floor}-{i - 1}-{k}"), ("z", k, f"N{floor}-{i}-{k - 1}")):
             if place:
@@ -293,8 +296,9 @@ def _office(
     wind: float,
 ) -> Frame:
     """Moment frames along x, pin-ended beams and braced end walls along z, and slabs that span both ways."""
-    title, pinned = f"Braced building of {storeys} storeys and {bays} x {bays_deep} bays", ["start", "end"]
-    settings = {"self_weight": {"case": "dead"}, "combinations": "EN 1990"}
+    title, pinned = f"Braced building of {_counted(storeys, 'storey')} and {bays} x {bays_deep} bays", ["start", "end"]
+    limits = {"imposed_deflection": 360, "drift": 300}
+    settings = {"self_weight": {"case": "dead"}, "combinations": "EN 1990", "limits": limits}
     frame = _started(title, True, settings, column=column, beam=beam, brace="SHS 140x140x8")
     for node, floor, i, k in _column_heads(frame, storeys, bays, bays_deep, span, height, bases):
         if i:
@@ -347,9 +351,18 @@ def _started(
     frame = FrameBuilder(title, units={"force": "kN", "length": "m"}, **(settings or {}))
     for name, given in sections.items():
         is_shape = isinstance(given, str) and any(letter.isalpha() for letter in given)
-        keys: dict[str, Any] = {"shape": given, "fy": "355 MPa"} if is_shape else {"Mp": given}
+        keys: dict[str, Any] = {**_rolled(str(given)), "fy": "355 MPa"} if is_shape else {"Mp": given}
         frame.section(name, **keys, **({"Mp_weak": given} if in_space and not is_shape else {}))
     return frame
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number} {noun}" + "s" * (number != 1)
+
+
+def _rolled(name: str) -> dict[str, str]:
+    """A family's name, such as "UB", leaves the shape for `design` to choose."""
+    return {"family" if is_family(name) else "shape": name}
 
 
 def _with_combinations(frame: FrameBuilder) -> Frame:

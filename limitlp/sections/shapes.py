@@ -183,6 +183,10 @@ def shapes(pattern: str = ",".join(I_FAMILIES)) -> list[Shape]:
     return list(dict.fromkeys(found))
 
 
+def is_family(name: str) -> bool:
+    return _key(name) in FAMILIES
+
+
 def _key(name: str) -> str:
     """One spelling for "HE 300 B", "heb300" and "HE300-B"; for "457x191x67 UB"; and for "1-1/2", "1 1/2" and "1.50"."""
 

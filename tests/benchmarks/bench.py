@@ -3,13 +3,12 @@
 python -m tests.benchmarks.bench [PART ...], where the parts are the functions named at the end
 """
 
-import dataclasses
 import resource
 import subprocess
 import sys
 import tempfile
 import time
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from unittest import mock
 
@@ -17,43 +16,10 @@ import highspy
 
 import limitlp
 from tests.benchmarks.plain_lp import plain_collapse
+from tests.benchmarks.timing import agree, row, timed, yardstick
+from tests.benchmarks.to_a_code import code_design, space_paths, verdicts
 from tests.frames import EXAMPLES, PATHS, benchmark, frame, office, unsized_benchmark
 from tests.space_frames import braced_office
-
-
-def timed(work, *models, budget=3.0, most=30):
-    """The result, and the best time of as many runs as fit the budget, after one to warm up.
-
-    A frame remembers its answers, so each run gets fresh copies of the `models`.
-    """
-    times = []
-    while len(times) < 2 or (sum(times) < budget and len(times) < most):
-        fresh = [dataclasses.replace(model) for model in models]
-        started = time.perf_counter()
-        result = work(*fresh)
-        times.append(time.perf_counter() - started)
-    return result, min(times)
-
-
-@cache
-def yardstick():
-    """Plain `linprog` on the benchmark at 100 x 20."""
-    model = benchmark(100, 20)
-    return timed(lambda: plain_collapse(model))[1]
-
-
-def row(work, ours, other, target, note=""):
-    """`target` is the greatest ratio of our time to the other that meets it."""
-    verdict = "met" if ours / other <= target else "MISSED"
-    print(
-        f"{work:52} {ours:9.4f} s {other:9.4f} s  ratio {ours / other:7.4f}  target {target:<6.3g} {verdict:7}{note}",
-        flush=True,
-    )
-
-
-def agree(ours, theirs, within):
-    if abs(ours / theirs - 1) > within:
-        sys.exit(f"the answers disagree: {ours} and {theirs}")
 
 
 def peer():
@@ -247,9 +213,7 @@ def growth():
 
 
 if __name__ == "__main__":
-    parts = {
-        part.__name__.replace("_", "-"): part
-        for part in (growth, start_up, large, restart, buildings, paths, commands, space, floors, peer, design)
-    }
+    every = growth, start_up, large, restart, buildings, paths, commands, space, floors, peer, design
+    parts = {part.__name__.replace("_", "-"): part for part in (*every, space_paths, verdicts, code_design)}
     for name in sys.argv[1:] or parts:
         parts[name]()

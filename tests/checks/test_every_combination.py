@@ -179,7 +179,7 @@ def test_each_kind_comes_once_with_its_worst_case():
 def test_advice_is_a_command_that_the_frame_can_run(cli, saved):
     post = limitlp.new("building", storeys=1, bays=1, bays_deep=1, column="HEB 100", height=6).to_dict()
     said = " ".join(each.text for each in limitlp.pushover(frame(post), geometry="p-delta", drop=0.01).cautions)
-    assert "Divide those members" in said
+    assert "--geometry stability" in said
     assert "p-delta`" not in said
     whip = saved(single_span("fixed", None, {"node": "B", "fy": -1}, EI=1e3))
     (command,) = re.findall("`limitlp (.*?)`", str(cli("deflections", whip, "--json").json["cautions"]))

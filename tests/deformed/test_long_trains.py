@@ -8,7 +8,7 @@ from pytest import approx
 
 import limitlp
 from limitlp.analyses import design
-from limitlp.sizing import time_limit
+from limitlp.solvers import time_limit
 from tests.frames import frame, single_span
 
 

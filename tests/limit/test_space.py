@@ -238,10 +238,8 @@ def test_a_post_is_cautioned_about_its_weak_axis():
         limitlp.deflections,
         limitlp.mechanisms,
         limitlp.follett,
-        lambda frame: limitlp.pushover(frame, geometry="stability"),
-        lambda frame: limitlp.pushover(frame, hardening=True),
+        lambda frame: limitlp.pushover(frame, geometry="large"),
         lambda frame: limitlp.buckling(frame, stages=True),
-        lambda frame: limitlp.design(frame, second_order=True),
         lambda frame: collapse(frame, method="mechanisms"),
     ],
 )

@@ -30,6 +30,7 @@ CAUTION = 0.97  # each time that a group fails, it aims at this share of the uti
 WORTH_TRYING = 1.35
 # Movements are taken to grow at least as the stiffnesses fall, to within this factor.
 SURELY = 1.15
+USUAL_GAP = 0.02  # where there are too many choices to try them all
 FEW_CHOICES = 400  # if resizing finds nothing, so many are all tried
 # The shares of the time that is left which go to the bound: before the frame is lightened, and after.
 TO_BOUND = (0.25, 0.5)
@@ -52,7 +53,7 @@ class CodeSearch:
         judge: Judge,
         problem: Problem,
         options: list[list[Option]],
-        gap: float,
+        gap: float | None,
         stays: Sequence[Stay],
         stay_cost: float,
     ) -> None:
@@ -225,9 +226,10 @@ class CodeSearch:
 
     def _try_every_lighter(self, relaxed: CatalogueDesign) -> None:
         assert self.best
-        every = EveryChoice(relaxed, self.best.cost)
+        share = 1 - (self.gap or 0.0)
+        every = EveryChoice(relaxed, share * self.best.cost)
         for row in every.heaviest_first():
-            self.bound = min(every.bound, self.best.cost)
+            self.bound = min(every.bound, share * self.best.cost)
             self._report()
             self.clock.stop_if_over()
             choice = [own[place] for own, place in zip(self.options, row)]
@@ -235,8 +237,8 @@ class CodeSearch:
                 continue
             if not self.judge.rejection(choice):
                 self._confirmed(choice)
-                every.keep_below(self.best.cost)
-        self.bound = self.best.cost
+                every.keep_below(share * self.best.cost)
+        self.bound = share * self.best.cost
 
     def _fails_in_service(self, choice: Choice, every: EveryChoice) -> bool:
         """If it does, so do all that are not stiffer by nearly as much as it fails by."""
@@ -269,7 +271,8 @@ class CodeSearch:
     def _raise_bound(self, bounds: Iterator[float], share: float) -> None:
         assert self.best
         end = time.monotonic() + share * self.clock.seconds_left()
-        while self.bound < self.best.cost * (1 - self.gap) and time.monotonic() < end:
+        gap = USUAL_GAP if self.gap is None else self.gap
+        while self.bound < self.best.cost * (1 - gap) and time.monotonic() < end:
             if (bound := next(bounds, None)) is None:
                 return
             self.bound = max(self.bound, bound)
