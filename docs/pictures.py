@@ -1,4 +1,4 @@
-"""Draw the manual's pictures. The one of the report needs Chromium."""
+"""Draw the pictures that no snippet of the manual does: python -m docs.pictures. The report's needs Chromium."""
 
 import os
 import shutil
@@ -11,19 +11,11 @@ from matplotlib.figure import Figure
 
 import limitlp
 
-HERE = Path(__file__).parent
+IMAGES = Path(__file__).parent / "images"
 
 
 def load(name):
-    return limitlp.load(HERE.parent / "examples" / f"{name}.toml")
-
-
-def buildings():
-    figure = Figure(figsize=(10, 4.6), layout="constrained")
-    office, space = figure.subplots(1, 2)
-    limitlp.collapse(load("buildings/office"), combination="wind").plot(office)
-    limitlp.collapse(limitlp.new("building"), combination="storm z").plot(space)
-    return figure
+    return limitlp.load(next(Path(__file__).parent.parent.glob(f"examples/*/{name}.toml")))
 
 
 def column_curve():
@@ -54,18 +46,12 @@ def column_curve():
 def report():
     browser = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))))
     with tempfile.TemporaryDirectory() as folder:
-        limitlp.report(load("buildings/office"), page := Path(folder, "office.html"))
+        limitlp.report(limitlp.new("shed"), page := Path(folder, "shed.html"))
         flags = ["--headless", "--hide-scrollbars", "--window-size=1280,800", "--disable-background-networking"]
-        flags += [f"--user-data-dir={folder}", f"--screenshot={HERE / 'report.png'}"]
+        flags += [f"--user-data-dir={folder}", f"--screenshot={IMAGES / 'report.png'}"]
         flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
         subprocess.run([browser, *flags, page.as_uri()], check=True, capture_output=True)
 
 
-for name, figure in {
-    "buildings": buildings(),
-    "column-curve": column_curve(),
-    "two-storey": limitlp.mechanisms(load("two-storey")).plot(),
-    "follett": limitlp.pushover(load("follett"), geometry="p-delta").plot(),
-}.items():
-    figure.savefig(HERE / f"{name}.png", dpi=90)
+column_curve().savefig(IMAGES / "column-curve.png", dpi=90)
 report()

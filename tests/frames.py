@@ -14,7 +14,11 @@ EXAMPLES = ROOT / "examples"
 
 PATHS = {path.stem: path for path in sorted(EXAMPLES.glob("*/*.toml"))}
 # Those that are quick in every analysis.
-SMALL = [path for path in PATHS.values() if path.parent.name != "codes" and path.stem not in ("office", "shed-design")]
+SMALL = [
+    path
+    for path in PATHS.values()
+    if path.parent.name != "codes" and path.stem not in ("office", "shed", "shed-design")
+]
 
 
 def example(name):

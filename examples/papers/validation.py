@@ -1,14 +1,15 @@
-"""Print docs/validation.md: the five sources' printed values beside ours."""
+"""Print the manual's validation page: published values beside ours."""
 
 from pathlib import Path
 
 import armouti
+import code_examples
 
 import limitlp
 
 
 def load(name):
-    return limitlp.load(Path(__file__).parent / f"{name}.toml")
+    return limitlp.load(next(Path(__file__).parent.parent.glob(f"*/{name}.toml")))
 
 
 def table(title, about, rows):
@@ -124,7 +125,8 @@ def armoutis():
 
 
 print(
-    "# Validation\n\n`python examples/validation.py` prints this page. The frames are rebuilt from the sources' text."
+    "# Validation\n\n`python examples/papers/validation.py` prints this page. The frames are rebuilt "
+    "from the sources' text."
 )
 print("The tests hold these values to closed forms and a separate solver, not to the printed figures.")
 table("Follett (1966)", "A fixed portal, 60 ft by 120 ft. Loads are in kip.", follett())
@@ -140,9 +142,16 @@ table(
     "A fixed portal with constant column loads r·Py. His second-order plastic capacity is his greatest φQ/B2.",
     armoutis(),
 )
+table(
+    "EN 1993-1-1",
+    "Worked examples from Steel Buildings in Europe (MSB04, SSB04), SCI P387 and a JRC workshop (2014), in kN and m.",
+    code_examples.european(load),
+)
+table("AISC 360", "AISC's design examples, in kip and ft.", code_examples.american(load))
 print(
-    "\n## The column curve\n\n![Our column curve over the codes' curves](column-curve.png)\n\n"
-    "The points are the peaks of `spread-strut.toml` at twelve lengths, by [spread of yield](spread.md), about its\n"
+    "\n## The column curve\n\n![Our column curve over the codes' curves](../images/column-curve.png)\n\n"
+    "The points are the peaks of `spread-strut.toml` at twelve lengths, by [spread of "
+    "yield](../theory/stepping.md#spread-of-yield), about its\n"
     "strong axis with a bow of L/1000. They lie near AISC's curve, and above curve b, which EN 1993-1-1 gives such a\n"
     "section. A larger `bow` lowers them."
 )

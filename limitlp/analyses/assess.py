@@ -134,7 +134,7 @@ class Assessment(Result):
                 shape_of(self._frame, name),
                 *(ratio_text(own[kind]) for kind in kinds),
             )
-            for name, own in sorted(self.members.items(), key=lambda pair: -(pair[1].utilisation or 0))
+            for name, own in sorted(self.members.items(), key=lambda pair: -round(pair[1].utilisation or 0, 6))
         ]
         return Table("Demand over resistance", ("member", "shape", *kinds), rows if kinds else [])
 
@@ -147,7 +147,10 @@ class Assessment(Result):
             ("code", self.code),
             ("utilisation", self.utilisation),
         ]
-        about += [("second-order peak", self.frame.load_factor), ("units", units and f"{units.force}, {units.length}")]
+        about += [
+            ("second-order peak", self.frame.load_factor),
+            ("units", f"{units.force}, {units.length}" if units else None),
+        ]
         about += [("not checked", each.text) for each in self.not_checked] + [
             ("assumed", each) for each in self.assumptions
         ]
@@ -286,7 +289,7 @@ def assessment_of(frame: Frame, calculation: Calculation, peak: FramePeak) -> As
     return Assessment(
         verdict=ledger.verdict,
         utilisation=worst.ratio if worst else None,
-        governing=worst and GoverningCheck(worst.check, worst.member, worst.combination, worst.clause),
+        governing=GoverningCheck(worst.check, worst.member, worst.combination, worst.clause) if worst else None,
         code=calculation.code.NAME,
         frame=peak,
         members=member_ratios(ledger),

@@ -110,13 +110,13 @@ class CodeDesign(DesignResult):
             ("member", "at" + unit(frame, "length")),
             [(each.member, each.at) for each in self.stays],
         )
-        rows = [
+        steel = [
             (each.group, each.shape, each.grade, each.count, each.length, round(each.mass)) for each in self.schedule
         ]
         yield Table(
             "Schedule of steel",
             ("group", "shape", "grade", "number", "length" + unit(frame, "length"), "mass (kg)"),
-            rows,
+            steel,
         )
         yield from self.notes
         yield (
@@ -200,7 +200,7 @@ def _result(
         peak_load_factor=assessment.frame.load_factor,
         peaks=Named(),
         peaks_reached=assessment.frame.least_of_all,
-        drift=assessment.drift and assessment.drift.drift,
+        drift=assessment.drift.drift if assessment.drift else None,
         governing=(),
         limits=(),
         notes=tuple(notes),

@@ -88,7 +88,7 @@ def lateral_buckling(frame: Frame, combination: str | None, constant: bool = Fal
     layout = Layout(frame, loading_of(frame, combination)[0])
     mesh, names = layout.mesh, layout.structure.members
     forces = mesh.forces(elastic_state(beams_of(frame, combination, "first-order"), 0.0 if constant else 1.0).diagrams)
-    is_covered = ~mesh.whole.any(~layout.at_points("bends_by_the_rules", otherwise=0).all(axis=1))
+    is_covered = ~mesh.whole.any(~np.all(layout.at_points("bends_by_the_rules", otherwise=0), axis=1))
     is_covered &= ~mesh.whole.any(layout.structure.tension_only[mesh.member])
     if not is_covered.any():
         raise InputError("lateral buckling needs dimensions. Give some section a shape or plates.", "sections")

@@ -213,7 +213,7 @@ class _HingeCheck:
             np.array(elements.start),
             np.array(elements.stop),
         )
-        diagram = None if is_free else Diagram(*quarters, moments.max(), moments.min())
+        diagram = None if is_free else Diagram._make([*quarters, moments.max(), moments.min()])
         depths = layout.at_points("depth")[elements] * layout.deeper[elements]
         deepening = max(float(depths.max()) / self.section.depth, 1.0)
         stable = self.code.stable_length(self.section, self.compression, diagram) / deepening

@@ -49,9 +49,9 @@ class MemberChecks:
 
     def _read_segments(self) -> None:
         mesh, layout, segments = self.mesh, self.layout, self.mesh.segments
-        self._is_held = ~segments.any(~mesh.along.all(axis=1))
-        self._is_cantilever = mesh.has_free_end(segments, mesh.held.all(axis=2))
-        is_restrained = mesh.held[:, 0].any(axis=1) | mesh.along.any(axis=1)
+        self._is_held = ~segments.any(~np.all(mesh.along, axis=1))
+        self._is_cantilever = mesh.has_free_end(segments, np.all(mesh.held, axis=2))
+        is_restrained = np.any(mesh.held[:, 0], axis=1) | np.any(mesh.along, axis=1)
         is_restrained[segments.first] = mesh.along[segments.first].any(axis=1)
         self._is_plain = ~segments.any(is_restrained) & ~self._is_cantilever
         stiffness = layout.at_points("EI") * layout.deeper
@@ -167,7 +167,7 @@ class MemberChecks:
         )
         is_open = (self._factors * (used + 1e-30) < STOCKY) & (used > NEGLIGIBLE) & ~self._is_cantilever
         is_open &= (np.bincount(run)[run] > 1) & self.layout.is_known(mesh.whole)[run]
-        stretches = np.flatnonzero(is_open.any(axis=0)[self._segment])
+        stretches = np.flatnonzero(is_open[:, self._segment].any(axis=0))
         for _ in range(MOST_ROUNDS):
             governs = np.zeros(is_open.shape, bool)
             for kind, check, _, own in self._checks(stretches):
@@ -268,4 +268,4 @@ class MemberChecks:
 def _diagram(mesh: RunMesh, division: Division, moments: Array) -> Diagram:
     places = np.linspace(division.start, division.end, 5)
     quarters = (mesh.between(moments, x, division.first, division.stop) for x in places)
-    return Diagram(*quarters, division.greatest(moments), -division.greatest(-moments))
+    return Diagram._make([*quarters, division.greatest(moments), -division.greatest(-moments)])

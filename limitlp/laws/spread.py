@@ -78,7 +78,7 @@ class Spreading:
     def stress_ratio(self) -> float:
         """The greatest of any fibre, until first yield."""
         fibres, bound = self.law.fibres, self.law.fibres.most_stress(self.strains)
-        likeliest = bound.argmax(keepdims=True)
+        likeliest = np.argmax(bound, keepdims=True)
         rivals = np.flatnonzero(bound >= JUST * abs(fibres.trial(likeliest, self.strains[likeliest])).max())
         return float(abs(fibres.trial(rivals, self.strains[rivals])).max())
 

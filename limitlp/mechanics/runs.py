@@ -55,7 +55,7 @@ class Joints:
                 self.ends[node].append(End(member, side))
         self.supports = {structure.node_index[name] for name in frame.supports}
         self.in_floors = {structure.node_index[name] for nodes in floor_nodes(frame).values() for name in nodes}
-        self._is_rigid = ~structure.released.any(axis=2)
+        self._is_rigid = ~np.any(structure.released, axis=2)
         self._hanging = self._ends_that_only_hang()
 
     def _ends_that_only_hang(self) -> set[End]:

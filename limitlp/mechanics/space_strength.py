@@ -13,7 +13,6 @@ from limitlp.mechanics.components import AXIAL, MOMENT, TORQUE, WEAK
 from limitlp.mechanics.diagrams import Diagrams, Pieces
 from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.polynomials import crest, summits
-from limitlp.mechanics.runs import Run
 from limitlp.mechanics.strength import Strength
 from limitlp.mechanics.structure import Structure
 from limitlp.model.members.properties import NIL
@@ -248,7 +247,7 @@ def _makeups_of(structure: Structure) -> tuple[list[Makeup], Array]:
     return makeups + beams, which
 
 
-def _kind(makeup: Run) -> object:
+def _kind(makeup: Makeup) -> object:
     if makeup.varies:
         return object()
     surface = makeup.surface(np.zeros(1))

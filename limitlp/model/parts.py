@@ -1,4 +1,4 @@
-"""The parts of a frame, as plain immutable records. docs/model-format.md says what each key means."""
+"""The parts of a frame, as plain immutable records. docs/reference/model.md says what each key means."""
 
 from __future__ import annotations
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -50,7 +51,7 @@ class Working(Plain):
 
     @classmethod
     def of(cls, finding: Finding) -> Working:
-        return cls(**vars(finding) | {"values": Named(finding.values)})
+        return dataclasses.replace(cls(**vars(finding)), values=Named(finding.values))
 
 
 @dataclass(frozen=True)

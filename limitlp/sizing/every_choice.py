@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -14,7 +15,7 @@ MOST_CHOICES = 5_000_000  # of them all, dear or not
 
 
 def has_few_choices(design: CatalogueDesign) -> bool:
-    return len(design.options) <= MOST_GROUPS and np.prod([len(own) for own in design.options]) <= MOST_CHOICES
+    return len(design.options) <= MOST_GROUPS and math.prod(map(len, design.options)) <= MOST_CHOICES
 
 
 class EveryChoice:
@@ -32,7 +33,7 @@ class EveryChoice:
         self.keep_below(dearest)
         moments = self.values(lambda group, place: design.options[group][place].Mp)
         rules = problem.rules
-        self.strike((moments @ rules.matrix.T < rules.least - 1e-9 * moments @ abs(rules.matrix.T)).any(axis=1))
+        self.strike(np.any(moments @ rules.matrix.T < rules.least - 1e-9 * moments @ abs(rules.matrix.T), axis=1))
 
     def values(self, of_option: Callable[[int, int], float]) -> Array:
         """(choices that are left, groups): a figure for each group's option."""

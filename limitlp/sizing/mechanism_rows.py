@@ -111,7 +111,7 @@ class MechanismRows:
         """For each row of places among the groups' own options, whether a known mechanism shows that it collapses."""
         self._take_in()
         index = choices + self.group.searchsorted(np.arange(choices.shape[1]))
-        collapses = ~self.alive[index].all(axis=1)
+        collapses = ~np.all(self.alive[index], axis=1)
         for gains, needed in zip(self._gains, self._needed):
             collapses |= gains[index].sum(axis=1) < needed - WORK_DOUBT * abs(needed)
         return collapses

@@ -91,4 +91,5 @@ def _saved_rows(text: str, name: str) -> list[BatchRow]:
 
 def _row(header: list[str], line: list[str]) -> BatchRow:
     cells: dict[str, Any] = {name: cell.removeprefix("'") for name, cell in zip(header, line) if cell}
-    return BatchRow(**cells | {name: float(cells[name].replace(",", ".")) for name in NUMBERS if name in cells})
+    figures: dict[str, Any] = {name: float(cells[name].replace(",", ".")) for name in NUMBERS if name in cells}
+    return BatchRow(**cells | figures)

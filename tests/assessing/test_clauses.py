@@ -64,7 +64,8 @@ def test_aisc_example_h1b_has_its_strengths():
     section = {"shape": "W14x99", "grade": "A992"}
     model = beam(section, 14, *bent(250), {"node": "B", "fx": -400}, units=KIP_FT)
     shape = cross_section(model, model.sections["s"])
-    assert (values(model, "compression")["φPn"], values(model, "lateral")["φMn"]) == approx((1130, 642), rel=6e-3)
+    assert values(model, "compression")["φPn"] == approx(1130, rel=3e-3)
+    assert values(beam(section, 14, *bent(250), units=KIP_FT), "lateral")["φMn"] == approx(642, rel=1e-3)  # Cb is 1
     assert 0.9 * aisc360.classes.local_moment(shape.turned) == approx(311, rel=4e-3)
 
 

@@ -7,7 +7,13 @@ from limitlp.checks.aisc360.members import buckling_reduction, member_checks
 from limitlp.checks.aisc360.sections import section_check, shear_buckling_resistance, shear_check, shear_resistance
 
 __all__ = [
+    "CLAUSES",
+    "EXTRA_LEAN",
     "MOST_COMPRESSION_AT_A_HINGE",
+    "NAME",
+    "STRONGEST",
+    "USES_CRITICAL_MOMENT",
+    "YIELD_SURFACE",
     "buckling_reduction",
     "factors",
     "hinge_limits",

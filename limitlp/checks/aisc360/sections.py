@@ -57,7 +57,13 @@ def shear_check(section: CrossSection, forces: Forces, deepened: Array) -> Check
     along, across = abs(forces.shear) / strong, abs(forces.weak_shear) / weak
     twisting = torque_ratio(section, forces) * section.is_hollow
     ratio = (np.hypot(along, across) if isinstance(section.form, Tube) else np.maximum(along, across)) + twisting
-    values = {"Vu": abs(forces.shear), "φVn": strong, "Vux": abs(forces.weak_shear), "φVnx": weak, "Tu/φTn": twisting}
+    values: dict[str, Array | float] = {
+        "Vu": abs(forces.shear),
+        "φVn": strong,
+        "Vux": abs(forces.weak_shear),
+        "φVnx": weak,
+        "Tu/φTn": twisting,
+    }
     return Check(where_it_acts(ratio, ratio), "AISC 360 Chapter G", "Vu/φVn + Tu/φTn", values)
 
 

@@ -112,7 +112,7 @@ def _compression(section: CrossSection, force: Array, critical: Array, length: A
     slenderness = np.sqrt(section.squash_load / critical)
     chi = buckling_reduction(section, slenderness)
     resistance = chi * section.squash_load * section.member_factor
-    values = {
+    values: dict[str, Array | float] = {
         "N": force,
         "L": length,
         "Ncr": critical,

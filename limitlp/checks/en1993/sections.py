@@ -62,7 +62,7 @@ def shear_check(section: CrossSection, forces: Forces, deepened: Array) -> Check
     ratio = (
         np.hypot(along, across) if isinstance(section.form, Tube | Rectangle) else np.maximum(along, across)
     ) + twisting
-    values = {
+    values: dict[str, Array | float] = {
         "V": abs(forces.shear),
         "V,Rd": strong * deepened,
         "Vz": abs(forces.weak_shear),

@@ -39,7 +39,7 @@ class Gains:
         # A straight bar between pins holds its Euler load about its weaker principal axis.
         stiffness, axes = beams.flexibility.principal_axes()
         euler = np.pi**2 * stiffness[:, 0] / beams.pieces.span**2 * (1 - SHORT_OF_EULER)
-        is_pinned = structure.released[:, :, BENDING].all(axis=1)[beams.pieces.member]
+        is_pinned = np.all(structure.released[beams.pieces.member][:, :, BENDING], axis=1)
         is_strut = (is_pinned | (abs(axes[:, 0]) < SHORT_OF_EULER)).all(axis=1) | is_pinned.all(axis=1)
         is_strut &= (euler < strength.Nc[beams.pieces.member]) & structure.carries[beams.pieces.member, AXIAL]
         strut = np.flatnonzero(is_strut & ~strength.varying.tapers & (beams.bows and yields))

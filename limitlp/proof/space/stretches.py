@@ -28,7 +28,7 @@ _SECOND_HALF = _FIRST_HALF[::-1, ::-1]
 
 
 def beyond_yield(frame: Description, diagrams: Mapping[str, Diagrams], nil_moment: float) -> list[str]:
-    runs, which = makeups_of(frame)
+    makeups, which = makeups_of(frame)
     makeup_of, parts = dict(zip(frame.members, which.tolist())), defaultdict(list)
     changes = breaks_of(frame)
     for name, stretches in diagrams.items():
@@ -48,18 +48,18 @@ def beyond_yield(frame: Description, diagrams: Mapping[str, Diagrams], nil_momen
         names, starts, ends, first, second = map(np.array, zip(*own))
         powers = (ends - starts)[:, None, None] ** np.arange(4)[:, None]
         cubics = np.stack([first.real, first.imag, second.imag, second.real], axis=2) * powers
-        if runs[number].varies:
-            unsafe += names[_sampled(runs[number], starts, ends, cubics, nil)].tolist()
+        if makeups[number].varies:
+            unsafe += names[_sampled(makeups[number], starts, ends, cubics, nil)].tolist()
         else:
-            unsafe += names[_by_hulls(runs[number], cubics, nil)].tolist()
+            unsafe += names[_by_hulls(makeups[number], cubics, nil)].tolist()
     return list(dict.fromkeys(unsafe))
 
 
-def _by_hulls(run: Makeup, cubics: Array, nil: Array) -> Array:
+def _by_hulls(makeup: Makeup, cubics: Array, nil: Array) -> Array:
     """The unsafe parts. A cubic lies within the hull of its Bézier points, and safe forces are a convex set."""
     points, part, unsafe = _BEZIER @ cubics, np.arange(len(cubics)), np.zeros(len(cubics), bool)
     for _ in range(MOST_HALVINGS):
-        safe = are_safe(run, np.zeros(4 * len(part)), points.reshape(-1, 4), nil).reshape(-1, 4)
+        safe = are_safe(makeup, np.zeros(4 * len(part)), points.reshape(-1, 4), nil).reshape(-1, 4)
         unsafe[part[~(safe[:, 0] & safe[:, 3])]] = True
         doubtful = ~safe.all(axis=1) & ~unsafe[part]
         points, part = points[doubtful], np.tile(part[doubtful], 2)
@@ -70,7 +70,7 @@ def _by_hulls(run: Makeup, cubics: Array, nil: Array) -> Array:
     return unsafe
 
 
-def _sampled(run: Makeup, start: Array, end: Array, cubics: Array, nil: Array) -> Array:
+def _sampled(makeup: Makeup, start: Array, end: Array, cubics: Array, nil: Array) -> Array:
     """Along a taper the safe forces differ from place to place, so no hull will do. Each maximum is closed in on."""
     part, unsafe = np.arange(len(cubics)), np.zeros(len(cubics), bool)
     low, high = np.zeros(len(part)), np.ones(len(part))
@@ -78,9 +78,9 @@ def _sampled(run: Makeup, start: Array, end: Array, cubics: Array, nil: Array) -
         t = np.linspace(low, high, SAMPLES, axis=1)
         at = (start[part, None] + t * (end - start)[part, None]).ravel()
         forces = (t[:, :, None] ** np.arange(4) @ cubics[part]).reshape(-1, 4) / (1 + ROUND_OFF)
-        strengths = run.strengths(at)[:, 0]
-        usage = usage_of(run, at, forces / np.maximum(strengths, nil))
-        usage = np.maximum(usage, -forces[:, 0] / max(run.compression_limit(), nil[0])).reshape(t.shape)
+        strengths = makeup.strengths(at)[:, 0]
+        usage = usage_of(makeup, at, forces / np.maximum(strengths, nil))
+        usage = np.maximum(usage, -forces[:, 0] / max(makeup.compression_limit(), nil[0])).reshape(t.shape)
         unsafe[part[~(usage.max(axis=1) <= 1)]] = True
         beside = np.pad(usage, ((0, 0), (1, 1)), constant_values=-np.inf)
         reach = usage + abs(np.diff(usage)).max(axis=1, keepdims=True)

@@ -6,7 +6,6 @@ import math
 
 import numpy as np
 
-from limitlp.mechanics.runs import Run
 from limitlp.model.members.solids import Makeup
 from limitlp.proof.claim import ROUND_OFF
 from limitlp.sections.interaction import yield_surface
@@ -51,58 +50,58 @@ def _direct_usage(solid: Solid, ratios: Array) -> Array:
     return usage
 
 
-def are_safe(run: Makeup, at: Array, forces: Array, nil: Array) -> Array:
+def are_safe(makeup: Makeup, at: Array, forces: Array, nil: Array) -> Array:
     """For each row. A strength of zero is judged as `nil`."""
-    strengths, forces = run.strengths(at), forces / (1 + ROUND_OFF)
+    strengths, forces = makeup.strengths(at), forces / (1 + ROUND_OFF)
     strengths = np.where(forces >= 0, strengths[:, 0], strengths[:, 1])
     plain = ((strengths > 0) | (abs(forces) <= nil)).all(axis=1) & (
-        -forces[:, 0] <= max(run.compression_limit(), nil[0])
+        -forces[:, 0] <= max(makeup.compression_limit(), nil[0])
     )
-    plain &= forces[:, 0] <= max(run.tension_limit(), nil[0])
-    return plain & (usage_of(run, at, forces / np.where(strengths > 0, strengths, np.inf)) <= 1)
+    plain &= forces[:, 0] <= max(makeup.tension_limit(), nil[0])
+    return plain & (usage_of(makeup, at, forces / np.where(strengths > 0, strengths, np.inf)) <= 1)
 
 
-def usage_of(run: Makeup, at: Array, ratios: Array) -> Array:
+def usage_of(makeup: Makeup, at: Array, ratios: Array) -> Array:
     n, m, w, t = abs(ratios).T
-    if run.rule == "none":
+    if makeup.rule == "none":
         return abs(ratios).max(axis=1)
-    if run.rule == "sphere":
+    if makeup.rule == "sphere":
         return np.linalg.norm(ratios, axis=1)
-    if isinstance(solid := run.surface(at), Solid):
+    if isinstance(solid := makeup.surface(at), Solid):
         # The figure may be rough wherever that shows the forces to be within the room that the torque leaves.
         room = np.sqrt(np.clip(1 - t**2, 1e-12, 1))
         return np.hypot(_direct_usage(solid, ratios[:, :3] / room[:, None]) * room, t)
-    corners = yield_surface(run.rule, run.first.form)
+    corners = yield_surface(makeup.rule, makeup.first.form)
     makeup_of_n, fall = np.diff(corners.n), -np.diff(corners.m)
     sides = (np.outer(n, fall) + np.outer(m + w, makeup_of_n)) / (corners.n[:-1] * fall + corners.m[:-1] * makeup_of_n)
     return np.max([sides.max(axis=1), n, t], axis=0)
 
 
-def plastic_work(run: Run | None, at: float, flow: Array, joint: float) -> float:
+def plastic_work(makeup: Makeup | None, at: float, flow: Array, joint: float) -> float:
     """No less than any safe forces can do. A connection, or Nc, may take its own part of the flow. None is rigid."""
     bending, squeezed = abs(flow[1:3]).sum(), max(-flow[0], 0)
     ways = [(flow, 0.0)]
     if bending and joint < math.inf:
         ways += [(flow * [1, 0, 1, 1], joint * abs(flow[1])), (flow * [1, 1, 0, 1], joint * abs(flow[2]))]
         ways += [(flow * [1, 0, 0, 1], joint * bending)]
-    if run and squeezed and run.compression_limit() < math.inf:
-        ways += [(rest * [0, 1, 1, 1], work + run.compression_limit() * squeezed) for rest, work in ways]
-    if run and flow[0] > 0 and not run.tension_limit():
+    if makeup and squeezed and makeup.compression_limit() < math.inf:
+        ways += [(rest * [0, 1, 1, 1], work + makeup.compression_limit() * squeezed) for rest, work in ways]
+    if makeup and flow[0] > 0 and not makeup.tension_limit():
         ways += [(rest * [0, 1, 1, 1], work) for rest, work in ways]
-    return min(work + _on_surface(run, at, rest) for rest, work in ways)
+    return min(work + _on_surface(makeup, at, rest) for rest, work in ways)
 
 
-def _on_surface(run: Run | None, at: float, flow: Array) -> float:
-    if not flow.any() or run is None:
+def _on_surface(makeup: Makeup | None, at: float, flow: Array) -> float:
+    if not flow.any() or makeup is None:
         return math.inf if flow.any() else 0.0
-    positive, negative = run.strengths(np.array([at]))[0]
+    positive, negative = makeup.strengths(np.array([at]))[0]
     ratios = flow * np.where(flow > 0, positive, np.where(flow < 0, negative, 0))
     n, m, w, t = abs(ratios).tolist()
-    if run.rule == "none" or math.isinf(n + m + w + t):
+    if makeup.rule == "none" or math.isinf(n + m + w + t):
         return n + m + w + t
-    if run.rule == "sphere":
+    if makeup.rule == "sphere":
         return math.hypot(n, m, w, t)
-    if isinstance(solid := run.surface(np.array([at])), Solid):
+    if isinstance(solid := makeup.surface(np.array([at])), Solid):
         return math.hypot(stress_blocks(solid, ratios[None, :3])[0] @ ratios[:3], t)
-    corners = yield_surface(run.rule, run.first.form)
+    corners = yield_surface(makeup.rule, makeup.first.form)
     return float((n * corners.n + max(m, w) * corners.m).max()) + t

@@ -90,7 +90,7 @@ def _by_itself(frame: Frame, name: str) -> Frame:
     if any(name in own and frame.floors[floor].holds_beams for floor, own in floor_members(frame).items()):
         member = dataclasses.replace(member, restraints=(*member.restraints, Restraint(flange="top")))
     loads = tuple(load for load in (*frame.loads, *from_floors(frame)) if load.member == name and not load.imposed)
-    cases = {load.case for load in (*loads, *filter(None, [frame.self_weight]))}
+    cases = {load.case for load in loads} | ({frame.self_weight.case} if frame.self_weight else set())
 
     def distinct(table: Named[Named[float]]) -> Named[Named[float]]:
         own = {Named((case, x) for case, x in factors.items() if case in cases): key for key, factors in table.items()}

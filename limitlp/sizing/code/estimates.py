@@ -33,7 +33,7 @@ class GroupForces:
         )
         worst = np.unique([np.argsort(-each.max(axis=0))[:MOST_STRETCHES] for each in measures])
         self._demands: MemberDemands = picked(every, worst)
-        names = {calculation.ledger.names[index] for index in np.flatnonzero(members)}
+        names = {calculation.ledger.names[index] for index in np.flatnonzero(members).tolist()}
         findings = [each for each in calculation.ledger.findings.values() if each.member in names]
         self._found = {
             kind: max((each.ratio for each in findings if each.check == kind), default=0.0)
