@@ -13,6 +13,8 @@ from limitlp.mechanics.arrays import Array
 
 MEMBER_CHECKS = ("section", "shear", "compression", "lateral", "interaction", "hinge", "deflection")
 PASSES = 1 + 1e-6  # a member that stands exactly at its limit is within it
+TIED = 1 + 1e-9  # ratios so close differ by round-off, and the first of them is named
+DUST = 1e-9  # a force in the working that is smaller than this, in any units, is round-off
 WORST = 999.0  # any greater ratio says no more, and must stay a number
 
 
@@ -53,7 +55,7 @@ class Ledger:
         """Keep it if it is the worst of its kind so far, and say whether it was."""
         self._note(finding.combination, finding.ratio)
         key = finding.member, finding.check
-        if is_worse := key not in self.findings or finding.ratio > self.findings[key].ratio * (1 + 1e-9):
+        if is_worse := key not in self.findings or finding.ratio > self.findings[key].ratio * TIED:
             self.findings[key] = finding
         return is_worse
 
@@ -70,7 +72,8 @@ class Ledger:
         ratio = np.minimum(np.nan_to_num(check.ratio, nan=-1.0), WORST)
         for combination, worst in zip(combinations, ratio.max(axis=1).tolist()):
             self._note(combination, worst)
-        states, highest = ratio.argmax(axis=0), ratio.max(axis=0)
+        highest = ratio.max(axis=0)
+        states = (ratio * TIED >= highest).argmax(axis=0)
         order = np.argsort(-highest, kind="stable")
         places = order[np.unique(member[order], return_index=True)[1]]
         places = places[highest[places] >= 0]
@@ -86,7 +89,7 @@ class Ledger:
                 distances[row],
                 check.clause,
                 check.formula,
-                {key: float(each[row]) for key, each in values.items()},
+                {key: float(each[row]) * (not abs(each[row]) < DUST) + 0.0 for key, each in values.items()},
             )
             if self.enter(finding):
                 kept.append((finding, state, place))
@@ -103,7 +106,8 @@ class Ledger:
 
     @property
     def governing(self) -> Finding | None:
-        return max(self.findings.values(), key=lambda finding: finding.ratio, default=None)
+        worst = max((each.ratio for each in self.findings.values()), default=0.0)
+        return next((each for each in self.findings.values() if each.ratio * TIED >= worst), None)
 
     @property
     def failures(self) -> list[Finding]:

@@ -57,7 +57,7 @@ def figure_of(outline: Outline, panels: Sequence[Panel], title: str = "") -> Fig
         widths, heights = [6.5 if all(charts) else across], [3.8 if chart else up for chart in charts]
     else:
         widths, heights = (
-            [5.5 if chart else across for chart in charts[:columns]],
+            [5.5 if any(charts[column::columns]) else across for column in range(columns)],
             [max(up, 3.8 * any(charts))] * rows,
         )
     title = ", ".join(filter(None, [title, outline.part]))

@@ -41,7 +41,7 @@ function element(kind, attributes, text) {
 function scene() {
   if (showing === "utilisation") {
     const straight = [0, 1].map(share => [share, 0, 0, 0]);
-    return { caption: "Utilisation at the design loads. Click a member for its checks.", shape: scenes.ends.map(() => straight), hinges: [] };
+    return { caption: "Utilisation at the design loads.", shape: scenes.ends.map(() => straight), hinges: [] };
   }
   const { mechanism, events, states } = scenes.combinations[chooser.selectedIndex];
   if (showing === "mechanism") return mechanism;

@@ -122,7 +122,8 @@ class SlopedFlanges(Form):
         return Plates(self.h, self.b, self.tw, self.tf, self.r + self.taper / 2)
 
     def thickness(self) -> float:
-        return max(self.tf, self.tw)
+        """The flange's nominal one, which is measured a quarter of its width from the toe."""
+        return max(self.tf + self.taper * self.tw / (2 * (self.b - self.tw)), self.tw)
 
     def torsion(self) -> Torsion:
         return Plates(self.h, self.b, self.tw, self.tf, self.r).torsion()

@@ -112,3 +112,11 @@ def test_an_american_cantilever_carries_its_tabulated_plastic_moment(name, modul
     )
     model = arm.section("s", shape=name, fy=50).member("AB", "A", "B", "s").load(node="B", fy=-1).build()
     assert limitlp.collapse(model).load_factor == approx(50 * modulus / 100, rel=1e-3)
+
+
+@pytest.mark.parametrize(("name", "modulus", "fy"), [("IPN 280", 103e-6, 235e3), ("IPN 300", 121e-6, 225e3)])
+def test_a_sloped_flange_takes_its_grade_from_its_nominal_thickness(name, modulus, fy):
+    """Those are 15.2 and 16.2 mm."""
+    post = rolled_span("fixed", None, name, {"node": "B", "fy": -1}, length=1)
+    post["sections"]["s"] = {"shape": name, "grade": "S235", "axis": "weak"}
+    assert limitlp.collapse(frame(post)).load_factor == pytest.approx(modulus * fy, rel=0.01)

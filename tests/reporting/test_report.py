@@ -129,7 +129,7 @@ def test_a_click_shows_a_members_working_and_the_table_sorts_filters_and_exports
     assert "AB: UB 457x191x67" in page.inner_text("#chosen h3")
     assert "Mcr" in page.inner_text("#chosen")
     box = page.locator("#members .near").evaluate_all(
-        "all => all.filter(p => p.member == 3)[0].getBoundingClientRect()"
+        "all => all.filter(p => p.member == 1)[0].getBoundingClientRect()"
     )
     page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
     assert page.inner_text("#chosen h3").startswith("ED")
