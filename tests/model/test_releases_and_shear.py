@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 import limitlp
+from tests.frames import frame, rolled_span
 
 SECTION = {"EA": 2e6, "EI": 2e4, "EI_weak": 2000, "GJ": 80, "Mp": 100, "Mp_weak": 20, "Tp": 30, "Np": 1000}
 PLANE = {key: SECTION[key] for key in ("EA", "EI", "Mp", "Np")}
