@@ -17,6 +17,7 @@ from limitlp.mechanics.arrays import Array, summed, times
 from limitlp.mechanics.components import AXIAL, BENDING, IN_SPACE, only
 from limitlp.mechanics.diagrams import Diagrams
 from limitlp.mechanics.facets import Facets
+from limitlp.mechanics.polynomials import crest
 from limitlp.mechanics.space_strength import SpaceStrength
 from limitlp.mechanics.structure import Structure
 from limitlp.mechanics.yielding import Yielding
@@ -90,8 +91,17 @@ class Touching:
         peaks, usage = self.strength.peaks(diagrams, is_near)
         near = peaks[(usage > NEAR_CORNER) & (usage < SLACK_USAGE)]
         if len(near):
-            peaks += self.strength.corner_facets(near.piece, near.s, diagrams.at(near.piece, near.s), NEAR_CORNER)
+            corners = self.strength.corner_facets(near.piece, near.s, diagrams.at(near.piece, near.s), NEAR_CORNER)
+            peaks += self._at_own_crests(corners, diagrams)
         return self._with_levels(peaks), roughly
+
+    def _at_own_crests(self, facets: Facets, diagrams: Diagrams) -> Facets:
+        """In a span, the facets of one corner peak a little apart. At one place they would take turns to lead."""
+        own, s = np.flatnonzero((abs(facets.s) < 1) & ~self.strength.varying.tapers[facets.piece]), facets.s.copy()
+        if len(own):
+            crests = crest(facets[own].along_pieces(diagrams))
+            s[own] = np.where((abs(crests - s[own]) < SAME_PEAK) & (abs(crests) < 1), crests, s[own])
+        return dataclasses.replace(facets, s=s)
 
     def _with_levels(self, peaks: Facets) -> ActiveFacets:
         end = peaks.piece, (peaks.s > 0).astype(int)
