@@ -133,7 +133,8 @@ class Iterate(Generic[State]):
 
     def moved(self, change: Array) -> Iterate[State]:
         asked, factor = self.chords.deformations + self.deformed_by(change), self.factor + self.raised_by(change)
-        response = self.frame.members.respond(self.state_after(change), asked, factor)
+        with np.errstate(over="ignore", invalid="ignore"):  # an iterate that has run wild is rejected by its error
+            response = self.frame.members.respond(self.state_after(change), asked, factor)
         return Iterate(self.frame, self.position + change, response, asked)
 
     def length_of(self, change: Array) -> float:

@@ -84,6 +84,11 @@ def _pattern(tag, loads, number, lines, parts):
             ops.eleLoad("-ele", *range(first, first + parts), "-type", "-beamUniform", *(load.wy[0] * axis))
 
 
+def _converges(algorithm):
+    ops.algorithm(algorithm)
+    return ops.analyze(1) == 0
+
+
 def peer_peak(model, watch, reach, parts=8, steps=100, strips=9):
     """With `parts` elements to a member, and so many `steps` to the displacement `reach`. Bows go towards +x."""
     ops.wipe()
@@ -126,7 +131,7 @@ def peer_peak(model, watch, reach, parts=8, steps=100, strips=9):
     step, highest, moved = 1.0, 0.0, 0.0
     while step > 1e-3 and moved < 3 * steps and ops.getLoadFactor(1) >= 0.995 * highest:
         ops.integrator("DisplacementControl", node, "xy".index(way) + 1, step * reach / steps)
-        if ops.analyze(1) == 0:
+        if any(_converges(algorithm) for algorithm in ("Newton", "KrylovNewton")):
             highest, moved, step = max(highest, ops.getLoadFactor(1)), moved + step, min(2 * step, 1)
         else:
             step /= 4

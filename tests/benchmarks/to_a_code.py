@@ -1,6 +1,7 @@
 """The benchmarks of whole buildings to a code: their second-order paths, their verdicts and their designs."""
 
 import re
+import time
 from functools import partial
 
 import limitlp
@@ -9,6 +10,7 @@ from tests.frames import frame, office
 from tests.space_frames import braced_office
 
 LIMITS = {"deflection": 250, "drift": 300}
+PATIENCE = 4  # times its aim, after which a path is given up
 STORM = "1.35 dead + 1.05 live + 0.75 snow + 1.5 wind_x"
 
 
@@ -39,12 +41,33 @@ def unsized_building(storeys, bays, deep):
 
 
 def space_paths():
+    from tests.benchmarks.space_spread_peer import quickest_peer
+
     for size, targets in (((3, 2, 2), (2, 6)), ((10, 4, 3), (20, 80))):
         for spread, target in zip((False, True), targets):
+            model, work = frame(braced_office(*size)), f"{'spread' if spread else 'stability'}, building {size}"
             options = {"geometry": "stability", "spread": spread, "drop": 0.02, "combination": STORM}
-            path, seconds = once(limitlp.pushover, frame(braced_office(*size)), **options)
-            work = f"{'spread of yield' if spread else 'stability'}, building {size} / yardstick"
-            row(work, seconds, yardstick(), target, f"{path.peak_load_factor:.4f}, {path.stopped}")
+            try:
+                path, seconds = once(
+                    limitlp.pushover, model, **options, progress=give_up(PATIENCE * target * yardstick())
+                )
+            except TimeoutError as error:
+                print(f"{work}: MISSED, and given up at {error}")
+                continue
+            row(f"{work} / yardstick", seconds, yardstick(), target, f"{path.peak_load_factor:.4f}, {path.stopped}")
+            if spread and size == (3, 2, 2):
+                other, peak = quickest_peer(model, path)
+                row("the same / OpenSeesPy", seconds, other, 1 / 3, f"{peak:.4f}")
+
+
+def give_up(seconds):
+    end = time.monotonic() + seconds
+
+    def progress(message):
+        if time.monotonic() > end:
+            raise TimeoutError(message)
+
+    return progress
 
 
 def verdicts():

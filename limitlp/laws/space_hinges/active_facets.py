@@ -96,8 +96,9 @@ class Touching:
         return self._with_levels(peaks), roughly
 
     def _at_own_crests(self, facets: Facets, diagrams: Diagrams) -> Facets:
-        """In a span, the facets of one corner peak a little apart. At one place they would take turns to lead."""
-        own, s = np.flatnonzero((abs(facets.s) < 1) & ~self.strength.varying.tapers[facets.piece]), facets.s.copy()
+        """In a span, the sides of one corner peak a little apart. At one place they would take turns to lead."""
+        is_flat = ~self.strength.curved[self.strength.pieces.member] & ~self.strength.varying.tapers
+        own, s = np.flatnonzero((abs(facets.s) < 1) & is_flat[facets.piece]), facets.s.copy()
         if len(own):
             crests = crest(facets[own].along_pieces(diagrams))
             s[own] = np.where((abs(crests - s[own]) < SAME_PEAK) & (abs(crests) < 1), crests, s[own])
