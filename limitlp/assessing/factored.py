@@ -35,12 +35,14 @@ def factored(frame: Description) -> Description:
         (name, factored_section(frame, code, section, found[name])) for name, section in frame.sections.items()
     )
     lean = frame.lean if max(map(abs, tilts(frame))) > ONLY_IMPERFECT else 0.0
+    if sections == frame.sections and not (frame.bow or any(tilts(frame))):
+        return frame  # which remembers what has been found for it
     return dataclasses.replace(frame, sections=sections, lean=lean, bow=0.0, code=code_of(frame))
 
 
 def factored_section(frame: Description, code: Code, section: Section, found: Properties) -> Section:
     changes: dict = {"phi": min(section.phi, code.factors(frame.partial_factors)[0])}
-    if found.steel:
+    if found.steel and (section.interaction or "exact") != code.YIELD_SURFACE:
         changes["interaction"] = code.YIELD_SURFACE
     if (softer := code.stiffness_factor()) != 1:
         changes |= {key: softer * given for key in STIFFNESSES if (given := getattr(section, key))}

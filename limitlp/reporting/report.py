@@ -109,7 +109,9 @@ def report(
 
     # The page has done what these would advise, or says that it has not.
     own = [caution for caution in hinged.cautions(frame) if caution.kind != "spread" or spread_peak is None]
-    own = [without_advice(each) if each.kind in _FOLLOWED_UP else each for each in (*result._cautions(), *own)]
+    of_the_model = {"ranges", *(each.kind for each in model_cautions(frame))}
+    own = [each for each in result.cautions if each.kind not in of_the_model] + own
+    own = [without_advice(each) if each.kind in _FOLLOWED_UP else each for each in own]
     own += [*of_ranges, *(Caution("not-checked", (), line) for line in spread.left_out)]
     figures = (result.load_factor, hinged.lowest, spread.lowest, shaken)
     strength = min(figure for figure in figures if figure is not None)

@@ -41,7 +41,7 @@ def unsized_building(storeys, bays, deep):
 
 
 def space_paths():
-    from tests.benchmarks.space_spread_peer import quickest_peer
+    from tests.benchmarks.space_spread_peer import quickest_peer, seeded
 
     for size, targets in (((3, 2, 2), (2, 6)), ((10, 4, 3), (20, 80))):
         for spread, target in zip((False, True), targets):
@@ -55,9 +55,10 @@ def space_paths():
                 print(f"{work}: MISSED, and given up at {error}")
                 continue
             row(f"{work} / yardstick", seconds, yardstick(), target, f"{path.peak_load_factor:.4f}, {path.stopped}")
-            if spread and size == (3, 2, 2):
-                other, peak = quickest_peer(model, path)
-                row("the same / OpenSeesPy", seconds, other, 1 / 3, f"{peak:.4f}")
+    models = [seeded(seed) for seed in range(5)]  # the peer's model takes no pressures on floors
+    runs = [once(limitlp.pushover, model, spread=True, drop=0.02) for model in models]
+    theirs = sum(quickest_peer(model, path)[0] for model, (path, _) in zip(models, runs))
+    row("spread, five seeded space frames / OpenSeesPy", sum(seconds for _, seconds in runs), theirs, 1 / 3)
 
 
 def give_up(seconds):
