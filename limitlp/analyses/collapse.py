@@ -117,6 +117,7 @@ class CollapseResult(WorstOfAll):
 
     @property
     def reactions(self) -> Named[Triple]:
+        """Those that go with `members`."""
         return self._forces.shown.reactions
 
     def to_dict(self) -> dict[str, Any]:

@@ -51,6 +51,7 @@ class Report(Result):
 
     @property
     def html(self) -> str:
+        """The page."""
         return self._html
 
     def save(self, path: str | PathLike[str]) -> None:

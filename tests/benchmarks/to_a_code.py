@@ -40,6 +40,14 @@ def unsized_building(storeys, bays, deep):
     return model
 
 
+def unsized_beam():
+    """Four spans of 7 m, with both flanges held every metre."""
+    model = limitlp.beam([7] * 4, beam="IPE", gravity=45).to_dict()
+    for member in model["members"].values():
+        member["restraints"] = [{"every": 1}]
+    return model
+
+
 def space_paths():
     from tests.benchmarks.space_spread_peer import quickest_peer, seeded
 
@@ -84,6 +92,7 @@ def verdicts():
 def code_design():
     """Each search is stopped at its aim, so the gap says whether that was met. The elastic design is set beside it."""
     for name, model, gap, target in (
+        ("continuous beam", frame(unsized_beam()), None, 20),
         ("shed", frame("shed-design"), None, 20),
         ("office (10, 4)", frame(unsized_office()), 0.05, 60),
         ("building (3, 2, 2)", frame(unsized_building(3, 2, 2)), 0.1, 40),

@@ -66,6 +66,11 @@ def test_an_angle_buckles_about_its_minor_principal_axis():
     assert limitlp.buckling(angle_cantilever().load(node="B", fx=-1).build()).buckling_factor == approx(euler, rel=1e-4)
 
 
+def test_a_cantilever_of_an_angle_first_hinges_at_its_collapse_load():
+    model = angle_cantilever().load(node="B", fy=-1).build()
+    assert limitlp.elastic(model).first_hinge_load_factor == approx(limitlp.collapse(model).load_factor, rel=1e-4)
+
+
 def test_an_angle_loaded_along_one_leg_deflects_sideways_too():
     _, down, aside, *_ = limitlp.elastic(angle_cantilever().load(node="B", fy=-1).build()).displacements["B"]
     per_inertia = 3**3 / (3 * 2e8 * (INERTIA**2 - PRODUCT**2))

@@ -39,8 +39,6 @@ class Touching:
     def __init__(self, beams: Beams, hardens: bool, yields: bool) -> None:
         self._hardens, self._yields = hardens, yields
         self.strength = SpaceStrength(beams.structure, beams.pieces)
-        self.strength.rough_below = NEAR_YIELD
-        self.strength.remember_normals()
         self._last: tuple[Array, tuple[ActiveFacets, Array]] | None = None
         pieces, twin = beams.pieces, beams.structure.twin
         self._slack = beams.reach / beams.moment_unit
@@ -54,12 +52,21 @@ class Touching:
             self.strength.scales(np.arange(len(pieces)), np.zeros(len(pieces)))[0][:, 0], posinf=0
         )
         self._least = self._least_strengths(beams.structure)
+        self.strength.rough_below = NEAR_YIELD
+        self.strength.remember_normals()
         self._is_unusual = self.strength.varying.tapers & yields | beams.structure.goes_slack[pieces.member]
 
     def _least_strengths(self, structure: Structure) -> Array:
         """(pieces, components): no force alone yields a plain piece below this."""
         every = np.arange(len(self.strength.pieces))
         least = np.minimum(*self.strength.scales(every, 0.0 * every)).min(axis=1)
+        # A section that is not symmetric reaches each of its strengths only with the help of the other forces.
+        for own, surface in self.strength.surfaces(every, 0.0 * every):
+            if not surface.symmetric:
+                alone = np.vstack([np.eye(IN_SPACE), -np.eye(IN_SPACE)]) * np.nan_to_num(least[own, None], posinf=0)
+                piece = np.repeat(own, 2 * IN_SPACE)
+                usage = self.strength.facets(piece, 0.0 * piece, alone.reshape(-1, IN_SPACE))[1]
+                least[own] /= usage.reshape(-1, 2, IN_SPACE).max(axis=1).clip(1)
         joint = np.where(structure.pinned, np.inf, structure.joint_strength).min(axis=1)
         least[:, BENDING] = np.minimum(least[:, BENDING], joint[self.strength.pieces.member, None])
         return np.maximum(least, 1e-100)
