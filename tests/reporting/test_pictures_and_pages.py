@@ -6,9 +6,11 @@ from xml.etree import ElementTree
 
 import jsonschema
 import pytest
+import typer
 from matplotlib.figure import Figure
 
 import limitlp
+from limitlp.cli import app
 from tests.frames import PATHS, ROOT, example, frame
 
 NASTY = r"</script><img src=x onerror=document.title=1> $\frac{ [bold red]é 梁 & $"
@@ -91,12 +93,9 @@ def test_shapes_are_looked_up_in_their_own_units(cli):
 
 
 def test_every_commands_help_has_an_example(cli):
-    commands = [
-        line.split()[0]
-        for line in cli("--help").out.split("Commands:")[1].split("\n\n")[0].splitlines()
-        if line[2:3].strip()
-    ]
-    assert {"collapse", "new", "batch"} < set(commands)
+    commands = re.findall(r"(?m)^  ([a-z]+)  ", cli("--help").out)
+    assert commands[:3] == ["assess", "design", "report"]
+    assert sorted(commands) == sorted(typer.main.get_command(app).commands)
     assert all(f"limitlp {command}" in cli(command, "--help").out.split("Example:")[1] for command in commands)
 
 

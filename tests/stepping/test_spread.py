@@ -115,7 +115,8 @@ def test_a_corner_among_point_hinges_is_turned_with_fibres_too():
 
 
 def test_design_with_spread_of_yield_carries_its_load():
-    found = limitlp.design(limitlp.load(PATHS["strut-design"]), catalogue="HEB", second_order=True, spread=True)
+    shapes = "HEB 160,HEB 180,HEB 200"
+    found = limitlp.design(limitlp.load(PATHS["strut-design"]), catalogue=shapes, second_order=True, spread=True)
     bowed = Frame.from_dict(found.frame.to_dict() | {"bow": 0.001})
     assert pushover(bowed, spread=True, drop=0.02).peak_load_factor >= 1
 
