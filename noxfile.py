@@ -2,7 +2,7 @@
 
 import nox
 
-nox.options.sessions = ["tests", "lint", "types"]
+nox.options.sessions = ["tests", "slow", "lint", "types"]
 nox.options.reuse_venv = "yes"
 
 # Sessions that fill every core with processes are slowed by each one's own threads.
@@ -18,6 +18,13 @@ def install(session, extra=""):
 def tests(session):
     install(session, "test")
     session.run("python", "-m", "pytest", "-n", "auto", *session.posargs, env=ONE_THREAD)
+
+
+@nox.session
+def slow(session):
+    """The few tests that would take CI past ten minutes."""
+    install(session, "test")
+    session.run("python", "-m", "pytest", "-n", "auto", "-m", "slow", env=ONE_THREAD)
 
 
 @nox.session(venv_backend="venv", reuse_venv=False)

@@ -39,7 +39,12 @@ def assert_alike(text, page, rel):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if re.search("```(console|python)", read(page))], ids=lambda page: page.name
+    "page",
+    [
+        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.name in ("shed.md", "building.md")))
+        for page in PAGES
+        if re.search("```(console|python)", read(page))
+    ],
 )
 def test_a_page_that_is_followed_prints_what_it_shows(page, tmp_path, monkeypatch):
     if page.parent.name not in ("guides", "tutorial"):  # those must work in an empty folder
@@ -122,6 +127,7 @@ def test_the_probability_example_runs():
     assert re.match(r"\d+ of 200 collapse", script("structures/collapse_probability.py", "200"))
 
 
+@pytest.mark.slow
 def test_the_six_storey_redesign_meets_each_criterion_even_when_hurried():
     rows = [line.split("|")[3:6] for line in script("structures/six_storey_design.py", "1").splitlines()[3:]]
     assert [float(row[column]) >= 1 for column, row in enumerate(rows)] == [True] * 3

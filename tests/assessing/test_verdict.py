@@ -22,6 +22,7 @@ def worst_ratios(result):
 
 
 @pytest.mark.parametrize("seed", range(10))
+@pytest.mark.slow
 def test_cutting_reversing_or_mirroring_members_changes_no_verdict(seed):
     model = portal(seed)
     first = limitlp.assess(frame(model))

@@ -190,6 +190,7 @@ def test_an_analysis_that_cannot_take_a_part_names_it():
 
 
 @pytest.mark.parametrize("seed", [1, 3, 4, 15, 16])
+@pytest.mark.slow
 def test_every_method_agrees_on_a_building_with_parts(seed):
     model = frame(with_parts(seed))
     proved = limitlp.collapse(model, combination="wind")

@@ -102,6 +102,7 @@ def test_a_space_frame_turns(opened):
     assert page.inner_html("#members") != before
 
 
+@pytest.mark.slow
 def test_a_large_frames_fibres_are_followed_only_until_a_combination_is_seen_not_to_govern(monkeypatch):
     model = limitlp.portal().to_dict()
     light = {case: factor / 3 for case, factor in next(iter(model["combinations"].values())).items()}

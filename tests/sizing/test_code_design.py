@@ -61,6 +61,7 @@ def test_a_second_order_design_of_two_groups_misses_no_lighter_frame():
     assert limitlp.design(model, second_order=True).mass == approx(lightest, rel=1e-4)  # the lean adds length
 
 
+@pytest.mark.slow
 def test_with_many_groups_none_can_take_its_next_lighter_shape():
     model = office(2, 2)
     for name, member in model["members"].items():

@@ -90,6 +90,7 @@ def test_a_bowed_strut_hinges_about_its_weak_axis_where_its_amplified_bow_says()
     assert 100 * peak == approx(load, rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_strut_of_fibres_peaks_as_it_does_in_a_plane_about_its_weak_axis():
     plates = {"plates": {"h": 0.2, "b": 0.2, "tw": 0.009, "tf": 0.015}} | STEEL
     plane = strut(plates, 5).to_dict() | {"nodes": {"A": [0, 0], "B": [0, 5]}, "supports": {"A": "pinned", "B": ["x"]}}

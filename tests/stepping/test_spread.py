@@ -74,6 +74,7 @@ def test_a_bow_adds_to_the_loads_own_bending(way):
     assert added == pytest.approx(500 * 0.008 / (1 - 500 * 16 / (math.pi**2 * 5000)), rel=1e-5)
 
 
+@pytest.mark.slow
 def test_a_tee_bows_its_weaker_way_whichever_way_up_it_is():
     tee = np.array([[0, -1], [0, 1], [15, 1], [15, 8], [17, 8], [17, -8], [15, -8], [15, -1]]) / 100
     up, down = (
@@ -114,6 +115,7 @@ def test_a_corner_among_point_hinges_is_turned_with_fibres_too():
     assert path.peak_load_factor == pytest.approx(limitlp.collapse(office, combination="gravity").load_factor, rel=0.03)
 
 
+@pytest.mark.slow
 def test_design_with_spread_of_yield_carries_its_load():
     shapes = "HEB 160,HEB 180,HEB 200"
     found = limitlp.design(limitlp.load(PATHS["strut-design"]), catalogue=shapes, second_order=True, spread=True)
