@@ -182,9 +182,9 @@ def _result(
         own = [name for name, member in sized.members.items() if member.section == group]
         checks = [each for name in own for each in assessment.working[name].values()]
         worst = max(checks, key=lambda each: each.ratio, default=None)
-        return AssessedSection(
-            Mp, shape, mass_of(sized, own), *((worst.ratio, worst.check, worst.member) if worst else (None, None, None))
-        )
+        if worst is None:
+            return AssessedSection(Mp, shape, mass_of(sized, own), None, None, None)
+        return AssessedSection(Mp, shape, mass_of(sized, own), worst.ratio, worst.check, worst.member)
 
     return CodeDesign(
         objective=best.cost * problem.metres,

@@ -39,10 +39,8 @@ def least_peak(calculation: Calculation, spread: bool = False) -> FramePeak:
     allowed, is_least = max(MEMBER_PATHS // (len(frame.members) * analysis.loading.structure.planes), 1), True
     try:
         for name, collapse_factor in _by_collapse(frame):
-            if (
-                _merchant_rankine(frame, name, collapse_factor, least.factor) * (SOFTENED if spread else 1)
-                > least.factor
-            ):
+            estimate = _merchant_rankine(frame, name, collapse_factor, least.factor)
+            if estimate * (SOFTENED if spread else 1) > least.factor:
                 continue
             if not (is_least := is_least and len(followed) < allowed):
                 break
@@ -61,7 +59,8 @@ def least_peak(calculation: Calculation, spread: bool = False) -> FramePeak:
     if math.isinf(least.factor):
         return FramePeak(None, None, tuple(dict.fromkeys(followed)))
     # It has been seen to reach 1, which a path with longer steps may miss by a hair.
-    calculation.enter_peak(weakest, least := least._replace(factor=max(least.factor, 1.0)), WITH_SPREAD * spread)
+    least = least._replace(factor=max(least.factor, 1.0))
+    calculation.enter_peak(weakest, least, WITH_SPREAD * spread)
     return FramePeak(least.factor, weakest, tuple(dict.fromkeys(followed)), is_least and least.ended == "peak")
 
 

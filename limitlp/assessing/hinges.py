@@ -21,6 +21,8 @@ from limitlp.stepping.loading_path import Snapshot
 
 TURNED = 1e-6  # of the rotation at first yield: less is round-off
 TIED = 1e-4  # two ends at a joint whose plastic moments agree so well hinge together
+IN_PLANE = 1e-3  # of a hinge's whole turn: with less in the web's plane, it is a hinge about the weak axis
+AT_AN_END = 1e-9  # of a member's length: round-off in a hinge's distance along it
 
 
 class Hinge(NamedTuple):
@@ -73,19 +75,15 @@ def hinges_in(layout: Layout, at: Snapshot) -> Iterator[Hinge]:
             row, point = np.unravel_index(apart.argmin(), apart.shape)
             element = int(elements[row])
             x = mesh.x[element, point] + mesh.sense[element] * (along - mesh.at[element, point])
-            yield Hinge(int(own), float(along), float(turn), abs(rotation) > 1e-3 * turn, element, int(point), float(x))
+            yield Hinge(
+                int(own), float(along), float(turn), abs(rotation) > IN_PLANE * turn, element, int(point), float(x)
+            )
 
 
 class _HingeCheck:
     def __init__(self, code: Code, layout: Layout, forces: Forces, hinge: Hinge, state: State, ledger: Ledger) -> None:
-        self.code, self.layout, self.forces, self.hinge, self.state, self.ledger = (
-            code,
-            layout,
-            forces,
-            hinge,
-            state,
-            ledger,
-        )
+        self.code, self.layout, self.ledger = code, layout, ledger
+        self.forces, self.hinge, self.state = forces, hinge, state
         self.section: CrossSection = layout.sections[layout.section[hinge.element, hinge.point]]
         self.here: Forces = picked(forces, slice(hinge.element, hinge.element + 1), hinge.point)
         self.compression = max(-float(self.here.axial[0]), 0.0)
@@ -132,7 +130,9 @@ class _HingeCheck:
 
     def _is_in_a_connection(self) -> bool:
         structure, hinge = self.layout.structure, self.hinge
-        ends = abs(np.array([0, structure.length[hinge.member]]) - hinge.at) < 1e-9 * structure.length[hinge.member]
+        ends = (
+            abs(np.array([0, structure.length[hinge.member]]) - hinge.at) < AT_AN_END * structure.length[hinge.member]
+        )
         moment = max(abs(self.here.moment[0]), abs(self.here.weak[0]))
         return bool((ends & (structure.joint_strength[hinge.member] <= moment * (1 + TIED))).any())
 
@@ -150,9 +150,9 @@ class _HingeCheck:
             section.bends_by_the_rules and code.may_hinge(section if self.hinge.bends_in_plane else section.turned)
         ):
             limits["lack of symmetry"] = WORST
-        if (
-            capacity := self.layout.frame.sections[self.layout.frame.members[self.name].section].rotation_capacity
-        ) is not None:
+        frame = self.layout.frame
+        capacity = frame.sections[frame.members[self.name].section].rotation_capacity
+        if capacity is not None:
             limits["rotation over rotation_capacity"] = self.hinge.turn / max(capacity, 1e-12)
         span = float(mesh.spans.length[mesh.spans.of_element[self.hinge.element]])
         return limits | code.hinge_limits(section, self.compression, span)
@@ -170,10 +170,8 @@ class _HingeCheck:
         anchors = np.flatnonzero(held[:, flange] if mesh.along[hinge.element, flange] else held.all(axis=1))
         anchor = int(anchors[abs(x[anchors] - hinge.x).argmin()])
         away = abs(x[anchor] - hinge.x) * (not mesh.along[hinge.element, flange]) / (self.section.depth / 2)
-        side, uniform = (
-            flange_in_words(self.layout, hinge.element, flange),
-            self.code.stable_length(self.section, self.compression),
-        )
+        side = flange_in_words(self.layout, hinge.element, flange)
+        uniform = self.code.stable_length(self.section, self.compression)
         if away > PASSES:
             before, after = (x[held[:, flange] & on_side] for on_side in (x <= hinge.x, x >= hinge.x))
             length = float(after.min(initial=x[-1]) - before.max(initial=x[0]))

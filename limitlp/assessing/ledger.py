@@ -89,7 +89,7 @@ class Ledger:
                 distances[row],
                 check.clause,
                 check.formula,
-                {key: float(each[row]) * (not abs(each[row]) < DUST) + 0.0 for key, each in values.items()},
+                {key: 0.0 if abs(each[row]) < DUST else float(each[row]) for key, each in values.items()},
             )
             if self.enter(finding):
                 kept.append((finding, state, place))
@@ -116,4 +116,6 @@ class Ledger:
 
     @property
     def verdict(self) -> str:
-        return "fails" if self.failures else "incomplete" if self.gaps or self.pending else "passes"
+        if self.failures:
+            return "fails"
+        return "incomplete" if self.gaps or self.pending else "passes"

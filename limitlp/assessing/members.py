@@ -23,6 +23,7 @@ STOCKY = 25.0
 # Each round refines the states that govern. More would only lower a ratio that is already safe.
 MOST_ROUNDS = 12
 TRIAL_LENGTHS = 40  # in looking for a spacing of restraints that would do
+TOP_LOADED = 0.9  # of a short segment's critical factor: about what a load on its top flange leaves
 
 
 class MemberChecks:
@@ -239,7 +240,7 @@ class MemberChecks:
         trial = now._replace(
             length=lengths,
             critical=critical,
-            critical_factor=0.9 / (softness + 1e-30),  # a load on the top flange takes a little
+            critical_factor=TOP_LOADED / (softness + 1e-30),
             diagram=uniform,
             is_plain=np.array([False]),
             is_cantilever=np.array([False]),

@@ -28,6 +28,7 @@ FREE_ROUNDS, MOST_ROUNDS = 3, 25
 CAUTION = 0.97  # each time that a group fails, it aims at this share of the utilisation that it aimed at
 # A lighter shape is worth trying if its estimate is below this, since hinges and stiffness can shed so much.
 WORTH_TRYING = 1.35
+NEAREST_LIGHTER = 8  # shapes, among which the likeliest is sought: estimates for those further off are poor
 # Movements are taken to grow at least as the stiffnesses fall, to within this factor.
 SURELY = 1.15
 USUAL_GAP = 0.02  # where there are too many choices to try them all
@@ -140,9 +141,9 @@ class CodeSearch:
         failing = [number for number, group in enumerate(judge.groups) if group in sections]
         is_of_frame = bool(calculation.short)
         is_drift = any(fault.check == "drift" for fault in faults)
-        return failing or (
-            [] if is_drift or judge.is_clear(calculation) else list(range(len(judge.groups)))
-        ), is_of_frame
+        if not (failing or is_drift or judge.is_clear(calculation)):
+            failing = list(range(len(judge.groups)))
+        return failing, is_of_frame
 
     def _no_smaller(self, choice: Choice, growing: list[int]) -> list[list[Option]]:
         """Each group's options from its own upwards. Those that are `growing` must change, if they can."""
@@ -188,7 +189,7 @@ class CodeSearch:
     def _lighter(self, group: int, choice: Choice, resizing: Resizing) -> list[Option]:
         """The group's likeliest lighter shape, and its next lighter one."""
         lighter = [each for each in self.options[group] if each.found.mass < choice[group].found.mass]
-        likeliest = min(lighter[-8:], key=lambda option: resizing.ratio(group, option), default=None)
+        likeliest = min(lighter[-NEAREST_LIGHTER:], key=lambda option: resizing.ratio(group, option), default=None)
         is_worth = likeliest and resizing.ratio(group, likeliest) < WORTH_TRYING
         return list(dict.fromkeys(([likeliest] if likeliest and is_worth else []) + lighter[-1:]))
 
@@ -215,9 +216,9 @@ class CodeSearch:
                     allowed = self._no_smaller(trial, [])
                     allowed[group] = [option]
                     again = Resizing(self.judge, self.problem, trial, calculation)
+                    failing, _ = self._groups_at_fault(calculation)
                     limits = [
-                        max(again.ratio(own, each), 1) if own not in self._groups_at_fault(calculation)[0] else CAUTION
-                        for own, each in enumerate(trial)
+                        CAUTION if own in failing else max(again.ratio(own, each), 1) for own, each in enumerate(trial)
                     ]
                     found = again.lightest(allowed, np.array(limits), 1.0)
                     if found and self.cost(found) < self.cost(choice) and self._passes(found):
