@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -67,9 +68,18 @@ class Assembly:
 
     def matrix(self, blocks: Array, springs: Array) -> Sparse:
         """The stiffness over the free freedoms, with each translation in units of the typical length."""
-        every = np.arange(self.size)
         entries = np.append(self._entries(blocks), springs * self._lever**2)
-        return sparse.csc_array((entries, (np.append(self._rows, every), np.append(self._columns, every))))
+        slot, rows, starts = self._sparse_pattern
+        return sparse.csc_array((summed(slot, entries, len(rows)), rows, starts), (self.size, self.size))
+
+    @cached_property
+    def _sparse_pattern(self) -> tuple[Array, Array, Array]:
+        """Where each of the members' entries and then each spring goes; each slot's row; each column's first slot."""
+        every = np.arange(self.size)
+        places = np.append(self._columns, every).astype(np.int64) * self.size + np.append(self._rows, every)
+        places, slot = np.unique(places, return_inverse=True)
+        starts = places.searchsorted(np.arange(self.size + 1) * self.size)
+        return slot, (places % self.size).astype(np.int32), starts.astype(np.int32)
 
 
 def unstable_modes(stiffness: Sparse) -> int:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -21,13 +20,6 @@ class Gradual:
     member: Array
     strain: Array  # (members, unknowns, unknowns + 2)
     work: Array  # (members, unknowns + 2): the plastic work in this step, in units of that of first yield
-
-    def after(self, change: Array) -> Gradual:
-        """The same lines, from where every member's unknowns have changed by this much."""
-        strain, work, change = self.strain.copy(), self.work.copy(), change[self.member]
-        strain[:, :, 0] += times(strain[:, :, 1:-1], change)
-        work[:, 0] += (work[:, 1:-1] * change).sum(axis=1)
-        return dataclasses.replace(self, strain=strain, work=work)
 
     def included(self, strain: Linear, misfit: Array) -> Array:
         """Adds to the rates in `strain`, and returns what is left of the `misfit`."""

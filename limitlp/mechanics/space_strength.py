@@ -24,6 +24,7 @@ from limitlp.sections.space_rules import SpaceRule
 CLIMBED, MOST_CLIMBS = 1e-5, 25
 SAME_PEAK = 1e-2  # in s
 REMEMBERED = 17  # places along each piece
+ONLY_TWISTING = np.array([1e-30, 0, 0])  # gives a flow that has no other part a point of the surface
 CURVED_RULES = ("exact", "rectangle", "sphere")
 
 
@@ -79,6 +80,24 @@ class SpaceStrength(Strength):
 
     def facets(self, piece: Array, s: Array, forces: Array) -> tuple[Facets, Array]:
         strengths, box = (np.where(forces >= 0, each[:, 0], each[:, 1]) for each in self.scales(piece, s))
+        normal = self._surface_normals(piece, s, forces, strengths)
+        plain = np.where(forces >= 0, 1.0, -1.0) / np.maximum(box, self._nils(piece))
+        worst = (plain * forces).argmax(axis=1)
+        limited = (plain * forces).max(axis=1) > (normal * forces).sum(axis=1)
+        normal[limited] = (plain * np.eye(4)[worst])[limited]
+        return Facets(piece, s, normal), (normal * forces).sum(axis=1)
+
+    def _nils(self, piece: Array) -> Array:
+        """(places, components): what stands for a strength of zero."""
+        return self._nil / np.where(np.arange(4), 1, self.pieces.span[piece, None])
+
+    def surface_facets(self, piece: Array, s: Array, forces: Array) -> Facets:
+        """The surface's nearest facet to each row of forces, whatever the box allows."""
+        strengths = self.scales(piece, s)[0]
+        strengths = np.where(forces >= 0, strengths[:, 0], strengths[:, 1])
+        return Facets(piece, s, self._surface_normals(piece, s, forces, strengths))
+
+    def _surface_normals(self, piece: Array, s: Array, forces: Array, strengths: Array) -> Array:
         normal, ratios = np.zeros(forces.shape), forces / strengths
         last, slot = self._last_normals, np.rint((s + 1) / 2 * (REMEMBERED - 1)).astype(int)
         for here, surface in self.surfaces(piece, s):
@@ -86,47 +105,39 @@ class SpaceStrength(Strength):
             normal[here], direct = _normals(surface, ratios[here], self.rough_below, guesses)
             if last is not None:
                 last[piece[here], slot[here]] = direct
-        normal /= strengths
+        return normal / strengths
 
-        nil = self._nil / np.where(np.arange(4), 1, self.pieces.span[piece, None])
-        plain = np.where(forces >= 0, 1.0, -1.0) / np.maximum(box, nil)
-        worst = (plain * forces).argmax(axis=1)
-        limited = (plain * forces).max(axis=1) > (normal * forces).sum(axis=1)
-        normal[limited] = (plain * np.eye(4)[worst])[limited]
-        return Facets(piece, s, normal), (normal * forces).sum(axis=1)
+    def touched_by(self, piece: Array, s: Array, flows: Array) -> tuple[Array, Array]:
+        """The plastic work of each flow on a curved surface, and the curvature where the flow is normal to it.
 
-    def curvature(self, facets: Facets, forces: Array) -> Array:
-        """The usage's second rates per four forces, where these facets touch the surface. The box has none."""
-        own = self.scales(facets.piece, facets.s)[0]
-        strengths, normal = np.where(forces >= 0, own[:, 0], own[:, 1]), facets.normal
-        usage, rates = (normal * forces).sum(axis=1), np.zeros((len(facets), 4, 4))
-        unit = normal * np.where(np.isfinite(strengths), strengths, 0)
-        for here, surface in self.surfaces(facets.piece, facets.s):
-            if surface.round_in_torsion:
-                direct = unit[here, :3] + [1e-30, 0, 0]
-                rates[here, :3, :3] = surface.curvature(direct / _work(surface, direct)[:, None])
-                rates[here, 3, 3] = 1
-        # The usage is linear along the ray through the forces. Taking that direction out also leaves no negative rate.
-        ray = forces / strengths / np.maximum(usage, 1e-300)[:, None]
-        across = np.eye(4) - ray[:, :, None] * unit[:, None, :]
-        rates = across.mT @ rates @ across
-        on_surface = abs(self._on_surface(facets.piece, facets.s, normal)[0] - 1) < 1e-6
-        scale = on_surface / np.maximum(usage, 0.5)
-        return rates * scale[:, None, None] / (strengths[:, :, None] * strengths[:, None, :])
-
-    def corner_facets(self, piece: Array, s: Array, forces: Array, least: float) -> Facets:
-        """Every plane that meets others at an edge or a tip, wherever the forces use more than `least` of it.
-
-        These are the sides of a flat surface, the plain limits, and a ring of planes through a true surface's tip.
+        The curvature is the usage's second rates per four forces. Neither needs a search.
         """
+        strengths = self.scales(piece, s)[0]
+        strengths = np.where(flows >= 0, strengths[:, 0], strengths[:, 1])
+        ratios = flows * np.where(np.isfinite(strengths), strengths, 0)
+        direct, point, rates = np.zeros(len(piece)), np.zeros(flows.shape), np.zeros((len(piece), 4, 4))
+        for here, surface in self.surfaces(piece, s):
+            bending = ratios[here, :3] + ONLY_TWISTING
+            point[here, :3] = surface.farthest(bending)
+            direct[here] = (point[here, :3] * bending).sum(axis=1)
+            rates[here, :3, :3] = surface.curvature(bending / direct[here, None])
+        work = np.hypot(direct, ratios[:, TORQUE])
+        point *= (direct / work)[:, None]
+        point[:, TORQUE], rates[:, TORQUE, TORQUE] = ratios[:, TORQUE] / work, 1
+        # The usage is linear along the ray through the point. Taking that direction out also leaves no negative rate.
+        across = np.eye(4) - point[:, :, None] * (ratios / work[:, None])[:, None, :]
+        return work, across.mT @ rates @ across / (strengths[:, :, None] * strengths[:, None, :])
+
+    def flat_facets(self, piece: Array, s: Array, forces: Array, least: float) -> Facets:
+        """The box's limits and a flat surface's sides, wherever the forces use more than `least` of one."""
         strengths, box = self.scales(piece, s)
         units = np.vstack([np.eye(4), -np.eye(4)])
-        limits = box.reshape(-1, 8)
-        candidates = [(np.arange(len(piece)), units / np.where(limits > 0, limits, np.inf)[:, :, None])]
-        for here, surface in self.surfaces(piece, s):
-            planes = np.pad(surface.corner_planes(), ((0, 0), (0, 0), (0, 1)))
-            if not surface.round_in_torsion:
-                planes = np.concatenate([planes, units[None, [TORQUE, 4 + TORQUE]]], axis=1)
+        limits = np.maximum(box, self._nils(piece)[:, None]).reshape(-1, 8)
+        candidates = [(np.arange(len(piece)), units / limits[:, :, None])]
+        flat = np.flatnonzero(~self.curved[self.pieces.member[piece]])
+        for own, surface in self.surfaces(piece[flat], s[flat]):
+            here, planes = flat[own], np.pad(surface.corner_planes(), ((0, 0), (0, 0), (0, 1)))
+            planes = np.concatenate([planes, units[None, [TORQUE, 4 + TORQUE]]], axis=1)
             candidates.append((here, planes / np.where(planes >= 0, strengths[here, :1], strengths[here, 1:])))
         found = Facets.none()
         for here, normals in candidates:

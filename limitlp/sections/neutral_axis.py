@@ -20,9 +20,9 @@ FOUND = 1e-10
 MOST_STEPS = 200
 NEAR_ENOUGH = 0.9  # a taper's survey is of another outline, so a guess that comes this near to it is the better start
 # Keeps the surface's curvature finite at its sharp tip, where the neutral axis has left the section.
-BLUNT = 1e-4
-# So many planes stand round each tip, this share of the squash load inside it: a fifth of what a curved proof allows.
-RING, TIP_CUT = 8, 2e-5
+BLUNT = 1e-7
+# Moments below this share of the axial force's ratio leave a section at its tip: a fifth of what a curved proof allows.
+AT_TIP = 2e-5
 
 
 class Block(NamedTuple):
@@ -85,14 +85,7 @@ class Solid:
         return self.block(flows).forces
 
     def corner_planes(self) -> Array:
-        """Normals (outlines, planes, 3) in a ring round each tip, where the neutral axis just touches the section.
-
-        They stand a little inside the surface, so that they take the place of its sharpest part.
-        """
-        uphill = np.exp(2j * np.pi * np.arange(RING) / RING).round(15)
-        offset = -(self.start[:, None] * uphill.conj()[:, None]).real.min(axis=2)
-        flows = np.stack([np.ones(offset.shape), uphill.real / offset, uphill.imag / offset], axis=2)
-        return np.concatenate([flows, -flows], axis=1) / (self.whole[:, None, None] * (1 - TIP_CUT))
+        return np.zeros((1, 0, 3))
 
     @cached_property
     def _survey(self) -> Array:
@@ -118,9 +111,8 @@ class Solid:
         """
         normals = self._surveyed(forces)
         usage = _sum(normals, forces)
-        # Whoever accepts a rough answer also has the ring of planes, which governs so near a tip.
-        is_in_ring = (np.hypot(forces[:, 1], forces[:, 2]) < TIP_CUT * abs(forces[:, 0])) & np.any(rough_below)
-        which = np.flatnonzero(((usage > np.maximum(rough_below, 1e-200)) & ~is_in_ring) | self._varies)
+        is_at_tip = (np.hypot(forces[:, 1], forces[:, 2]) < AT_TIP * abs(forces[:, 0])) & np.any(rough_below)
+        which = np.flatnonzero(((usage > np.maximum(rough_below, 1e-200)) & ~is_at_tip) | self._varies)
         wanted = forces[which] / np.maximum(usage[which, None], 1e-200)
         wanted[usage[which] <= 1e-200] = 1, 0, 0
         flow, step = normals[which], np.zeros((len(which), 3))
@@ -153,7 +145,7 @@ class Solid:
         return normals
 
     def curvature(self, normals: Array) -> Array:
-        """The second rates of half the usage's square."""
+        """The second rates of half the usage's square, at the points that have these normals."""
         block = self.block(normals)
         return np.linalg.inv(_outer(block.forces, block.forces) + block.rates + BLUNT * np.eye(3))
 

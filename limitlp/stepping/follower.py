@@ -41,6 +41,7 @@ DEAD_LEVEL = 2e-8
 # Beside heavy constant loads the load is small, and that trace is not. So a slope below this is level in any case,
 # as is one up to a hundred times steeper once the hinges have turned many times round.
 FLATTEST, MANY_TURNS = 1e-7, 1e4
+SPENT = 5e-3  # the slope of the load, where that of the elastic frame is about 1
 ROUGH_PEAK = 2e-4  # the share of the load to which a peak is found, where a step passes several events
 MOST_STEPS, MOST_REVISIONS = 3000, 4
 MOST_IDLE = 30  # steps in a row that change no load, where round-off in the tangent hides that the path is level
@@ -139,6 +140,9 @@ class Follower(Generic[State]):
             idle = (
                 idle + 1 if not (level or is_short) and abs(end.factor - start.factor) < IDLE * abs(start.factor) else 0
             )
+            if idle > CREEPING and self._is_spent(tangent):
+                yield Step.halted(end, "mechanism")
+                return
             if idle > MOST_IDLE:
                 break
             change = (end.position - start.position)[: frame.flow]
@@ -166,9 +170,15 @@ class Follower(Generic[State]):
                 if (taken := self._step(*outset, size)) != "stalled":
                     log.debug("step %s, attempt %d, from load factor %.9g", name, attempt, start.factor)
                     return start, tangent, taken
-        # A member that is a mechanism by itself, with no axial force, leaves the joints nothing to step along.
-        is_flat = abs(tangent[self.frame.factor]) < DEAD_LEVEL * abs(start.position[self.frame.factor])
-        return start, tangent, "mechanism" if is_flat and self.frame.beams.sways else "stalled"
+        return start, tangent, "mechanism" if self._is_spent(tangent) else "stalled"
+
+    def _is_spent(self, tangent: Array) -> bool:
+        """For a path that cannot go on, whether its hinges have left the frame next to no stiffness.
+
+        A member that is a mechanism by itself fixes the load, and leaves the joints nothing to step along.
+        """
+        frame = self.frame
+        return bool(frame.beams.sways and abs(tangent[frame.factor]) < SPENT and tangent[frame.flow] > LEAST_FLOW)
 
     def _begun(self, here: _Place[State], one_event: bool) -> Iterate[State]:
         return Iterate(self.frame, here.position, self.frame.members.begin(here.state, here.factor, one_event))

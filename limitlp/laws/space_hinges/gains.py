@@ -14,6 +14,7 @@ from limitlp.laws.struts import SHORT_OF_EULER, Struts
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.components import AXIAL, BENDING, IN_SPACE, MOMENT, only
 from limitlp.mechanics.diagrams import Diagrams
+from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.polynomials import value
 from limitlp.mechanics.space_strength import SpaceStrength
 from limitlp.mechanics.yielding import Yielding
@@ -44,7 +45,7 @@ class Gains:
         is_strut &= (euler < strength.Nc[beams.pieces.member]) & structure.carries[beams.pieces.member, AXIAL]
         strut = np.flatnonzero(is_strut & ~strength.varying.tapers & (beams.bows and yields))
         self._axes, zeros = axes[strut, 0], np.zeros(len(strut))
-        self.facets = ActiveFacets(strut, zeros, only(AXIAL, -1 / euler[strut], IN_SPACE), zeros + 1, zeros, zeros)
+        self.facets = ActiveFacets.still(Facets(strut, zeros, only(AXIAL, -1 / euler[strut], IN_SPACE)), zeros + 1)
         self._struts = self._struts_of(strut, euler[strut]) if len(strut) else None
         self._per_load = np.full(len(euler), np.nan)
         self._per_load[strut] = self.facets.per_axial

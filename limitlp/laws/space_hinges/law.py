@@ -12,11 +12,13 @@ from limitlp.elasticity.beams import Beams
 from limitlp.laws.contract import MemberLaw, Response
 from limitlp.laws.events import AT_YIELD, FAR, MOST_FLOW, RIPPLE, VISCOSITY
 from limitlp.laws.gradual import Gradual
-from limitlp.laws.space_hinges.active_facets import NEAR_YIELD, Touching
+from limitlp.laws.space_hinges.active_facets import Touching
 from limitlp.laws.space_hinges.counting import ZoneCounter
 from limitlp.laws.space_hinges.gains import Gains
+from limitlp.laws.space_hinges.peaks import NEAR_YIELD, Peaks
 from limitlp.laws.space_hinges.projection import Elastic, Linearised, Projection
 from limitlp.laws.space_hinges.state import NEAR_END, ActiveFacets, SpaceHinged, SpaceHistory
+from limitlp.laws.space_hinges.turning import Turning, on_their_surfaces
 from limitlp.laws.struts import BUCKLING_SHARE
 from limitlp.mechanics.arrays import Array, summed
 from limitlp.mechanics.components import AXIAL, BENDING, IN_SPACE
@@ -24,12 +26,13 @@ from limitlp.mechanics.diagrams import Diagrams
 from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.yielding import Yielding
 
-# While a projection moves the forces by more than this share of their units, it is repeated from where it ends.
-ROUGH, MOST_PROJECTIONS = 0.02, 4
 # On curved surfaces the load only tends to the collapse load, and the last digits need hinges to turn many times round.
 CURVED_LEVEL = 3e-5
+# In yield rotations. A step's tangent lets each hinge turn across its normal as if it had flowed by so much, which
+# changes nothing where the surface is round, and frees it at a tip.
+SHORT_STEP = 1e-4
 HANDOVER = 0.02  # of yield
-# Where members bow, the facets of a hinge on a ridge may trade flow for ever. That moves the forces by less than this.
+# Where members bow, two hinges close together may trade flow for ever. That moves the forces by less than this.
 TRADING = 5e-4
 # How far beyond yield a tangent may lead: on the way to the next event, and on the way past several.
 ONE_CORNER, MANY_CORNERS = 0.05, 0.5
@@ -46,13 +49,15 @@ class Candidates(NamedTuple):
 class SpaceMembers(MemberLaw[SpaceHinged]):
     def __init__(self, beams: Beams, hardening: bool = False, yields: bool = True) -> None:
         self.beams, self.yields, self.hardens = beams, yields, hardening
-        self.touching = Touching(beams, hardening, yields)
-        self.gains = Gains(beams, self.touching.strength, hardening, yields)
+        self._peaks = Peaks(beams, yields)
+        self._touching, self._strength = Touching(self._peaks, beams.bows, hardening), self._peaks.strength
+        self.gains = Gains(beams, self._strength, hardening, yields)
         self._elastic = Elastic(beams)
-        if self.touching.strength.curved.any():
+        if self._strength.curved.any():
             self.level_within = CURVED_LEVEL
         if beams.bows:
             self.peak_within, self.lasting_misfit = CURVED_LEVEL, TRADING
+        self._unit_flow = beams.moment_unit * beams.turn_unit
         self.zones = 3 * len(beams.pieces)
 
     def at_rest(self) -> SpaceHinged:
@@ -73,7 +78,7 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
 
     def totals(self, state: SpaceHinged) -> Yielding:
         """A hinge for each zone, with this step's flow, at the section where the zone last flowed."""
-        history, own = state.history, state.active[state.active.flow > 0]
+        history, own = state.history, state.flowing
         s = history.s.copy()
         s[own.zone] = own.s
         flow = history.flow + summed(own.zone, own.flow[:, None] * own.normal, self.zones)
@@ -97,7 +102,7 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
         return summed(self.beams.pieces.member[active.piece], strains, len(self.beams.EI))
 
     def candidates(self, state: SpaceHinged, diagrams: Diagrams) -> Candidates:
-        peaks, margins = self.touching.at_peaks(diagrams)
+        peaks, margins = self._peaks.of(diagrams)
         peaks, margins = peaks + self.gains.facets, margins.copy()
         excess = peaks.on(diagrams) - peaks.level - self.gains.at(peaks, self.totals(state).flow, diagrams).level
         np.maximum.at(margins, peaks.zone, np.where(peaks.level > 0, excess, -1))
@@ -122,7 +127,7 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
         self, state: SpaceHinged, factor: float, one_event: bool, gradual: Gradual | None = None
     ) -> Response[SpaceHinged]:
         """A slack brace takes up again without a set, so its flow stays out of the history."""
-        before, flowed = state.history, state.active[state.active.flow > 0]
+        before, flowed = state.history, state.flowing
         totals = self.totals(dataclasses.replace(state, active=flowed[flowed.level > 0]))
         diagrams = self.beams.diagrams(state.unknowns, factor)
         peaks, excess, margins = self.candidates(state, diagrams)
@@ -145,17 +150,25 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
             excess=margins,
             folds=folds,
         )
-        new = peaks[(excess > -AT_YIELD) & (history.opened[peaks.zone] | (peaks.level == 0))]
-        active = self.touching.renewed(flowed, new, diagrams)[0]
+        active = self._active(dataclasses.replace(state, history=history), peaks, diagrams, -AT_YIELD)
+        active, curvature = on_their_surfaces(active, self._strength)
         supposed = (active.flow > 0) | history.fresh[active.zone]
-        start = SpaceHinged(
-            history, state.unknowns, dataclasses.replace(active, flow=active.flow * (active.level == 0))
-        )
-        at = self._linearised(start, factor, diagrams)
-        misfit = self._strains(start.active)
-        return Projection(
-            at, gradual.included(at.strain, misfit) if gradual else misfit, gradual, supposed, False
-        ).response()
+        still = dataclasses.replace(active, flow=active.flow * (active.level == 0))
+        start = SpaceHinged(history, state.unknowns, still)
+        give = curvature * (SHORT_STEP * self._unit_flow * supposed)[:, None, None]
+        turning = Turning.of(self.beams, start, factor, give, np.zeros(still.normal.shape))
+        at, misfit = self._linearised(start, factor, diagrams, turning), self._strains(still)
+        misfit = gradual.included(at.strain, misfit) if gradual else misfit
+        return Projection(at, misfit, gradual, supposed, settle=False).response()
+
+    def _active(self, state: SpaceHinged, peaks: Facets, diagrams: Diagrams, least_excess: float) -> ActiveFacets:
+        """The facets that flow, and the others that have at least this excess and may start to."""
+        flowing = state.flowing
+        others = self._touching.beside(flowing, peaks, diagrams) + self.gains.facets
+        gained = self.gains.at(others, self.totals(state).flow, diagrams).level
+        may_flow = state.history.opened[others.zone] | (others.level == 0)
+        others = others[(others.on(diagrams) - others.level - gained > least_excess) & may_flow]
+        return self._touching.without_repeats(flowing + others, diagrams)
 
     def _buckled(self, diagrams: Diagrams) -> Array:
         """(zones, planes): whether a hinge there, if it turned, would be its member's buckling."""
@@ -165,25 +178,25 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
     def respond(
         self, state: SpaceHinged, deformations: Array, factor: float, gradual: Gradual | None = None
     ) -> Response[SpaceHinged]:
-        beams, history = self.beams, state.history
-        for _ in range(MOST_PROJECTIONS):
-            diagrams = beams.diagrams(state.unknowns, factor)
-            peaks, excess, _ = self.candidates(state, diagrams)
-            new = peaks[(excess > NEAR_YIELD - 1) & (history.opened[peaks.zone] | (peaks.level == 0))]
-            active, turning = self.touching.renewed(state.active[state.active.flow > 0], new, diagrams)
-            at = self._linearised(SpaceHinged(history, state.unknowns, active), factor, diagrams)
-            self._add_turning_of_normals(at, np.minimum(turning, MOST_FLOW * beams.moment_unit * beams.turn_unit))
-            misfit = -at.strain.value - history.strains
-            misfit[:, beams.ends] += deformations * beams.carries[:, beams.ends]
-            misfit = gradual.included(at.strain, misfit) if gradual else misfit
-            response = Projection(at, misfit, gradual, active.flow > 0, True).response()
-            moved = abs(response.state.unknowns - state.unknowns) / beams.unit
-            if response.misfit < ROUGH or (beams.bows and moved[:, AXIAL + 1 : beams.forces.stop].max() < ROUGH):
-                break
-            state, gradual = response.state, gradual and gradual.after(response.state.unknowns - state.unknowns)
-        return response
+        """The hinges travel along their spans once in a step. Chasing their peaks any further makes Newton cycle."""
+        beams, diagrams = self.beams, self.beams.diagrams(state.unknowns, factor)
+        peaks = state.active
+        if not state.has_travelled:
+            peaks = self._peaks.of(diagrams)[0]
+            state = dataclasses.replace(state, active=self._touching.travelled(state.flowing, peaks, diagrams))
+        active = self._active(state, peaks, diagrams, NEAR_YIELD - 1)
+        active, curvature = on_their_surfaces(active, self._strength)
+        state = SpaceHinged(state.history, state.unknowns, active, has_travelled=True)
+        give = curvature * np.minimum(active.flow, MOST_FLOW * self._unit_flow)[:, None, None]
+        turning = Turning.of(beams, state, factor, give, diagrams.at(active.piece, active.s))
+        at = self._linearised(state, factor, diagrams, turning)
+        self._add_folding(at)
+        misfit = -at.strain.value - state.history.strains
+        misfit[:, beams.ends] += deformations * beams.carries[:, beams.ends]
+        misfit = gradual.included(at.strain, misfit) if gradual else misfit
+        return Projection(at, misfit, gradual, active.flow > 0, settle=True).response()
 
-    def _linearised(self, state: SpaceHinged, factor: float, diagrams: Diagrams) -> Linearised:
+    def _linearised(self, state: SpaceHinged, factor: float, diagrams: Diagrams, turning: Turning) -> Linearised:
         beams, active = self.beams, state.active
         gained = self.gains.at(active, self.totals(state).flow, diagrams)
         viscosity = VISCOSITY * Yielding.normal_to(active, 1 / beams.turn_unit).sizes(beams.structure)
@@ -194,16 +207,10 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
             link = (abs(active.s) > NEAR_END) * (1 - active.s**2) * beams.pieces.half[active.piece]
             viscosity += np.maximum(-diagrams.axial[active.piece, 0], 0) * link * active.per_bending**2
         excess = active.on(diagrams) - active.level - gained.level
+        strain, force = beams.law(state.unknowns, factor)
+        turning.add_to(strain)
         return Linearised(
-            beams,
-            self._elastic,
-            state,
-            factor,
-            diagrams,
-            *beams.law(state.unknowns, factor),
-            excess,
-            gained,
-            viscosity,
+            beams, self._elastic, state, factor, diagrams, strain, force, excess, gained, viscosity, turning
         )
 
     def _folding(self, state: SpaceHinged) -> Facets:
@@ -212,20 +219,15 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
         normal[:, BENDING] = active.normal[:, BENDING] * state.history.folds[active.zone] * (abs(active.s) < 1)[:, None]
         return Facets(active.piece, active.s, normal)
 
-    def _add_turning_of_normals(self, at: Linearised, flow: Array) -> None:
-        """The step's `flow` follows its normal round a curved surface, and its peak along a span."""
-        beams, state, is_flowing = self.beams, at.state, flow > 0
-        if not is_flowing.any():
+    def _add_folding(self, at: Linearised) -> None:
+        """A member that has buckled shortens the more, the further its hinge has moved sideways."""
+        state, strain = at.state, at.strain
+        if not state.active.folding.any():
             return
-        own = state.active[is_flowing]
-        second = self.touching.softening(beams, state.unknowns, at.factor, own, at.diagrams)
-        if own.folding.any():
-            weights = self._folding(state).normal[is_flowing, BENDING] * beams.pieces.half[own.piece, None]
-            second[:, AXIAL, beams.slopes] += weights[:, :, None] * bowing.added_at(own.s)[:, None, 0]
-        member, which = np.unique(beams.pieces.member[own.piece], return_inverse=True)
-        total = summed(which, second * flow[is_flowing, None, None], len(member))
-        at.strain.per_unknown[member] += total[:, :, :-1]
-        at.strain.per_factor[member] += total[:, :, -1]
+        beams, own = self.beams, self._folding(state)
+        weights = own.normal[:, BENDING] * (state.active.flow * beams.pieces.half[own.piece])[:, None]
+        per_slope = weights[:, :, None] * bowing.added_at(own.s)[:, None, 0]
+        np.add.at(strain.per_unknown, (own.piece[:, None, None], AXIAL, beams.slopes), per_slope)
 
     def has_slack(self, state: SpaceHinged) -> bool:
         return bool(state.active.flow[state.active.level == 0].any())

@@ -18,6 +18,7 @@ from limitlp.laws.flows import LEAST_REVERSAL, among, flows_of, least_energy_set
 from limitlp.laws.gradual import Gradual
 from limitlp.laws.space_hinges.gains import Gained
 from limitlp.laws.space_hinges.state import SpaceHinged
+from limitlp.laws.space_hinges.turning import Turning
 from limitlp.mechanics.arrays import Array, times
 from limitlp.mechanics.components import AXIAL
 from limitlp.mechanics.diagrams import Diagrams
@@ -69,6 +70,7 @@ class Linearised:
     excess: Array
     gained: Gained
     viscosity: Array
+    turning: Turning
 
 
 class Projection:
@@ -159,8 +161,9 @@ class Projection:
         amounts = np.column_stack([np.ones(len(deformed)), deformed, np.full(len(deformed), raised)])
         flow = np.zeros(len(state.active))
         flow[self._facet[self._flowing]] = times(self._flows, amounts[self._member])[self._flowing]
-        unknowns = state.unknowns + times(self._changes, amounts)
-        return SpaceHinged(state.history, unknowns, dataclasses.replace(state.active, flow=flow))
+        change = times(self._changes, amounts)
+        active = self._at.turning.turned(dataclasses.replace(state.active, flow=flow), change, raised)
+        return dataclasses.replace(state, unknowns=state.unknowns + change, active=active)
 
     def revised(self, deformed: Array, raised: float) -> Response[SpaceHinged] | None:
         onwards = self.moved(deformed, raised).active.flow

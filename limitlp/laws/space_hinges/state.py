@@ -22,10 +22,20 @@ class ActiveFacets(Facets):
     level: Array
     flow: Array
     folding: Array  # the extension that a unit flow adds in a member that has buckled, as its hinge moves sideways
+    on_curve: Array  # it touches a curved surface, and turns with its flow
 
     @staticmethod
     def none() -> ActiveFacets:
-        return ActiveFacets(np.zeros(0, int), np.zeros(0), np.zeros((0, IN_SPACE)), *np.zeros((3, 0)))
+        return ActiveFacets(
+            np.zeros(0, int), np.zeros(0), np.zeros((0, IN_SPACE)), *np.zeros((3, 0)), np.zeros(0, bool)
+        )
+
+    @staticmethod
+    def still(facets: Facets, level: Array, on_curve: bool = False) -> ActiveFacets:
+        """With no flow yet."""
+        return ActiveFacets(
+            facets.piece, facets.s, facets.normal, level, 0 * level, 0 * level, np.full(len(level), on_curve)
+        )
 
     @property
     def zone(self) -> Array:
@@ -56,3 +66,8 @@ class SpaceHinged:
     history: SpaceHistory
     unknowns: Array
     active: ActiveFacets
+    has_travelled: bool = False  # the hinges in spans have found their places for this step
+
+    @property
+    def flowing(self) -> ActiveFacets:
+        return self.active[self.active.flow > 0]
