@@ -81,7 +81,7 @@ def _section(tag, own, pattern, strips):
 
 
 def _built(model, combination, parts, strips):
-    """Returns each node's tag, each member's nodes' tags, and the tag of the point that leads each node of a floor."""
+    """Returns each node's tag, and each member's nodes' tags."""
     ops.wipe()
     ops.logFile("/dev/null", "-noEcho")
     ops.model("basic", "-ndm", 3, "-ndf", 6)
@@ -114,10 +114,8 @@ def _built(model, combination, parts, strips):
         for k, own in enumerate(elements[name][0]):
             ops.element("forceBeamColumn", own, *line[k : k + 2], tag, sections[member.section], "-iter", 30, 1e-12)
         count += parts + 1
-    leaders = {}
     for nodes in rigid_floors(model).values():
-        ops.node(count := count + 1, *np.mean([at[node] for node in nodes], axis=0))
-        leaders |= dict.fromkeys(nodes, count)
+        ops.node(count := count + 1, *np.median([at[node] for node in nodes], axis=0))  # a mean is not exactly level
         ops.fix(count, 0, 1, 0, 1, 0, 1)
         ops.rigidDiaphragm(2, count, *(number[node] for node in nodes))
     ops.timeSeries("Linear", 1)
@@ -128,16 +126,14 @@ def _built(model, combination, parts, strips):
         elif factor:
             tags, axes = elements[load.member]
             ops.eleLoad("-ele", *tags, "-type", "-beamUniform", *(factor * axes @ [0, load.wy[0], 0]))
-    return number, lines, leaders
+    return number, lines
 
 
 def peer_peak(model, ours, parts=10, steps=60, strips=10):
     """Driven by the displacement that our path watched, in so many `steps` to where it peaked."""
-    number, lines, leaders = _built(model, ours.combination, parts, strips)
+    number, lines = _built(model, ours.combination, parts, strips)
     name, way = ours.watch.split(":")
     node = number.get(name) or lines[name.split("@")[0]][parts // 2]
-    if way != "y":  # OpenSees crashes if it is to control a freedom that a floor has taken away
-        node = leaders.get(name, node)
     ops.system("UmfPack")
     ops.numberer("RCM")
     ops.constraints("Transformation")
@@ -162,12 +158,16 @@ def difference(seed):
 
 
 def quickest_peer(model, ours):
-    """The seconds of the peer's coarsest mesh that comes within 1.5% of our peak, and that peak."""
-    for mesh in [(parts, steps, 3) for parts in (2, 4) for steps in (5, 10, 20)]:
-        started = time.perf_counter()
-        if abs((peak := peer_peak(model, ours, *mesh)) / ours.peak_load_factor - 1) <= WITHIN:
-            return time.perf_counter() - started, peak
-    return float("nan"), peak
+    """The least seconds that the peer takes, on the coarsest mesh that comes within 1.5% of our peak."""
+    for parts in (2, 4):
+        seconds = []
+        for steps in (5, 10, 20):
+            started = time.perf_counter()
+            if abs(peer_peak(model, ours, parts, steps, strips=3) / ours.peak_load_factor - 1) <= WITHIN:
+                seconds.append(time.perf_counter() - started)
+        if seconds:
+            return min(seconds)
+    return float("nan")
 
 
 def main(count=50):

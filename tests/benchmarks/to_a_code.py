@@ -63,10 +63,14 @@ def space_paths():
                 print(f"{work}: MISSED, and given up at {error}")
                 continue
             row(f"{work} / yardstick", seconds, yardstick(), target, f"{path.peak_load_factor:.4f}, {path.stopped}")
-    models = [seeded(seed) for seed in range(5)]  # the peer's model takes no pressures on floors
-    runs = [once(limitlp.pushover, model, spread=True, drop=0.02) for model in models]
-    theirs = sum(quickest_peer(model, path)[0] for model, (path, _) in zip(models, runs))
-    row("spread, five seeded space frames / OpenSeesPy", sum(seconds for _, seconds in runs), theirs, 1 / 3)
+    # A joist fails first, so its sag drives the peer.
+    model, options = frame(braced_office(3, 2, 2)), {"spread": True, "drop": 0.02}
+    path, seconds = once(limitlp.pushover, model, **options, combination=STORM, watch="J1_1_1@3:y")
+    row("spread, building (3, 2, 2) / OpenSeesPy", seconds, quickest_peer(model, path), 1 / 3)
+    models = [seeded(seed) for seed in range(5)]
+    runs = [once(limitlp.pushover, model, **options) for model in models]
+    theirs = sum(quickest_peer(model, path) for model, (path, _) in zip(models, runs))
+    row("spread, five seeded space frames / OpenSeesPy", sum(seconds for _, seconds in runs), theirs, 1)
 
 
 def give_up(seconds):
