@@ -76,7 +76,7 @@ def _by_rounds_of_cones(statics: SpaceStatics, tolerance: float, greatest_factor
         uncleaned = Motion(each.movement, each.flows + each.limited)
         if lower > greatest_factor * (1 - ROUGH):
             upper, motion = lower, Motion(0 * each.movement, Yielding.none())
-        elif work_equation_factor(statics, uncleaned) < min(upper, enough):
+        elif upper > lower * (1 + tolerance) and work_equation_factor(statics, uncleaned) < min(upper, enough):
             clean = cleaned_in_space(statics, each, enough)
             if (own := work_equation_factor(statics, clean)) < upper:
                 upper, motion = own, clean
