@@ -189,6 +189,31 @@ def unsized_benchmark(storeys, bays):
     return model
 
 
+def unsized_tower():
+    """Twelve storeys on uneven bays, set back above the eighth. Columns and beams are grouped by two storeys."""
+    lines, built = (0, 6, 13.5, 18, 26), limitlp.FrameBuilder(units={"force": "kN", "length": "m"})
+    for line, x in enumerate(lines):
+        built.node(f"N0_{line}", x, 0).support(f"N0_{line}")
+    for floor in range(1, 13):
+        count, pair = 5 if floor <= 8 else 3, (floor + 1) // 2
+        for kind, family in (("outer", "HEB,HEM"), ("inner", "HEB,HEM"), ("beam", "IPE")) if floor % 2 else ():
+            built.section(f"{kind}{pair}", family=family, grade="S355")
+        for line in range(count):
+            node, kind = f"N{floor}_{line}", "inner" if 0 < line < count - 1 else "outer"
+            built.node(node, lines[line], 0.7 + 3.6 * floor)
+            built.member(f"C{floor}_{line}", f"N{floor - 1}_{line}", node, f"{kind}{pair}")
+            if line:
+                built.member(beam := f"B{floor}_{line}", f"N{floor}_{line - 1}", node, f"beam{pair}")
+                built.load(member=beam, wy=-28, case="dead").load(member=beam, wy=-16, case="live")
+        built.load(node=f"N{floor}_0", fx=20 + 1.5 * floor, case="wind")
+    combinations = {
+        "gravity": {"dead": 1.35, "live": 1.5},
+        "wind": {"dead": 1.35, "live": 1.05, "wind": 1.5},
+        "reversed wind": {"dead": 1.35, "live": 1.05, "wind": -1.5},
+    }
+    return built.build().to_dict() | {"combinations": combinations, "self_weight": {"case": "dead"}}
+
+
 def unsized_six_storey():
     model = example("six-storey")
     for name, section in model["sections"].items():

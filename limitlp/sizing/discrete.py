@@ -1,7 +1,8 @@
 """The least mass from a catalogue (Benders 1962).
 
 Choose the lightest shapes that resist the mechanisms known so far, and analyse that frame. If it stands it is the
-lightest of all. If not, its mechanism joins the others. Repairs along the way keep a safe design in hand.
+lightest of all. If not, its mechanism joins the others. Between those choices, which are slow to make, quick exchanges
+of shapes gather more mechanisms and keep a light, safe design in hand.
 """
 
 from __future__ import annotations
@@ -12,14 +13,18 @@ import numpy as np
 
 from limitlp.errors import NoAnswerError
 from limitlp.model.parts import Section
-from limitlp.sizing.mechanism_rows import MechanismRows
+from limitlp.sizing.blending import blended_choice, is_worth_blending
+from limitlp.sizing.mechanism_rows import WORK_DOUBT, MechanismRows
 from limitlp.sizing.obstacles import obstacle
 from limitlp.sizing.options import Option
 from limitlp.sizing.problem import Failure, Problem
 from limitlp.sizing.rules import Rules
-from limitlp.sizing.selection import Choice, lightest
+from limitlp.sizing.selection import Choice, Selection
 from limitlp.solvers.time_limit import TimeLimit
 
+# The mixed-integer program slows as it gains rows, so each round makes one exchange for every so many of them.
+ROWS_PER_EXCHANGE = 3
+MOST_REPAIRS = 60  # analyses of one choice as it is strengthened
 ROUGHEST_CHOICE = 0.05  # a choice that is heavier still stands, and teaches nothing
 
 
@@ -32,6 +37,7 @@ class CatalogueDesign:
         self.problem, self.options, self.gap, self.clock = problem, options, gap, clock
         self.bound, self.known = 0.0, MechanismRows(problem, options)
         self._best: Choice | None = None
+        self._rejected: list[Choice] = []
 
     def cost(self, choice: Choice) -> float:
         return sum(self.problem.cost_of(group, option.found) for group, option in enumerate(choice))
@@ -55,17 +61,52 @@ class CatalogueDesign:
 
     def bounds(self, safe: Choice | None) -> Iterator[float]:
         """The rounds of the search, from a choice that is known to stand. Each gives the bound so far."""
-        problem, rejected, self._best = self.problem, list[Choice](), safe
+        self._best = safe
+        if safe and is_worth_blending(self.problem):
+            self._mend(blended_choice(self.known, self.clock), np.inf, MOST_REPAIRS)
         while self._searching():
-            self._raise_bound(self.known.prune(self._to_beat()))
-            selected = lightest(self.known, problem.rules, rejected, self._gap_of_choice(), self._should_stop)
+            selected = self._selection().lightest(self._gap_of_choice(), self._should_stop)
             self._raise_bound(selected.bound)
             yield self.bound
             if selected.choice is None:
                 break
-            rejected.append(selected.choice)
+            self._rejected.append(selected.choice)
             if self._searching():
                 self._best = self.lighter(self._best, self.repaired(selected.choice, self._to_beat()))
+            if self._best and (steps := len(self.known) // ROWS_PER_EXCHANGE) and self._searching():
+                worth_having = (1 - self.gap / 2) * self._to_beat()
+                self._mend(self._selection().near(selected.choice, worth_having), worth_having, steps)
+                self._lighten(steps)
+
+    def _selection(self) -> Selection:
+        self._raise_bound(self.known.prune(self._to_beat()))
+        return Selection(self.known, self.problem.rules, self._rejected)
+
+    def _could_win(self, choice: Choice) -> bool:
+        return self.cost(choice) < self._to_beat() and self._searching()
+
+    def _wins(self, choice: Choice) -> bool:
+        """Whether a choice that could win stands. It is then the best."""
+        if is_safe := self.is_safe(choice):
+            self._best = choice
+        else:
+            self._rejected.append(choice)
+        return is_safe
+
+    def _mend(self, choice: Choice | None, light_enough: float, steps: int) -> None:
+        """Change a choice to resist each mechanism that fails it, until it stands or cannot win."""
+        for _ in range(steps):
+            if choice is None or not self._could_win(choice) or self._wins(choice):
+                return
+            choice = self._selection().near(choice, light_enough)
+
+    def _lighten(self, steps: int) -> None:
+        """Try the exchange that would save most on the best design, again and again."""
+        for _ in range(steps):
+            choice = self._best and self._selection().near(self._best, self._to_beat() * (1 - WORK_DOUBT))
+            if not choice or not self._could_win(choice):
+                return
+            self._wins(choice)
 
     def _to_beat(self) -> float:
         return self.cost(self._best) if self._best else np.inf
@@ -82,10 +123,10 @@ class CatalogueDesign:
         """Options dearer than the best design are ruled out, so a bound holds only up to its cost."""
         self.bound = max(self.bound, min(bound, self._to_beat()))
 
-    def _should_stop(self, *_: float) -> bool:
+    def _should_stop(self, bound: float) -> bool:
         if self._best:
             self.clock.report(f"searching the catalogue: gap {1 - self.bound / self.cost(self._best):.2%}")
-        return self.clock.has_run_out()
+        return bound >= self._to_beat() * (1 - self.gap) or self.clock.has_run_out()
 
     def stepped_down(self, choice: Choice, passes: Callable[[Choice], bool]) -> Choice:
         """Lighten one group at a time while the frame still `passes`."""
@@ -107,7 +148,7 @@ class CatalogueDesign:
         return min(filter(None, (best, other)), key=self.cost, default=None)
 
     def _is_possible(self, rules: Rules) -> bool:
-        return lightest(self.known, rules, [], 1.0, self._should_stop).choice is not None
+        return Selection(self.known, rules, []).lightest(1.0, self._should_stop).choice is not None
 
     def _failures(self, choice: Choice, first_only: bool = False) -> list[Failure]:
         failures = self.problem.failures(sections_of(choice), first_only)
@@ -117,7 +158,7 @@ class CatalogueDesign:
     def repaired(self, choice: Choice, dearest: float = np.inf) -> Choice | None:
         """Strengthen the groups that yield or break a rule, until none does; None if that fails or is too dear."""
         problem, choice = self.problem, list(choice)
-        for attempt in range(60):
+        for attempt in range(MOST_REPAIRS):
             if attempt and self._best and self.clock.has_run_out():
                 break
             moments, rules = np.array([option.Mp for option in choice]), problem.rules

@@ -23,6 +23,7 @@ class EveryChoice:
 
     def __init__(self, design: CatalogueDesign, dearest: float) -> None:
         self._design, problem = design, design.problem
+        design.known.revive()
         grids = np.meshgrid(*(np.arange(len(own)) for own in design.options), indexing="ij")
         self._rows = np.column_stack([each.ravel() for each in grids])
         self._costs = self.values(lambda group, place: problem.cost_of(group, design.options[group][place].found)).sum(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -30,7 +31,17 @@ class MechanismRows:
         self.alive = np.ones(len(self.options), bool)
         self._weight = np.nan_to_num([option.found.weight for option in self.options])
         self._gains, self._needed = np.zeros((0, len(self.options))), np.zeros(0)
+        self._taken: list[Failure] = []
         self._waiting: list[Failure] = []
+
+    def __len__(self) -> int:
+        return len(self._taken) + len(self._waiting)
+
+    def revive(self) -> None:
+        """Bring back every option, for a search in which a dearer frame may be needed."""
+        self.alive[:] = True
+        self._taken, self._waiting = [], self._taken + self._waiting
+        self._gains, self._needed = self._gains[:0], self._needed[:0]
 
     def add(self, failures: list[Failure]) -> None:
         self._waiting += failures
@@ -40,6 +51,7 @@ class MechanismRows:
         problem, failures, self._waiting = self.problem, self._waiting, []
         if not failures:
             return
+        self._taken += failures
         hinges = sum((failure.hinges for failure in failures[1:]), failures[0].hinges)
         row = np.repeat(np.arange(len(failures)), [len(failure.hinges) for failure in failures])
         member, facets = problem.loading.pieces.member[hinges.piece], hinges.facets()
@@ -47,13 +59,22 @@ class MechanismRows:
         fixed = problem.statics.strength.support(facets.piece[group < 0], facets.s[group < 0], facets.normal[group < 0])
         needed = np.array([failure.work for failure in failures]) - np.bincount(row[group < 0], fixed, len(failures))
         gains = -np.array([failure.weight_work for failure in failures])[:, self.group] * self._weight
-        for index in np.flatnonzero(self.alive):
-            own = group == self.group[index]
-            gains[:, index] += np.bincount(row[own], self._capacity(self.options[index], facets[own]), len(failures))
+        for option, indices in self._living().items():
+            own = np.isin(group, self.group[indices])
+            cells = row[own] * len(problem.groups) + group[own]
+            work = np.bincount(cells, self.capacity(option, facets[own]), len(failures) * len(problem.groups))
+            gains[:, indices] += work.reshape(len(failures), -1)[:, self.group[indices]]
         useful = np.isfinite(needed)
         self._gains, self._needed = np.vstack([self._gains, gains[useful]]), np.append(self._needed, needed[useful])
 
-    def _capacity(self, option: Option, facets: Facets) -> Array:
+    def _living(self) -> dict[Option, list[int]]:
+        """Where each living option stands. Groups of one family share theirs."""
+        places = defaultdict(list)
+        for index in np.flatnonzero(self.alive).tolist():
+            places[self.options[index]].append(index)
+        return places
+
+    def capacity(self, option: Option, facets: Facets) -> Array:
         """A rod carries no compression, and a haunch or a lopsided shape has a profile."""
         structure, pieces, found = self.problem.statics.structure, self.problem.loading.pieces, option.found
         member = pieces.member[facets.piece]

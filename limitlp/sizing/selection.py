@@ -15,6 +15,7 @@ import numpy as np
 from scipy import sparse
 
 from limitlp.mechanics.arrays import Array, Limits, Rows
+from limitlp.sizing.exchanges import Exchanges
 from limitlp.sizing.mechanism_rows import MechanismRows
 from limitlp.sizing.options import Option
 from limitlp.sizing.rules import Rules
@@ -34,36 +35,50 @@ class Selected:
     bound: float
 
 
-def lightest(
-    known: MechanismRows,
-    rules: Rules,
-    rejected: Sequence[Choice],
-    gap: float,
-    should_stop: Callable[[float, float], bool],
-) -> Selected:
+class Selection:
     """Among the options that are still alive, and other than the `rejected` choices."""
-    alive = np.flatnonzero(known.alive)
-    if len(np.unique(known.group[alive])) < len(known.problem.groups):
-        return Selected(None, np.inf)
-    rows, least = _requirements(known, rules, rejected)
-    useful = _unbeaten(rows, known.group[alive], known.cost[alive])
-    alive, rows = alive[useful], rows[:, useful]
-    options, group, cost = [known.options[index] for index in alive], known.group[alive], known.cost[alive]
 
-    chosen = cp.Variable(len(alive), boolean=True)
-    one_each = sparse.csr_array((np.ones(len(alive)), (group, np.arange(len(alive)))))
-    constraints = [one_each @ chosen == 1]
-    if len(rows):
-        constraints.append(sparse.csr_array(rows) @ chosen >= least)
-    scale = cost.min()
-    statement = cp.Problem(cp.Minimize(cost / scale @ chosen), constraints)
+    def __init__(self, known: MechanismRows, rules: Rules, rejected: Sequence[Choice]) -> None:
+        alive = np.flatnonzero(known.alive)
+        self._is_empty = len(np.unique(known.group[alive])) < len(known.problem.groups)
+        if self._is_empty:
+            return
+        rows, self._least = _requirements(known, rules, rejected)
+        useful = _unbeaten(rows, known.group[alive], known.cost[alive])
+        alive, self._rows = alive[useful], rows[:, useful]
+        self._options = [known.options[index] for index in alive]
+        self._group, self._cost = known.group[alive], known.cost[alive]
 
-    # cvxpy's own call to HiGHS cannot be interrupted, so its standard form is passed on.
-    data = statement.get_problem_data(cp.SCIPY)[0]
-    outcome = solve_mixed(data["c"], *_standard_form(data), gap=gap, should_stop=should_stop)
-    if outcome.values is None:
-        return Selected(None, np.inf if outcome.finished else outcome.bound * scale)
-    return Selected([options[index] for index in np.flatnonzero(outcome.values > 0.5)], outcome.bound * scale)
+    def near(self, start: Choice, light_enough: float) -> Choice | None:
+        """One that is found quickly from `start`, and lightened until its cost is `light_enough` if it can be."""
+        if self._is_empty:
+            return None
+        masses = np.array([option.found.mass for option in self._options])
+        apart = abs(masses - np.array([option.found.mass for option in start])[self._group])
+        nearest = np.lexsort((apart, self._group))[self._group.searchsorted(np.arange(len(start)))]
+        found = Exchanges(self._rows, self._least, self._group, self._cost).near(nearest, light_enough)
+        return None if found is None else [self._options[index] for index in found]
+
+    def lightest(self, gap: float, should_stop: Callable[[float], bool]) -> Selected:
+        """`should_stop` hears the bound so far."""
+        if self._is_empty:
+            return Selected(None, np.inf)
+        count, scale = len(self._options), self._cost.min()
+        chosen = cp.Variable(count, boolean=True)
+        constraints = [sparse.csr_array((np.ones(count), (self._group, np.arange(count)))) @ chosen == 1]
+        if len(self._rows):
+            constraints.append(sparse.csr_array(self._rows) @ chosen >= self._least)
+        statement = cp.Problem(cp.Minimize(self._cost / scale @ chosen), constraints)
+
+        # cvxpy's own call to HiGHS cannot be interrupted, so its standard form is passed on.
+        data = statement.get_problem_data(cp.SCIPY)[0]
+        outcome = solve_mixed(
+            data["c"], *_standard_form(data), gap=gap, should_stop=lambda _, bound: should_stop(bound * scale)
+        )
+        if outcome.values is None:
+            return Selected(None, np.inf if outcome.finished else outcome.bound * scale)
+        chosen = np.flatnonzero(outcome.values > 0.5)
+        return Selected([self._options[index] for index in chosen], outcome.bound * scale)
 
 
 def _requirements(known: MechanismRows, rules: Rules, rejected: Sequence[Choice]) -> tuple[Array, Array]:

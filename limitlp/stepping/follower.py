@@ -273,9 +273,10 @@ class Follower(Generic[State]):
         unstable = None
         for _ in range(60):
             trial = self._corrected(start, tangent, length, size)
-            trial = trial and (
-                self._landed(start, tangent, trial) or (trial if trial.length < 2 * LEAPS[0] * size else None)
-            )
+            if trial:
+                trial = self._landed(start, tangent, trial) or (
+                    trial if self._may_overrun(start, trial, size) else None
+                )
             if trial is None or not trial.end.is_sound:  # a long step may leave a hinge behind its peak
                 length /= 4
                 if length < shortest:
@@ -307,6 +308,13 @@ class Follower(Generic[State]):
         if unstable is None or unstable.end.factor > start.factor * (1 + ROUGH_PEAK):
             return "stalled"
         return self._branched(start, unstable, size) or "buckling"
+
+    def _may_overrun(self, start: Iterate[State], trial: _Trial[State], size: float) -> bool:
+        """If a step cannot be cut back: whether it is short, or is past the peak and has passed only a stop."""
+        if trial.length < 2 * LEAPS[0] * size:
+            return True
+        passes_event = self._stop_values(trial.end)[len(self.stops) :].max(initial=-1) > LANDED
+        return start.factor < self._highest * (1 - 10 * ROUGH_PEAK) and not passes_event
 
     def _is_stable(self, end: Iterate[State]) -> bool:
         """On a curved surface a long step's own tangent is softer than the frame, so a fresh one has the last word."""

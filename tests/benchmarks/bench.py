@@ -16,9 +16,9 @@ import highspy
 
 import limitlp
 from tests.benchmarks.plain_lp import plain_collapse
-from tests.benchmarks.timing import agree, row, timed, yardstick
+from tests.benchmarks.timing import agree, once, row, timed, yardstick
 from tests.benchmarks.to_a_code import code_design, space_paths, verdicts
-from tests.frames import EXAMPLES, PATHS, benchmark, frame, office, unsized_benchmark
+from tests.frames import EXAMPLES, PATHS, benchmark, frame, office, unsized_benchmark, unsized_tower
 from tests.space_frames import braced_office
 
 
@@ -192,6 +192,10 @@ def start_up():
 def design():
     from tests.benchmarks.plain_design import plain_design
 
+    tower = limitlp.design(frame(unsized_tower()), gap=0.02, time_limit=25 * yardstick())
+    print(f"design, tower: {tower.mass:.0f} kg, gap {tower.gap:.1%} within 25 yardsticks, against an aim of 2%")
+    small, seconds = once(limitlp.design, frame(unsized_benchmark(8, 2)), catalogue="W", gap=0.01, time_limit=600)
+    row("design (8, 2) to 1% / yardstick", seconds, yardstick(), 18, f"{small.mass:.0f} kg")
     model, started = unsized_benchmark(10, 3), time.perf_counter()
     ours, middle = limitlp.design(frame(model), catalogue="W", gap=0.01, time_limit=600), time.perf_counter()
     mass, gap = plain_design(model)
