@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import logging
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -71,6 +72,7 @@ class _Trial(Generic[State]):
     end: Iterate[State]
     control: Array
     length: float
+    branches: bool = False  # it leaves a path that would be unstable
 
 
 @dataclass(frozen=True)
@@ -140,8 +142,8 @@ class Follower(Generic[State]):
             idle = (
                 idle + 1 if not (level or is_short) and abs(end.factor - start.factor) < IDLE * abs(start.factor) else 0
             )
-            if idle > CREEPING and self._is_spent(tangent):
-                yield Step.halted(end, "mechanism")
+            if idle > CREEPING and (taken.branches or self._is_spent(tangent)):
+                yield Step.halted(end, "buckling" if taken.branches else "mechanism")
                 return
             if idle > MOST_IDLE:
                 break
@@ -432,7 +434,8 @@ class Follower(Generic[State]):
             if end is not None and end.position[flow] > 0 and (end.factor < start.factor or end.is_stable()):
                 branches.append(_Trial(end, control, length))
         weakest = min(branches, key=lambda branch: branch.end.factor, default=None)
-        return weakest and self._landed(start, (weakest.end.position - start.position) / weakest.length, weakest)
+        landed = weakest and self._landed(start, (weakest.end.position - start.position) / weakest.length, weakest)
+        return landed and dataclasses.replace(landed, branches=True)
 
 
 def _first_crossing(before: Array, after: Array) -> float:

@@ -23,11 +23,15 @@ RAYS = 65  # a strut's plastic moment is read between so many points of its surf
 
 
 class Gained(NamedTuple):
-    """For each facet: how far its level has risen, and the force that it gains per flow of each kind in its zone."""
+    """For each facet: how far its surface has moved, and the force that it gains per flow of each kind in its zone."""
 
-    level: Array
+    shift: Array  # (facets, components)
     rates: Array  # (facets, components)
-    per_axial: Array  # the level's rate per axial force
+    per_axial: Array  # the rate of normal · shift per axial force
+
+    def level(self, facets: Facets) -> Array:
+        """How far each facet's level has risen."""
+        return (facets.normal * self.shift).sum(axis=1)
 
 
 class Gains:
@@ -90,7 +94,7 @@ class Gains:
         return Yielding(piece, self.facets.s, flow)[(kink > 0) & ~flows[self.facets.zone, BENDING].any(axis=1)]
 
     def at(self, facets: ActiveFacets, flows: Array, diagrams: Diagrams) -> Gained:
-        gained = Gained(np.zeros(len(facets)), np.zeros((len(facets), IN_SPACE)), np.zeros(len(facets)))
+        gained = Gained(np.zeros((len(facets), IN_SPACE)), np.zeros((len(facets), IN_SPACE)), np.zeros(len(facets)))
         if self._laws is not None:
             self._add_hardening(gained, self._laws, facets, flows, diagrams)
         if self._beams.bows and len(kinks := np.flatnonzero(abs(facets.s) <= NEAR_END)):
@@ -99,13 +103,13 @@ class Gains:
             lever = bowing.rounded_off(own.s) * self._beams.pieces.half[own.piece]
             per_rotation = value(diagrams.axial[own.piece], own.s) * lever
             turned = (own.normal * flows[own.zone])[:, BENDING].sum(axis=1)
-            gained.level[kinks] += per_rotation * turned
+            gained.shift[kinks, BENDING] += per_rotation[:, None] * flows[own.zone, BENDING]
             gained.per_axial[kinks] += lever * turned
             gained.rates[kinks, BENDING] += per_rotation[:, None]
         if self._struts and len(struts := np.flatnonzero(self.are_struts(facets))):
             shed, per_shortening = self._struts.shed(-flows[self.facets.zone, AXIAL])
             which = self.facets.piece.searchsorted(facets.piece[struts])
-            gained.level[struts] += shed[which] * facets.per_axial[struts]
+            gained.shift[struts, AXIAL] += shed[which]
             gained.rates[struts, AXIAL] -= per_shortening[which]
         return gained
 
@@ -122,5 +126,5 @@ class Gains:
             own, sense = facets[here], np.sign(weight[here])
             hinges = HardeningHinges(laws[here], Mp[here], self.EI[own.piece, plane], pieces.half[own.piece], furthest)
             gain, rate = hinges.gain(diagrams.table[own.piece, component], own.s, flows[own.zone, component] * sense)
-            gained.level[here] += gain * abs(weight[here])
+            gained.shift[here, component] += gain * sense
             gained.rates[here, component] += rate

@@ -17,7 +17,7 @@ from limitlp.laws.space_hinges.counting import ZoneCounter
 from limitlp.laws.space_hinges.gains import Gains
 from limitlp.laws.space_hinges.peaks import NEAR_YIELD, Peaks
 from limitlp.laws.space_hinges.projection import Elastic, Linearised, Projection
-from limitlp.laws.space_hinges.state import NEAR_END, ActiveFacets, SpaceHinged, SpaceHistory
+from limitlp.laws.space_hinges.state import ActiveFacets, SpaceHinged, SpaceHistory
 from limitlp.laws.space_hinges.turning import Turning, on_their_surfaces
 from limitlp.laws.struts import BUCKLING_SHARE
 from limitlp.mechanics.arrays import Array, summed
@@ -104,7 +104,7 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
     def candidates(self, state: SpaceHinged, diagrams: Diagrams) -> Candidates:
         peaks, margins = self._peaks.of(diagrams)
         peaks, margins = peaks + self.gains.facets, margins.copy()
-        excess = peaks.on(diagrams) - peaks.level - self.gains.at(peaks, self.totals(state).flow, diagrams).level
+        excess = peaks.on(diagrams) - peaks.level - self.gains.at(peaks, self.totals(state).flow, diagrams).level(peaks)
         np.maximum.at(margins, peaks.zone, np.where(peaks.level > 0, excess, -1))
         return Candidates(peaks, excess, margins)
 
@@ -156,8 +156,7 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
         still = dataclasses.replace(active, flow=active.flow * (active.level == 0))
         start = SpaceHinged(history, state.unknowns, still)
         give = curvature * (SHORT_STEP * self._unit_flow * supposed)[:, None, None]
-        turning = Turning.of(self.beams, start, factor, give, np.zeros(still.normal.shape))
-        at, misfit = self._linearised(start, factor, diagrams, turning), self._strains(still)
+        at, misfit = self._linearised(start, factor, diagrams, give, settle=False), self._strains(still)
         misfit = gradual.included(at.strain, misfit) if gradual else misfit
         return Projection(at, misfit, gradual, supposed, settle=False).response()
 
@@ -165,7 +164,7 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
         """The facets that flow, and the others that have at least this excess and may start to."""
         flowing = state.flowing
         others = self._touching.beside(flowing, peaks, diagrams) + self.gains.facets
-        gained = self.gains.at(others, self.totals(state).flow, diagrams).level
+        gained = self.gains.at(others, self.totals(state).flow, diagrams).level(others)
         may_flow = state.history.opened[others.zone] | (others.level == 0)
         others = others[(others.on(diagrams) - others.level - gained > least_excess) & may_flow]
         return self._touching.without_repeats(flowing + others, diagrams)
@@ -188,15 +187,17 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
         active, curvature = on_their_surfaces(active, self._strength)
         state = SpaceHinged(state.history, state.unknowns, active, has_travelled=True)
         give = curvature * np.minimum(active.flow, MOST_FLOW * self._unit_flow)[:, None, None]
-        turning = Turning.of(beams, state, factor, give, diagrams.at(active.piece, active.s))
-        at = self._linearised(state, factor, diagrams, turning)
+        at = self._linearised(state, factor, diagrams, give, settle=True)
         self._add_folding(at)
         misfit = -at.strain.value - state.history.strains
         misfit[:, beams.ends] += deformations * beams.carries[:, beams.ends]
         misfit = gradual.included(at.strain, misfit) if gradual else misfit
         return Projection(at, misfit, gradual, active.flow > 0, settle=True).response()
 
-    def _linearised(self, state: SpaceHinged, factor: float, diagrams: Diagrams, turning: Turning) -> Linearised:
+    def _linearised(
+        self, state: SpaceHinged, factor: float, diagrams: Diagrams, give: Array, settle: bool
+    ) -> Linearised:
+        """`give` is as for Turning. Unless the state is to `settle`, the hinges' normals stand as they are."""
         beams, active = self.beams, state.active
         gained = self.gains.at(active, self.totals(state).flow, diagrams)
         viscosity = VISCOSITY * Yielding.normal_to(active, 1 / beams.turn_unit).sizes(beams.structure)
@@ -204,10 +205,11 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
             folding = beams.rates(state.unknowns, factor, self._folding(state))[0][:, AXIAL]
             state = dataclasses.replace(state, active=dataclasses.replace(active, folding=folding))
             # Two hinges close together in a strut make a link that is unstable, and would trade their flow to and fro.
-            link = (abs(active.s) > NEAR_END) * (1 - active.s**2) * beams.pieces.half[active.piece]
+            link = 2 * active.gaps() * beams.pieces.half[active.piece]
             viscosity += np.maximum(-diagrams.axial[active.piece, 0], 0) * link * active.per_bending**2
-        excess = active.on(diagrams) - active.level - gained.level
+        excess = active.on(diagrams) - active.level - gained.level(active)
         strain, force = beams.law(state.unknowns, factor)
+        turning = Turning.of(beams, state, factor, give, (diagrams.at(active.piece, active.s) - gained.shift) * settle)
         turning.add_to(strain)
         return Linearised(
             beams, self._elastic, state, factor, diagrams, strain, force, excess, gained, viscosity, turning

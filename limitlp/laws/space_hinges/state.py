@@ -41,6 +41,14 @@ class ActiveFacets(Facets):
     def zone(self) -> Array:
         return 3 * self.piece + 1 + np.sign(self.s).astype(int) * (abs(self.s) > NEAR_END)
 
+    def gaps(self) -> Array:
+        """In s, from each facet in a span to an end or to another section close by. It is 0 if there is none."""
+        gaps, inside = 1 - abs(self.s), np.flatnonzero(abs(self.s) < 1)
+        piece, s = self.piece[inside], self.s[inside]
+        apart = np.where((piece[:, None] == piece) & (s[:, None] != s), abs(s[:, None] - s), np.inf)
+        gaps[inside] = np.minimum(gaps[inside], apart.min(axis=1, initial=np.inf))
+        return gaps * (gaps < 1 - NEAR_END)
+
     def strains(self, beams: Beams) -> Array:
         """What a unit flow on each adds to its member's strains: (facets, unknowns)."""
         flow = self.normal + only(AXIAL, self.folding, IN_SPACE)

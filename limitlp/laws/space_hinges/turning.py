@@ -16,7 +16,7 @@ import numpy as np
 from limitlp.elasticity.beams import Beams, Linear
 from limitlp.laws.space_hinges.state import ActiveFacets, SpaceHinged
 from limitlp.mechanics.arrays import Array, summed, times
-from limitlp.mechanics.components import IN_SPACE
+from limitlp.mechanics.components import AXIAL, BENDING, IN_SPACE
 from limitlp.mechanics.space_strength import SpaceStrength
 
 
@@ -44,8 +44,11 @@ class Turning:
         piece, s = state.active.piece[facet], state.active.s[facet]
         if not len(facet):
             return Turning(facet, facet, np.zeros(0), np.zeros(0))
-        lines = np.concatenate([forces[facet, :, None], beams.section_rates(state.unknowns, factor, piece, s)], axis=2)
-        return Turning(facet, beams.pieces.member[piece], give[facet] @ lines, beams.unit_strains(piece, s))
+        member, rates = beams.pieces.member[piece], beams.section_rates(state.unknowns, factor, piece, s)
+        # A member that has buckled shortens by each rotation times the hinge's offset, which is its moment per force.
+        strains, folds = beams.unit_strains(piece, s), state.history.folds[state.active.zone[facet]]
+        strains[:, AXIAL, BENDING] += rates[:, BENDING, AXIAL] * folds
+        return Turning(facet, member, give[facet] @ np.concatenate([forces[facet, :, None], rates], axis=2), strains)
 
     def add_to(self, strain: Linear) -> None:
         if len(self.facet):
