@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from os import PathLike
 
 from limitlp.analyses.assess import Assessment, assessment_of, ratio_text, started
-from limitlp.analyses.collapse import collapse
+from limitlp.analyses.collapse import collapse, factors_of
 from limitlp.analyses.design import DesignResult, SizedSection, mass_of
 from limitlp.analyses.least_peak import least_peak
 from limitlp.assessing.calculation import Calculation
@@ -72,7 +72,9 @@ class CodeDesign(DesignResult):
         sections: Each group's shape, mass, utilisation and governing check.
         stays: The restraints that were added, which `frame` has too.
         schedule: The steel, by shape and by length.
-        combinations: Each combination's first-order collapse factor, or a proved lower bound on it.
+        combinations: Each combination's first-order collapse factor, or a proved lower bound on it. For a space frame
+            under a code's combinations each bound is 1, the design load.
+        load_factor: The least of those.
     """
 
     verdict: str
@@ -219,10 +221,9 @@ def _collapse_factors(sized: Frame) -> dict[str | None, float]:
     if sized.in_space and sized.combination_rule:
         return dict.fromkeys(combination_names(sized), 1.0)
     try:
-        proof = collapse(sized)
+        return factors_of(collapse(sized))
     except NoCollapseError:
         return {}
-    return {proof.combination: proof.load_factor, **dict(proof.combinations.items()), **dict(proof.at_least.items())}
 
 
 def _schedule(frame: Frame) -> Iterator[SteelItem]:

@@ -237,6 +237,11 @@ def _governing(frame: Frame, method: str | None, progress: Callable[[str], None]
     )
 
 
+def factors_of(result: CollapseResult) -> dict[str | None, float]:
+    """Each combination's collapse factor, or a proved lower bound on it."""
+    return dict([(result.combination, result.load_factor), *result.combinations.items(), *result.at_least.items()])
+
+
 def governing_combination(frame: Frame, combination: str | None) -> str | None:
     """The combination named, or else the one that collapses first."""
     if combination is not None or len(frame.combinations) < 2:

@@ -367,8 +367,8 @@ def _from_catalogue(
     return {
         "frame": problem.sized(sections_of(choice)),
         "choice": choice,
-        "objective": search.cost(choice) * problem.metres,
-        "gap": min(max(1 - search.bound / search.cost(choice), 0.0), 1.0),
+        "objective": search.problem.cost(choice) * problem.metres,
+        "gap": min(max(1 - search.bound / search.problem.cost(choice), 0.0), 1.0),
         "governing": (),
         "limits": (),
     }

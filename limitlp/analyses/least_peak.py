@@ -6,7 +6,7 @@ import contextlib
 import math
 from collections.abc import Iterator
 
-from limitlp.analyses.collapse import collapse
+from limitlp.analyses.collapse import collapse, factors_of
 from limitlp.assessing.calculation import WITH_SPREAD, Calculation
 from limitlp.assessing.factored import pushed_ways
 from limitlp.assessing.states import Followed
@@ -65,16 +65,13 @@ def least_peak(calculation: Calculation, spread: bool = False) -> FramePeak:
 
 
 def _by_collapse(frame: Frame) -> Iterator[tuple[str | None, float]]:
-    """Each combination that can fail, with its first-order collapse factor or a lower bound on that; the
-    least first.
-    """
+    """Each combination with its first-order collapse factor, or a lower bound on that. The least comes first."""
     try:
         result = collapse(frame)
     except LimitLPError:  # it may still buckle
         yield from ((name, math.inf) for name in frame.combinations or [None])
         return
-    factors: dict = {result.combination: result.load_factor, **result.combinations, **result.at_least}
-    yield from sorted(factors.items(), key=lambda pair: pair[1])
+    yield from sorted(factors_of(result).items(), key=lambda pair: pair[1])
 
 
 def _merchant_rankine(frame: Frame, name: str | None, collapse_factor: float, least: float) -> float:

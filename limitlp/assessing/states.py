@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from limitlp.checks.imperfections import USUAL_BOW
 from limitlp.elasticity.beams import Beams
 from limitlp.errors import ConstantLoadError, NoAnswerError, UnstableFrameError
 from limitlp.laws.choosing import law_for, point_hinges
+from limitlp.laws.contract import MemberLaw
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.loading import loading_of
 from limitlp.model.description import Description
@@ -68,10 +70,16 @@ class Analysis:
     def __init__(self, frame: Description, clock: TimeLimit) -> None:
         self.frame, self.clock, self.slope = factored(frame), clock, imperfection(frame)
         self.loading = loading_of(self.frame, None, idle=True)[0]
-        # Uneven factors, so that no two loads cancel and every place that can yield is provided for.
-        self._beams = Beams(self.loading, 1 + np.sqrt(np.arange(len(self.loading.loads))) % 1, GEOMETRY)
-        self._law = point_hinges(self._beams)
         self._extra_lean = code_for(frame).EXTRA_LEAN
+
+    @cached_property
+    def _beams(self) -> Beams:
+        # Uneven factors, so that no two loads cancel and every place that can yield is provided for.
+        return Beams(self.loading, 1 + np.sqrt(np.arange(len(self.loading.loads))) % 1, GEOMETRY)
+
+    @cached_property
+    def _law(self) -> MemberLaw[Any]:
+        return point_hinges(self._beams)
 
     def beams(self, combination: str | None) -> Beams:
         return self._beams.combining(np.array(combination_factors(self.frame, self.loading.loads, combination)))

@@ -14,7 +14,7 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
-from limitlp.mechanics.arrays import Array
+from limitlp.mechanics.arrays import Array, summed
 from limitlp.mechanics.facets import Facets
 from limitlp.sizing.mechanism_rows import MechanismRows
 from limitlp.sizing.problem import Problem
@@ -42,8 +42,8 @@ def blended_choice(known: MechanismRows, clock: TimeLimit) -> Choice | None:
         if clock.has_run_out() or (found := _lightest_blend(known, offered, end - time.monotonic())) is None:
             break
         shares, fields = found
-        cost = np.bincount(known.group[offered], shares * known.cost[offered])
-        Mp = np.bincount(known.group[offered], shares * [known.options[index].Mp for index in offered])
+        cost = summed(known.group[offered], shares * known.cost[offered], len(cost))
+        Mp = summed(known.group[offered], shares * [known.options[index].Mp for index in offered], len(cost))
         choice = _nearest(known, cost, Mp)
         problem.check_peaks([option.section for option in choice], fields, 0.0)
     return choice

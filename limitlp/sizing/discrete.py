@@ -39,14 +39,8 @@ class CatalogueDesign:
         self._best: Choice | None = None
         self._rejected: list[Choice] = []
 
-    def cost(self, choice: Choice) -> float:
-        return sum(self.problem.cost_of(group, option.found) for group, option in enumerate(choice))
-
-    def obeys_rules(self, choice: Choice) -> bool:
-        return not self.problem.rules.broken(np.array([option.Mp for option in choice])).any()
-
     def is_safe(self, choice: Choice) -> bool:
-        return self.obeys_rules(choice) and not self._failures(choice, first_only=True)
+        return self.problem.obeys_rules(choice) and not self._failures(choice, first_only=True)
 
     def solve(self) -> Choice:
         """First any safe design, then a good one, and only then the proof."""
@@ -83,7 +77,7 @@ class CatalogueDesign:
         return Selection(self.known, self.problem.rules, self._rejected)
 
     def _could_win(self, choice: Choice) -> bool:
-        return self.cost(choice) < self._to_beat() and self._searching()
+        return self.problem.cost(choice) < self._to_beat() and self._searching()
 
     def _wins(self, choice: Choice) -> bool:
         """Whether a choice that could win stands. It is then the best."""
@@ -109,14 +103,14 @@ class CatalogueDesign:
             self._wins(choice)
 
     def _to_beat(self) -> float:
-        return self.cost(self._best) if self._best else np.inf
+        return self.problem.cost(self._best) if self._best else np.inf
 
     def _gap_of_choice(self) -> float:
         """While the bounds are far apart a rough choice shows new mechanisms as well as a close one, and far sooner."""
         return max(self.gap / 2, min((1 - self.bound / self._to_beat()) / 2, ROUGHEST_CHOICE))
 
     def _searching(self) -> bool:
-        close = self._best is not None and self.cost(self._best) * (1 - self.gap) <= self.bound
+        close = self._best is not None and self.problem.cost(self._best) * (1 - self.gap) <= self.bound
         return not close and not self.clock.has_run_out()
 
     def _raise_bound(self, bound: float) -> None:
@@ -125,7 +119,7 @@ class CatalogueDesign:
 
     def _should_stop(self, bound: float) -> bool:
         if self._best:
-            self.clock.report(f"searching the catalogue: gap {1 - self.bound / self.cost(self._best):.2%}")
+            self.clock.report(f"searching the catalogue: gap {1 - self.bound / self.problem.cost(self._best):.2%}")
         return bound >= self._to_beat() * (1 - self.gap) or self.clock.has_run_out()
 
     def stepped_down(self, choice: Choice, passes: Callable[[Choice], bool]) -> Choice:
@@ -145,7 +139,7 @@ class CatalogueDesign:
         return choice
 
     def lighter(self, best: Choice | None, other: Choice | None) -> Choice | None:
-        return min(filter(None, (best, other)), key=self.cost, default=None)
+        return min(filter(None, (best, other)), key=self.problem.cost, default=None)
 
     def _is_possible(self, rules: Rules) -> bool:
         return Selection(self.known, rules, []).lightest(1.0, self._should_stop).choice is not None
@@ -164,7 +158,7 @@ class CatalogueDesign:
             moments, rules = np.array([option.Mp for option in choice]), problem.rules
             broken = rules.broken(moments)
             wanted = dict.fromkeys(np.flatnonzero((rules.matrix[broken] > 0).any(axis=0)).tolist(), 1.0)
-            if self.cost(choice) >= dearest:
+            if self.problem.cost(choice) >= dearest:
                 break
             failures = self._failures(choice)
             if not failures and not broken.any():

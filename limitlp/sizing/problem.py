@@ -30,6 +30,7 @@ from limitlp.model.loads.acting import bent_members, combination_factors, combin
 from limitlp.model.members.profiles import haunch_mass
 from limitlp.model.members.properties import Properties
 from limitlp.model.parts import Named, Section
+from limitlp.sizing.options import Option
 from limitlp.sizing.rules import ordering_rules
 from limitlp.units import LENGTH
 
@@ -114,6 +115,12 @@ class Problem:
             haunch_mass(member, section) for member in self._haunched if member.section == self.groups[group]
         )
         return float(self.costs[group] * (section.mass + haunches / self.lengths[group]))
+
+    def cost(self, choice: Sequence[Option]) -> float:
+        return sum(self.cost_of(group, option.found) for group, option in enumerate(choice))
+
+    def obeys_rules(self, choice: Sequence[Option]) -> bool:
+        return not self.rules.broken(np.array([option.Mp for option in choice])).any()
 
     def sized(self, sections: Sequence[Section]) -> Frame:
         return dataclasses.replace(self.frame, sections=Named(self.frame.sections | dict(zip(self.groups, sections))))

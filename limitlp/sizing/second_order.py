@@ -72,12 +72,12 @@ class Refinement:
         """The best is then the lightest of all, unless the time runs out."""
         assert self.best
         search = self.search
-        every = EveryChoice(search, search.cost(self.best))
+        every = EveryChoice(search, search.problem.cost(self.best))
         for row in every.heaviest_first():
             if self._hurry():
                 raise OutOfTimeError
             if every.stands(row) and self._passes([own[place] for own, place in zip(search.options, row)]):
-                every.keep_below(search.cost(self.best))
+                every.keep_below(search.problem.cost(self.best))
 
     def _exchange_in_pairs(self) -> None:
         """Lighten one group and stiffen another that meets it, wherever that saves steel."""
@@ -92,7 +92,7 @@ class Refinement:
             lighter = [each for each in search.options[down] if each.found.mass < trial[down].found.mass]
             stiffer = (each for each in self._no_weaker(up, trial[up]) if each.found.EI > trial[up].found.EI)
             trial[down], trial[up] = max(lighter or [trial[down]], key=lambda each: each.Mp), next(stiffer, trial[up])
-            if search.cost(trial) < search.cost(self.best) and self._passes(trial):
+            if search.problem.cost(trial) < search.problem.cost(self.best) and self._passes(trial):
                 search.stepped_down(trial, self._passes)
 
     def _hurry(self) -> bool:
@@ -116,7 +116,7 @@ class Refinement:
         )
 
     def _passes(self, choice: Choice) -> bool:
-        self.search.clock.report(f"trying a lighter frame: {self.search.cost(choice):.5g}")
+        self.search.clock.report(f"trying a lighter frame: {self.problem.cost(choice):.5g}")
         if not self.search.is_safe(choice) or (self.drift and self._drift(choice, self.geometry) > self.drift):
             return False
         if next(self._shortfalls(choice), None):
@@ -185,11 +185,11 @@ class Refinement:
                 for each in self._no_weaker(group, own)
                 if each.found.EI > 1.1 * own.found.EI and each.found.Np >= own.found.Np
             )
-            if (option := next(stiffer, None)) and search.obeys_rules(
+            if (option := next(stiffer, None)) and search.problem.obeys_rules(
                 trial := [*choice[:group], option, *choice[group + 1 :]]
             ):
                 gain = now - self._drift(trial, "first-order")
-                bought[group] = gain / max(search.cost(trial) - search.cost(choice), 1e-9), gain, option
+                bought[group] = gain / max(search.problem.cost(trial) - search.problem.cost(choice), 1e-9), gain, option
         if not bought:
             raise NoDesignError(
                 f"no design was found: with the stiffest sections allowed the drift is 1/{1 / now:.0f}, above the "
@@ -200,7 +200,7 @@ class Refinement:
         for group in sorted(bought, key=lambda group: -bought[group][0]):
             _, gain, option = bought[group]
             trial = [*changed[:group], option, *changed[group + 1 :]]
-            if changed == choice or (gain > (now - limit) / 20 and search.obeys_rules(trial)):
+            if changed == choice or (gain > (now - limit) / 20 and search.problem.obeys_rules(trial)):
                 changed, now = trial, now - gain
             if now <= limit:
                 break

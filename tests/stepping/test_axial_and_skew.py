@@ -116,10 +116,6 @@ def test_the_tangent_in_space_is_that_of_finite_differences(seed, geometry):
         np.arange(law.zones), end.state.active.zone[end.state.active.flow > 0]
     )
     smooth = ~np.isin(np.arange(len(nudge)), path.beams.pieces.member[np.flatnonzero(new) // 3])
-    # So is a span hinge on a ridge: the tangent has both its facets travel, though only the newer one does.
-    flowing = end.state.active[end.state.active.flow > 0]
-    zones, facets = np.unique(flowing.zone[abs(flowing.s) < 1], return_counts=True)
-    smooth[path.beams.pieces.member[zones[facets > 1] // 3]] = False
     differences = (forces(end.chords.deformations + nudge) - forces(end.chords.deformations - nudge)) / 2
     tangent = np.einsum("mij,mj->mi", end.response.force_rates[:, :, :-1], nudge)
     assert differences[smooth] == approx(tangent[smooth], rel=2e-2, abs=2e-3 * abs(tangent).max())

@@ -229,7 +229,7 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
         beams, own = self.beams, self._folding(state)
         weights = own.normal[:, BENDING] * (state.active.flow * beams.pieces.half[own.piece])[:, None]
         per_slope = weights[:, :, None] * bowing.added_at(own.s)[:, None, 0]
-        np.add.at(strain.per_unknown, (own.piece[:, None, None], AXIAL, beams.slopes), per_slope)
+        strain.per_unknown[:, AXIAL, beams.slopes] += summed(own.piece, per_slope, len(beams.pieces))
 
     def has_slack(self, state: SpaceHinged) -> bool:
         return bool(state.active.flow[state.active.level == 0].any())

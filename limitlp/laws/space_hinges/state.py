@@ -26,9 +26,7 @@ class ActiveFacets(Facets):
 
     @staticmethod
     def none() -> ActiveFacets:
-        return ActiveFacets(
-            np.zeros(0, int), np.zeros(0), np.zeros((0, IN_SPACE)), *np.zeros((3, 0)), np.zeros(0, bool)
-        )
+        return ActiveFacets.still(Facets(np.zeros(0, int), np.zeros(0), np.zeros((0, IN_SPACE))), np.zeros(0))
 
     @staticmethod
     def still(facets: Facets, level: Array, on_curve: bool = False) -> ActiveFacets:

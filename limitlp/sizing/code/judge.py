@@ -13,6 +13,7 @@ from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.loading import loading_of
 from limitlp.model.frame import Frame
 from limitlp.model.loads.acting import combination_factors, combination_names
+from limitlp.model.loads.combining import service_combinations
 from limitlp.model.parts import Named
 from limitlp.sizing.selection import Choice
 from limitlp.solvers.time_limit import TimeLimit
@@ -30,6 +31,7 @@ class Judge:
         self.frame, self.groups, self.clock, self.elastic = frame, groups, clock, elastic
         self.every = combination_names(frame)
         self.critical = list(self.every) if len(self.every) <= FEW_COMBINATIONS else []
+        self._failed_in_service: str | None = None
 
     def sized(self, choice: Choice, frame: Frame | None = None) -> Frame:
         chosen = {group: option.section for group, option in zip(self.groups, choice)}
@@ -97,6 +99,21 @@ class Judge:
                 return calculation
         return None
 
+    def failure_in_service(self, choice: Choice) -> Finding | None:
+        """The worst under the service combination that failed last, or else the worst of all."""
+        if not self.frame.limits:
+            return None
+        frame = self.sized(choice)
+        every, last = service_combinations(frame), self._failed_in_service
+        likeliest = [] if last is None else [dataclasses.replace(frame, service=Named({last: every[last]}))]
+        for each in (*likeliest, frame):
+            calculation = Calculation(each, self.clock)
+            calculation.check_service()
+            if failures := calculation.ledger.failures:
+                self._failed_in_service = failures[0].combination
+                return failures[0]
+        return None
+
     def _under(self, first: Calculation, names: list[str | None], stepping: bool) -> Calculation:
         calculation = Calculation(first.frame, self.clock)
         calculation.analysis, calculation.layout = first.analysis, first.layout
@@ -112,6 +129,16 @@ class Judge:
     def faults(self, calculation: Calculation) -> list[Finding]:
         hinges = [each for each in calculation.ledger.findings.values() if each.check == "hinge" and self.elastic]
         return calculation.ledger.failures + hinges
+
+    def groups_at_fault(self, calculation: Calculation) -> list[int]:
+        """Those with a member that fails or cannot be checked; or all, if only the frame itself fails."""
+        faults = self.faults(calculation)
+        names = {fault.member for fault in faults} | {name for own in calculation.ledger.gaps.values() for name in own}
+        sections = {self.frame.members[name].section for name in names if name}
+        failing = [number for number, group in enumerate(self.groups) if group in sections]
+        if failing or self.is_clear(calculation) or any(fault.check == "drift" for fault in faults):
+            return failing
+        return list(range(len(self.groups)))
 
     def is_clear(self, calculation: Calculation) -> bool:
         """Whether nothing that it has looked at fails, or could not be checked."""

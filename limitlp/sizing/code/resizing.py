@@ -23,6 +23,15 @@ FAR_TOO_WEAK = 3.0  # times: a shape that falls so far short in every plain prop
 OVER = 100.0  # what a drift of twice its limit costs, beside the whole frame's mass
 
 
+def no_smaller(options: Sequence[Sequence[Option]], choice: Choice, growing: Sequence[int] = ()) -> list[list[Option]]:
+    """Each group's options from its own upwards. Those that are `growing` must change, if they can."""
+    allowed = []
+    for group, (own, now) in enumerate(zip(options, choice)):
+        larger = list(own[own.index(now) + 1 :])
+        allowed.append(larger if group in growing and larger else [now, *larger])
+    return allowed
+
+
 class Resizing:
     def __init__(self, judge: Judge, problem: Problem, choice: Choice, calculation: Calculation) -> None:
         self._judge, self._problem, self.choice, self._calculation = judge, problem, choice, calculation
@@ -74,7 +83,7 @@ class Resizing:
             )
         if drifts := self._drifts(group, listed):
             constraints.append(drifts[0] @ chosen + drifts[1] <= drift + excess)
-        whole = sum(self._problem.cost_of(*each) for each in enumerate(option.found for option in self.choice))
+        whole = self._problem.cost(self.choice)
         statement = cp.Problem(cp.Minimize(cost / whole @ chosen + OVER * excess), constraints)
         statement.solve(cp.HIGHS, mip_rel_gap=1e-3, time_limit=5.0)
         return None if chosen.value is None else [listed[index] for index in np.flatnonzero(chosen.value > 0.5)]

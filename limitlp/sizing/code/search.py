@@ -13,8 +13,9 @@ import numpy as np
 from limitlp.assessing.calculation import Calculation
 from limitlp.errors import NoAnswerError, NoDesignError, listed
 from limitlp.sizing.code.bound import relaxed_design, without_hopeless
+from limitlp.sizing.code.first_frame import CAUTION, FirstFrame
 from limitlp.sizing.code.judge import Judge
-from limitlp.sizing.code.resizing import Resizing
+from limitlp.sizing.code.resizing import Resizing, no_smaller
 from limitlp.sizing.code.stays import Stay, fewest_stays
 from limitlp.sizing.discrete import CatalogueDesign
 from limitlp.sizing.every_choice import EveryChoice, has_few_choices
@@ -23,9 +24,6 @@ from limitlp.sizing.problem import Problem
 from limitlp.sizing.selection import Choice
 from limitlp.solvers.time_limit import OutOfTimeError
 
-# For so many rounds of resizing a group may shrink. After them it may only grow, so that the rounds must end.
-FREE_ROUNDS, MOST_ROUNDS = 3, 25
-CAUTION = 0.97  # each time that a group fails, it aims at this share of the utilisation that it aimed at
 # A lighter shape is worth trying if its estimate is below this, since hinges and stiffness can shed so much.
 WORTH_TRYING = 1.35
 NEAREST_LIGHTER = 8  # shapes, among which the likeliest is sought: estimates for those further off are poor
@@ -64,16 +62,15 @@ class CodeSearch:
         self.best: Passing | None = None
         self.bound, self._rejected = 0.0, set[tuple[Option, ...]]()
 
-    def cost(self, choice: Choice) -> float:
-        return sum(self.problem.cost_of(group, option.found) for group, option in enumerate(choice))
-
     def solve(self) -> Passing:
         with contextlib.suppress(OutOfTimeError):
-            resizing = self._first_passing()
+            resizing = (
+                FirstFrame(self.judge, self.problem, self.options).find(self._confirmed) or self._from_the_largest()
+            )
             assert self.best
-            self.bound = self.cost([own[0] for own in self.options])
+            self.bound = self.problem.cost([own[0] for own in self.options])
             self.options = without_hopeless(self.judge, self.options, self.best.choice)
-            self.bound = self.cost([own[0] for own in self.options])
+            self.bound = self.problem.cost([own[0] for own in self.options])
             relaxed = relaxed_design(self.judge, self.options, self.best.calculation)
             if has_few_choices(relaxed):
                 self._try_every_lighter(relaxed)
@@ -91,75 +88,20 @@ class CodeSearch:
     def _confirmed(self, choice: Choice) -> Calculation:
         """The whole calculation. If it passes, and is the lightest so far, it becomes `best`."""
         calculation = self.judge.assessed(choice)
-        if self.judge.is_clear(calculation) and self._obeys_rules(choice):
+        if self.judge.is_clear(calculation) and self.problem.obeys_rules(choice):
             stays = fewest_stays(self.judge, calculation, self._stays) if self._stay_cost else list(self._stays)
-            found = Passing(choice, stays, self.cost(choice) + self._stay_cost * len(stays), calculation)
+            found = Passing(choice, stays, self.problem.cost(choice) + self._stay_cost * len(stays), calculation)
             self.best = found if self.best is None or found.cost < self.best.cost else self.best
             self._report()
         return calculation
-
-    def _obeys_rules(self, choice: Choice) -> bool:
-        return not self.problem.rules.broken(np.array([option.Mp for option in choice])).any()
-
-    def _first_passing(self) -> Resizing:
-        """Resize for the forces in the last frame, from the middle of the catalogue, until one passes."""
-        judge, choice = self.judge, [_stiffest(own[: (len(own) + 1) // 2]) for own in self.options]
-        judge.guess_critical(choice)
-        limits, drift, seen = np.ones(len(choice)), 1.0, set[tuple[Option, ...]]()
-        for count in range(MOST_ROUNDS):
-            seen.add(tuple(choice))
-            calculation = judge.estimated(choice)
-            if count and calculation.members and judge.is_clear(calculation) and self._obeys_rules(choice):
-                resizing = Resizing(judge, self.problem, choice, calculation)
-                following = resizing.lightest(self.options, limits, drift) if count < FREE_ROUNDS else None
-                if following and tuple(following) not in seen and self.cost(following) < self.cost(choice):
-                    choice = following
-                    continue
-                if judge.is_clear(calculation := self._confirmed(choice)):
-                    return resizing
-            if calculation.members is None:
-                break
-            if count == 1:
-                judge.guess_critical(choice)
-            failing, is_of_frame = self._groups_at_fault(calculation)
-            is_free = count < FREE_ROUNDS and not (count and is_of_frame)
-            if count:
-                limits[failing] *= CAUTION
-                drift *= CAUTION if (None, "drift") in {(f.member, f.check) for f in judge.faults(calculation)} else 1
-            allowed = self.options if is_free else self._no_smaller(choice, failing)
-            following = Resizing(judge, self.problem, choice, calculation).lightest(allowed, limits, drift)
-            if following is None or (tuple(following) in seen and not is_free):
-                break
-            choice = following
-        return self._from_the_largest()
-
-    def _groups_at_fault(self, calculation: Calculation) -> tuple[list[int], bool]:
-        """Those with a member that fails or cannot be checked; and whether the frame itself fails."""
-        judge, faults = self.judge, self.judge.faults(calculation)
-        names = {fault.member for fault in faults} | {name for own in calculation.ledger.gaps.values() for name in own}
-        sections = {judge.frame.members[name].section for name in names if name}
-        failing = [number for number, group in enumerate(judge.groups) if group in sections]
-        is_of_frame = bool(calculation.short)
-        is_drift = any(fault.check == "drift" for fault in faults)
-        if not (failing or is_drift or judge.is_clear(calculation)):
-            failing = list(range(len(judge.groups)))
-        return failing, is_of_frame
-
-    def _no_smaller(self, choice: Choice, growing: list[int]) -> list[list[Option]]:
-        """Each group's options from its own upwards. Those that are `growing` must change, if they can."""
-        allowed = []
-        for group, (own, now) in enumerate(zip(self.options, choice)):
-            larger = own[own.index(now) + 1 :]
-            allowed.append(larger if group in growing and larger else [now, *larger])
-        return allowed
 
     def _from_the_largest(self) -> Resizing:
         """Resizing has found nothing. If the largest shapes fail too, that says why."""
         judge, largest = self.judge, [max(own, key=lambda option: option.Mp) for own in self.options]
         calculation = self._confirmed(largest)
         if self.best is None and np.prod([len(own) for own in self.options]) <= FEW_CHOICES:
-            for choice in sorted(map(list, itertools.product(*self.options)), key=self.cost):
-                if self.best is None and self._obeys_rules(choice) and not judge.rejection(choice):
+            for choice in sorted(map(list, itertools.product(*self.options)), key=self.problem.cost):
+                if self.best is None and self.problem.obeys_rules(choice) and not judge.rejection(choice):
                     self._confirmed(choice)
         if self.best is None:
             raise _no_design(judge, largest, calculation, self.problem)
@@ -167,7 +109,7 @@ class CodeSearch:
 
     def _passes(self, choice: Choice) -> bool:
         """Under the critical combinations."""
-        if tuple(choice) in self._rejected or not self._obeys_rules(choice):
+        if tuple(choice) in self._rejected or not self.problem.obeys_rules(choice):
             return False
         if self.judge.rejection(choice, roughly=True):
             self._rejected.add(tuple(choice))
@@ -213,15 +155,15 @@ class CodeSearch:
                     resizing.ratio(group, option) < WORTH_TRYING
                     and (calculation := self.judge.estimated(trial)).members
                 ):
-                    allowed = self._no_smaller(trial, [])
+                    allowed = no_smaller(self.options, trial)
                     allowed[group] = [option]
                     again = Resizing(self.judge, self.problem, trial, calculation)
-                    failing, _ = self._groups_at_fault(calculation)
+                    failing = self.judge.groups_at_fault(calculation)
                     limits = [
                         CAUTION if own in failing else max(again.ratio(own, each), 1) for own, each in enumerate(trial)
                     ]
                     found = again.lightest(allowed, np.array(limits), 1.0)
-                    if found and self.cost(found) < self.cost(choice) and self._passes(found):
+                    if found and self.problem.cost(found) < self.problem.cost(choice) and self._passes(found):
                         return found
         return choice
 
@@ -243,11 +185,7 @@ class CodeSearch:
 
     def _fails_in_service(self, choice: Choice, every: EveryChoice) -> bool:
         """If it does, so do all that are not stiffer by nearly as much as it fails by."""
-        if not self.judge.frame.limits:
-            return False
-        calculation = Calculation(self.judge.sized(choice), self.clock)
-        calculation.check_service()
-        if not (failures := calculation.ledger.failures):
+        if (failure := self.judge.failure_in_service(choice)) is None:
             return False
 
         def beside(key: str) -> np.ndarray:
@@ -257,8 +195,8 @@ class CodeSearch:
 
         keys = ("EI", "EA", "EI_weak", "GJ") if self.judge.frame.in_space else ("EI", "EA")
         stiffer = np.max([beside(key).max(axis=1) for key in keys], axis=0).clip(1)
-        lighter = beside("mass").min(axis=1).clip(max=1) if "imposed deflection" not in failures[0].values else 1
-        every.strike(failures[0].ratio * (lighter if self.judge.frame.self_weight else 1) > SURELY * stiffer)
+        lighter = beside("mass").min(axis=1).clip(max=1) if "imposed deflection" not in failure.values else 1
+        every.strike(failure.ratio * (lighter if self.judge.frame.self_weight else 1) > SURELY * stiffer)
         return True
 
     def _bound_and_lighten(self, relaxed: CatalogueDesign, resizing: Resizing) -> None:
@@ -278,10 +216,6 @@ class CodeSearch:
                 return
             self.bound = max(self.bound, bound)
             self._report()
-
-
-def _stiffest(options: Sequence[Option]) -> Option:
-    return max(options, key=lambda option: option.found.EI)
 
 
 def _no_design(judge: Judge, largest: Choice, calculation: Calculation, problem: Problem) -> NoDesignError:
