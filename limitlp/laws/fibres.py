@@ -79,7 +79,7 @@ class Fibres:
         scales = np.column_stack([Mp, Mp_weak])[:, :planes] / Np[:, None] / moduli
         # Sideways, a taper follows its own outline, as does a section whose weak moment is not carried at all.
         scales[:, 1:] = np.where((tapers | (Mp_weak == 0))[:, None], scales[:, :1], scales[:, 1:])
-        self._force = self.share * Np[:, None]
+        self._force, self.squash_load = self.share * Np[:, None], Np[self.kind]
         # (kinds, fibres, components): each fibre's strain per strain of its section, before its yield strain is known.
         self._levers = np.concatenate([np.ones((*self.share.shape, 1)), -heights * scales[:, None]], axis=2)
         self._yield_strain = (self._force * self._levers[:, :, 1] ** 2).sum(axis=1) / EI

@@ -21,6 +21,7 @@ from limitlp.laws.events import FAR
 from limitlp.laws.fibres import JUST, POINTS, Fibres
 from limitlp.laws.gradual import Gradual, HingeLaw
 from limitlp.mechanics.arrays import Array, summed, times
+from limitlp.mechanics.components import AXIAL
 from limitlp.mechanics.diagrams import Diagrams
 from limitlp.mechanics.yielding import Yielding
 
@@ -28,6 +29,7 @@ from limitlp.mechanics.yielding import Yielding
 ARRIVED = 1e-6
 # Beside the work of first yield. A section that unloads may still yield a little, in its fibres of residual stress.
 BACKWARDS = 1e-2
+SQUASHED = 1 - 1e-4  # of the squash load: a path on curved surfaces is found no more closely
 
 
 class FibreHistory(NamedTuple):
@@ -89,10 +91,6 @@ class Spreading:
         return FibreHistory(self.inelastic, near[has_set], plastic[has_set], self.law.has_yielded_fibres(self))
 
 
-# From the hinges' state after a change, and the rise in the load factor, to the whole state.
-Follow = Callable[[Any, float], Spreading]
-
-
 class SpreadingMembers(MemberLaw[Spreading]):
     yields_gradually = True
 
@@ -120,12 +118,12 @@ class SpreadingMembers(MemberLaw[Spreading]):
 
     def begin(self, state: Spreading, factor: float, one_event: bool) -> Response[Spreading]:
         start = Spreading(self, state.hinged, factor, state.inelastic, state.committed())
-        gradual, follow, misfit = self._linearised(start, settle=False)
-        return _following(self.hinges.begin(state.hinged, factor, one_event, gradual), follow, misfit)
+        gradual, sections = self._linearised(start, settle=False)
+        return sections.following(self.hinges.begin(state.hinged, factor, one_event, gradual))
 
     def respond(self, state: Spreading, deformations: Array, factor: float) -> Response[Spreading]:
-        gradual, follow, misfit = self._linearised(dataclasses.replace(state, law=self, factor=factor), settle=True)
-        return _following(self.hinges.respond(state.hinged, deformations, factor, gradual), follow, misfit)
+        gradual, sections = self._linearised(dataclasses.replace(state, law=self, factor=factor), settle=True)
+        return sections.following(self.hinges.respond(state.hinged, deformations, factor, gradual))
 
     def _corrected(self, state: Spreading, settle: bool) -> tuple[Array, Array, Array, float]:
         """One Newton step for each section, towards the forces that statics gives it.
@@ -150,17 +148,17 @@ class SpreadingMembers(MemberLaw[Spreading]):
         misfit = abs(unbalanced / self._units).max(initial=0) / beams.moment_unit
         return inelastic, softening, yielding, float(misfit)
 
-    def _linearised(self, state: Spreading, settle: bool) -> tuple[Gradual | None, Follow, float]:
-        """What the fibres add to their members' equations, how they follow a change, and their own misfit."""
+    def _linearised(self, state: Spreading, settle: bool) -> tuple[Gradual | None, _Sections]:
+        """What the fibres add to their members' equations, and how the sections follow a change."""
         fibres, beams = self.fibres, self.beams
         inelastic, softening, yielding, misfit = self._corrected(state, settle)
         pieces = np.flatnonzero((yielding | inelastic.any(axis=1)).reshape(-1, POINTS).any(axis=1))
         if not len(pieces):
-            return (
-                None,
-                lambda hinged, raised: Spreading(self, hinged, state.factor + raised, inelastic, state.history),
-                misfit,
-            )
+
+            def unchanged(hinged: Any, raised: float) -> Spreading:
+                return Spreading(self, hinged, state.factor + raised, inelastic, state.history)
+
+            return None, _Sections(unchanged, misfit, self._count_squashed(state))
         own, soft = (pieces[:, None] * POINTS + np.arange(POINTS)).ravel(), np.flatnonzero(yielding)
         rates = beams.section_rates(state.unknowns, state.factor, fibres.piece[soft], fibres.s[soft])
         softened = softening[soft] @ rates[:, : fibres.components]
@@ -179,11 +177,16 @@ class SpreadingMembers(MemberLaw[Spreading]):
             moved[soft] += times(softened[:, :, :-1], change) + softened[:, :, -1] * raised
             return Spreading(self, hinged, state.factor + raised, moved, state.history)
 
-        return (
-            Gradual(member, strain if len(member) == len(pieces) else np.add.reduceat(strain, first), work),
-            follow,
-            misfit,
-        )
+        gradual = Gradual(member, strain if len(member) == len(pieces) else np.add.reduceat(strain, first), work)
+        return gradual, _Sections(follow, misfit, self._count_squashed(state))
+
+    def _count_squashed(self, state: Spreading) -> int:
+        """The pieces that have yielded right through in compression. Nothing holds them straight.
+
+        The tangent may not show it: such a piece passes many buckling loads at once, or leaves its flow to a hinge.
+        """
+        is_squashed = -state.forces[:, AXIAL] > SQUASHED * self.fibres.squash_load
+        return int(is_squashed.reshape(-1, POINTS).all(axis=1).sum()) if self.beams.bows else 0
 
     def has_yielded_fibres(self, state: Spreading) -> bool:
         return state.history.has_yielded or state.stress_ratio > 1 - ARRIVED
@@ -242,21 +245,30 @@ class _Counter(HingeCounter[Spreading]):
         return self._hinges.are_bars(numbers)
 
 
-def _following(response: Response[Any], follow: Follow, misfit: float) -> Response[Spreading]:
-    """The hinges' response, with the sections carried along in every state that it gives."""
+@dataclass(frozen=True)
+class _Sections:
+    """`follow` leads from the hinges' state after a change, and the rise in the load factor, to the whole state."""
 
-    def revised(deformed: Array, raised: float) -> Response[Spreading] | None:
-        other = response.revised(deformed, raised)
-        return other and _following(other, follow, misfit)
+    follow: Callable[[Any, float], Spreading]
+    misfit: float
+    squashed: int  # pieces
 
-    return dataclasses.replace(
-        response,
-        state=follow(response.state, 0.0),
-        misfit=max(response.misfit, misfit),
-        moved=lambda deformed, raised: follow(response.moved(deformed, raised), raised),
-        revised=revised,
-        choice=response.choice and _FollowingChoice(response.choice, follow, misfit),
-    )
+    def following(self, response: Response[Any]) -> Response[Spreading]:
+        """The hinges' response, with the sections carried along in every state that it gives."""
+
+        def revised(deformed: Array, raised: float) -> Response[Spreading] | None:
+            other = response.revised(deformed, raised)
+            return other and self.following(other)
+
+        return dataclasses.replace(
+            response,
+            state=self.follow(response.state, 0.0),
+            misfit=max(response.misfit, self.misfit),
+            moved=lambda deformed, raised: self.follow(response.moved(deformed, raised), raised),
+            revised=revised,
+            unstable_parts=lambda: max(response.unstable_parts(), self.squashed),
+            choice=response.choice and _FollowingChoice(response.choice, self),
+        )
 
 
 @dataclass(frozen=True)
@@ -264,11 +276,10 @@ class _FollowingChoice:
     """The choice among point hinges at a corner, with the sections carried along."""
 
     hinges: Choice[Any]
-    follow: Follow
-    misfit: float
+    sections: _Sections
 
     def flowing_only(self, parts: Collection[int]) -> Response[Spreading]:
-        return _following(self.hinges.flowing_only(parts), self.follow, self.misfit)
+        return self.sections.following(self.hinges.flowing_only(parts))
 
     def room_rates(self, deformed: Array, raised: float) -> Array:
         return self.hinges.room_rates(deformed, raised)

@@ -10,6 +10,7 @@ from pytest import approx
 import limitlp
 from limitlp.sections.fibres import fibres_of
 from limitlp.sections.forms import Angle, Box, Plates, Tube
+from tests.benchmarks.paths import IN_SPACE, outcome
 from tests.frames import example, frame
 from tests.space_frames import in_space, transformed
 
@@ -143,3 +144,31 @@ def test_a_design_in_space_meets_its_drift_limit():
     needed = 5 * 4**2 * 300 / (3 * 210e6)  # drift = H·L²/3EI
     lightest = min((each for each in limitlp.shapes("HEB") if needed < each.on_its_side.I), key=lambda each: each.mass)
     assert limitlp.design(model, catalogue="HEB", drift=300).sections["s"].shape == lightest.name
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(2, id="a truss whose chords squash"),
+        pytest.param(71, id="a span hinge on a ridge", marks=pytest.mark.slow),
+        pytest.param(294, id="a channel that folds sideways", marks=pytest.mark.slow),
+    ],
+)
+def test_a_hinge_at_a_tip_or_on_a_ridge_does_not_hold_up_the_path(seed):
+    assert outcome(seed, IN_SPACE[0])[0] in ("drop", "rotation")
+
+
+@pytest.mark.parametrize("lifted", [dict, in_space])
+def test_a_straight_column_that_yields_right_through_has_buckled(lifted):
+    bays = limitlp.FrameBuilder(units={"force": "kN", "length": "m"})
+    for name, shape in (("outer", "SHS 300x300x12.5"), ("inner", "SHS 150x150x8"), ("beam", "SHS 400x400x16")):
+        bays.section(name, shape=shape, **STEEL)
+    for line, section in enumerate(("outer", "inner", "outer")):
+        bays.node(f"B{line}", 5 * line, 0).node(f"T{line}", 5 * line, 3).support(f"B{line}")
+        bays.member(f"C{line}", f"B{line}", f"T{line}", section)
+    bays.member("G0", "T0", "T1", "beam").member("G1", "T1", "T2", "beam").load(node="T1", fy=-1000)
+    model = frame(lifted(bays.build().to_dict()))
+    squashes = limitlp.pushover(model, geometry="stability").events[0]
+    path = limitlp.pushover(model, spread=True)
+    assert squashes.member == "C1"
+    assert (path.stopped, path.peak_load_factor) == ("buckling", approx(squashes.load_factor, rel=5e-3))

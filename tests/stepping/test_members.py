@@ -110,6 +110,17 @@ def test_a_falling_path_turns_a_corner_where_only_some_hinges_unload(seed, geome
     assert outcome(seed, geometry)[0] in ("drop", "rotation")
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("seed", "geometry"), [(326, "stability"), (422, "large")])
+def test_a_beam_that_is_a_mechanism_by_itself_ends_the_path(seed, geometry):
+    assert outcome(seed, geometry)[0] == "mechanism"
+
+
+@pytest.mark.slow
+def test_a_falling_path_that_cannot_land_on_its_stop_passes_it():
+    assert outcome(1508, "large")[0] == "drop"
+
+
 def test_a_beam_that_loses_its_thrust_ends_the_path_at_its_own_collapse_load():
     model = irregular(182)
     span = model["nodes"]["N1_1"][0] - model["nodes"]["N1_0"][0]
