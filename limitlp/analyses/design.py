@@ -18,6 +18,7 @@ from limitlp.checks.codes import clause
 from limitlp.checks.imperfections import USUAL_BOW, imperfection_of, out_of_plumb
 from limitlp.drawing.blocks import Block, Formatted, Headline, Table, down, number, up
 from limitlp.errors import InputError, NoAnswerError, NoCollapseError, NoDesignError, listed
+from limitlp.guards import TINY
 from limitlp.mechanics.structure import structure_of
 from limitlp.model.description import properties
 from limitlp.model.frame import Frame
@@ -416,9 +417,7 @@ def _draw_sizes(result: DesignResult, ax: Any) -> None:
     sketch = Overlay(ax, structure, f"Sized frame: {what}", faint=True)
     strength = np.nan_to_num(structure.per_member("sagging"), posinf=0)
     colours = [BLUE if member.section in result.sections else INK for member in frame.members.values()]
-    sketch.lines(
-        sketch.outline.xy[structure.ends], colours, 0.4 + 2.6 * np.sqrt(strength / max(strength.max(), 1e-300))
-    )
+    sketch.lines(sketch.outline.xy[structure.ends], colours, 0.4 + 2.6 * np.sqrt(strength / max(strength.max(), TINY)))
     named = set()
     for index, member in enumerate(frame.members.values()):
         if (section := result.sections.get(member.section)) and (sketch.small or member.section not in named):

@@ -22,6 +22,7 @@ from limitlp.stepping.loading_path import Snapshot
 TURNED = 1e-6  # of the rotation at first yield: less is round-off
 TIED = 1e-4  # two ends at a joint whose plastic moments agree so well hinge together
 IN_PLANE = 1e-3  # of a hinge's whole turn: with less in the web's plane, it is a hinge about the weak axis
+TIE_BREAK = 1e-6  # of an element's length: more than round-off, and less than any true distance
 AT_AN_END = 1e-9  # of a member's length: round-off in a hinge's distance along it
 
 
@@ -51,33 +52,30 @@ def check_hinges(code: Code, layout: Layout, states: Sequence[State], forces: Fo
 
 def hinges_in(layout: Layout, at: Snapshot) -> Iterator[Hinge]:
     """Those that have turned; and at a joint of two equal members, the other end too."""
-    structure, pieces, mesh = layout.structure, at.members.beams.drawn.pieces, layout.mesh
+    structure, pieces = layout.structure, at.members.beams.drawn.pieces
     turned: Yielding = at.members.yielded(at.state)
     turned = turned[turned.turn > TURNED * at.members.beams.turn_unit] if len(turned) else turned
-    Mp = structure.per_member("sagging")
-    places = (
-        pieces.member[turned.piece],
-        pieces.distance(turned.piece, turned.s),
-        end_numbers(pieces, turned.piece, turned.s),
-    )
-    for member, distance, end, turn, rotation in zip(*places, turned.turn, turned.rotation):
-        twin = structure.twin[end] if end >= 0 else -1
-        is_tied = twin >= 0 and abs(Mp[twin // 2] / Mp[member] - 1) < TIED and not structure.varies[twin // 2]
-        for own, along in [
-            (member, distance),
-            *[(twin // 2, structure.length[twin // 2] * (twin % 2))] * bool(is_tied),
-        ]:
-            elements = np.flatnonzero(mesh.member == own)
-            # Of two elements that meet at the hinge, it is in the one that can yield.
-            apart = abs(mesh.at[elements] - along) + 1e-6 * mesh.length[elements, None] * (
-                layout.is_rigid[elements] + layout.deeper[elements, 1:2]
-            )
-            row, point = np.unravel_index(apart.argmin(), apart.shape)
-            element = int(elements[row])
-            x = mesh.x[element, point] + mesh.sense[element] * (along - mesh.at[element, point])
-            yield Hinge(
-                int(own), float(along), float(turn), abs(rotation) > IN_PLANE * turn, element, int(point), float(x)
-            )
+    Mp, ends = structure.per_member("sagging"), end_numbers(pieces, turned.piece, turned.s)
+    places = zip(pieces.member[turned.piece].tolist(), pieces.distance(turned.piece, turned.s).tolist(), ends.tolist())
+    for (member, along, end), turn, rotation in zip(places, turned.turn.tolist(), turned.rotation.tolist()):
+        bends_in_plane = abs(rotation) > IN_PLANE * turn
+        yield _hinge_at(layout, member, along, turn, bends_in_plane)
+        if end >= 0 and structure.twin[end] >= 0:
+            twin, side = divmod(int(structure.twin[end]), 2)
+            if abs(Mp[twin] / Mp[member] - 1) < TIED and not structure.varies[twin]:
+                yield _hinge_at(layout, twin, float(structure.length[twin] * side), turn, bends_in_plane)
+
+
+def _hinge_at(layout: Layout, member: int, along: float, turn: float, bends_in_plane: bool) -> Hinge:
+    """Of two elements that meet at the hinge, it is in the one that can yield sooner."""
+    mesh = layout.mesh
+    elements = np.flatnonzero(mesh.member == member)
+    strength = layout.is_rigid[elements] + layout.deeper[elements, 1:2]
+    apart = abs(mesh.at[elements] - along) + TIE_BREAK * mesh.length[elements, None] * strength
+    row, point = np.unravel_index(apart.argmin(), apart.shape)
+    element = int(elements[row])
+    x = mesh.x[element, point] + mesh.sense[element] * (along - mesh.at[element, point])
+    return Hinge(member, along, turn, bends_in_plane, element, int(point), float(x))
 
 
 class _HingeCheck:
@@ -162,29 +160,19 @@ class _HingeCheck:
 
         A floor that holds the compression flange all along will do for the first.
         """
-        mesh, hinge, frame = self.layout.mesh, self.hinge, self.layout.frame
+        mesh, hinge = self.layout.mesh, self.hinge
         flange = LEFT if self.here.moment[0] > 0 else RIGHT
         run = mesh.whole.of_element[hinge.element]
         own = slice(mesh.whole.first[run], mesh.whole.stop[run])
         x, held = np.append(mesh.x[own, 0], mesh.x[own, 2][-1]), np.vstack([mesh.held[own, 0], mesh.held[own, 1][-1]])
-        anchors = np.flatnonzero(held[:, flange] if mesh.along[hinge.element, flange] else held.all(axis=1))
+        is_held_along = mesh.along[hinge.element, flange]
+        anchors = np.flatnonzero(held[:, flange] if is_held_along else held.all(axis=1))
         anchor = int(anchors[abs(x[anchors] - hinge.x).argmin()])
-        away = abs(x[anchor] - hinge.x) * (not mesh.along[hinge.element, flange]) / (self.section.depth / 2)
+        away = 0.0 if is_held_along else abs(x[anchor] - hinge.x) / (self.section.depth / 2)
         side = flange_in_words(self.layout, hinge.element, flange)
-        uniform = self.code.stable_length(self.section, self.compression)
         if away > PASSES:
             before, after = (x[held[:, flange] & on_side] for on_side in (x <= hinge.x, x >= hinge.x))
-            length = float(after.min(initial=x[-1]) - before.max(initial=x[0]))
-            cure = f"Hold both flanges of {self.name} at {self.where}, where it hinges, and the {side} flange again"
-            values = {"distance to a restraint of both flanges, over h/2": away, "L": length, "stable length": uniform}
-            self._enter(
-                "hinge",
-                max(away, length / uniform),
-                "restraint",
-                "the greater of that distance and L over the stable length",
-                values,
-                f"{cure} within {length_in_words(frame, uniform)}.",
-            )
+            self._enter_unheld(away, float(after.min(initial=x[-1]) - before.max(initial=x[0])), side)
             return
         self._enter("hinge", 0.0, "restraint", "it is held all along", {}, "")
         for way in (-1, 1):
@@ -195,8 +183,19 @@ class _HingeCheck:
                 elements = slice(own.start + min(anchor, far), own.start + max(anchor, far))
                 ratio = self._check_length(elements, flange, is_free=not held[far, flange], side=side)
                 is_stable[elements] |= ratio <= PASSES
-        if mesh.along[hinge.element, flange]:  # it cannot buckle sideways wherever that flange is so held
+        if is_held_along:  # it cannot buckle sideways wherever that flange is so held
             is_stable[own] |= mesh.along[own, flange, None] & (self.forces.moment[own] * self.here.moment[0] > 0)
+
+    def _enter_unheld(self, away: float, length: float, side: str) -> None:
+        """Both flanges are held only `away` half depths off, and the `side` flange is free for a `length`."""
+        stable = self.code.stable_length(self.section, self.compression)
+        values = {"distance to a restraint of both flanges, over h/2": away, "L": length, "stable length": stable}
+        formula = "the greater of that distance and L over the stable length"
+        cure = (
+            f"Hold both flanges of {self.name} at {self.where}, where it hinges, "
+            f"and the {side} flange again within {length_in_words(self.layout.frame, stable)}."
+        )
+        self._enter("hinge", max(away, length / stable), "restraint", formula, values, cure)
 
     def _check_length(self, elements: slice, flange: int, is_free: bool, side: str) -> float:
         """The length beside the hinge on one side. A haunch there shortens the stable length as it deepens."""

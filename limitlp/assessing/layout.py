@@ -12,6 +12,7 @@ from limitlp.assessing.factored import cross_section
 from limitlp.checks.cross_section import CrossSection
 from limitlp.checks.en1993.classes import epsilon
 from limitlp.elasticity.lateral import Sideways, Strip
+from limitlp.guards import SMALL
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.loading import Loading
 from limitlp.mechanics.run_mesh import Division, RunMesh
@@ -90,7 +91,7 @@ class Layout:
         frame, mesh = self.frame, self.mesh
         EI, depth, plain_gap = self.at_points("EI", turned=True), self.at_points("depth"), self.at_points("flange_gap")
         gap = plain_gap + depth * (self.deeper - 1)
-        has_third_flange = np.clip(depth * (self.deeper - 1) / np.maximum(depth - plain_gap, 1e-30), 0, 1) ** 3
+        has_third_flange = np.clip(depth * (self.deeper - 1) / np.maximum(depth - plain_gap, SMALL), 0, 1) ** 3
         is_an_i = self.at_points("is_an_i")
         heights = [
             LOAD_HEIGHTS[member.load_height] * upper_faces(frame)[name] for name, member in frame.members.items()

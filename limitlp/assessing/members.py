@@ -14,6 +14,7 @@ from limitlp.assessing.wording import flange_in_words, length_in_words, place_in
 from limitlp.checks.codes import Code
 from limitlp.checks.cross_section import CrossSection
 from limitlp.checks.demands import NEGLIGIBLE, Check, Diagram, Flange, MemberDemands, picked
+from limitlp.guards import SMALL
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.run_mesh import LEFT, RIGHT, Division, Forces, RunMesh
 from limitlp.sections.forms import Angle, Channel, Tee
@@ -88,7 +89,7 @@ class MemberChecks:
         """For each segment, the uniform axial force at which it buckles sideways or by twisting."""
         layout, segments = self.layout, self.mesh.segments
         critical, is_wanted = np.full(len(segments), np.inf), self._can_buckle & (compression > 0).any(axis=0)
-        sideways, length = layout.sideways, np.maximum(segments.length, 1e-30)
+        sideways, length = layout.sideways, np.maximum(segments.length, SMALL)
         EI, EIw, GJ, polar = (
             each[segments.first, 1] for each in (sideways.EI, sideways.EIw, sideways.GJ, sideways.polar)
         )
@@ -99,7 +100,7 @@ class MemberChecks:
             first, stop = self._extent(segment)
             typical = np.zeros((1, stop - first, 3)) - between_forks[segment]
             critical[segment] = layout.strip(first, stop).factors(0 * typical, typical)[0] * between_forks[segment]
-        return np.maximum(critical, 1e-30)
+        return np.maximum(critical, SMALL)
 
     def _read_demands(self) -> MemberDemands:
         mesh, layout, usage, first = self.mesh, self.layout, self.usage, self.stretches.first
@@ -166,7 +167,7 @@ class MemberChecks:
         used = np.where(
             self._is_prismatic, segments.greatest(abs(self._free_moment)), segments.greatest(self._combined)
         )
-        is_open = (self._factors * (used + 1e-30) < STOCKY) & (used > NEGLIGIBLE) & ~self._is_cantilever
+        is_open = (self._factors * (used + SMALL) < STOCKY) & (used > NEGLIGIBLE) & ~self._is_cantilever
         is_open &= (np.bincount(run)[run] > 1) & self.layout.is_known(mesh.whole)[run]
         stretches = np.flatnonzero(is_open[:, self._segment].any(axis=0))
         for _ in range(MOST_ROUNDS):
@@ -240,7 +241,7 @@ class MemberChecks:
         trial = now._replace(
             length=lengths,
             critical=critical,
-            critical_factor=TOP_LOADED / (softness + 1e-30),
+            critical_factor=TOP_LOADED / (softness + SMALL),
             diagram=uniform,
             is_plain=np.array([False]),
             is_cantilever=np.array([False]),

@@ -15,6 +15,7 @@ from limitlp.assessing.ledger import PASSES, WORST, Finding, Ledger
 from limitlp.checks.demands import Check
 from limitlp.elasticity.beams import Beams
 from limitlp.elasticity.influence import Influence
+from limitlp.guards import TINY
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.loading import Loading
 from limitlp.mechanics.run_mesh import at_crests
@@ -210,7 +211,7 @@ class Service:
             state, lift = np.unravel_index((drifts * (storeys.storey == storey)).argmax(), drifts.shape)
             movement, head, foot = shapes[state].movement, storeys.head[lift], storeys.foot[lift]
             sway, push = (movement[head] - movement[foot])[storeys.horizontal], structure.still()
-            push[head, storeys.horizontal] = sway / max(np.linalg.norm(sway), 1e-300) / storeys.height[lift]
+            push[head, storeys.horizontal] = sway / max(np.linalg.norm(sway), TINY) / storeys.height[lift]
             push[foot] = -push[head]
             virtual = dataclasses.replace(self.loading.combined(nothing), nodal=push.ravel())
             shares.append(influence.parts(influence.to_loads(virtual))[1] * structure.deformations(movement))

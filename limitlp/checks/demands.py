@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from limitlp.checks.cross_section import CrossSection, Part, Stresses
+from limitlp.guards import SMALL
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.run_mesh import Forces
 
@@ -50,7 +51,7 @@ class Diagram(NamedTuple):
 
     @property
     def largest(self) -> Array:
-        return np.maximum(np.maximum(self.most, -self.least), 1e-30)
+        return np.maximum(np.maximum(self.most, -self.least), SMALL)
 
     @classmethod
     def uniform(cls) -> Diagram:
@@ -135,4 +136,4 @@ def where_it_acts(ratio: Array, demand: Array) -> Array:
 def torque_ratio(section: CrossSection, forces: Forces) -> Array:
     """The torque over the design value of the plastic one, in uniform torsion."""
     plastic = section.steel.design_fy / np.sqrt(3) * section.form.torsion().modulus
-    return abs(forces.torque) / max(plastic, 1e-30)
+    return abs(forces.torque) / max(plastic, SMALL)

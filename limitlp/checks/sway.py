@@ -10,6 +10,7 @@ import numpy as np
 from limitlp.elasticity.beams import Beams
 from limitlp.elasticity.buckling import Buckler
 from limitlp.elasticity.influence import Influence
+from limitlp.guards import TINY
 from limitlp.mechanics.loading import loading_of
 from limitlp.mechanics.structure import structure_of
 from limitlp.model.description import Description, once_per_frame, properties, remembered
@@ -48,7 +49,7 @@ def _with_straight_bars(frame: Description) -> Description:
     stiffnesses = np.append(
         structure.per_member("EI"), (structure.per_member("EA") * structure.length**2)[is_bar] / 100
     )
-    stiff = STRAIGHT * np.max(stiffnesses[np.isfinite(stiffnesses)], initial=1e-300)
+    stiff = STRAIGHT * np.max(stiffnesses[np.isfinite(stiffnesses)], initial=TINY)
     sections = dict(frame.sections)
     for name in of_bars:
         lacking = [key for key in ("EI", "EI_weak")[: 1 + frame.in_space] if math.isnan(getattr(found[name], key))]

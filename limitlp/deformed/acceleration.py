@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from limitlp.guards import TINY
 from limitlp.mechanics.arrays import Array
 
 MEMORY = 4
@@ -30,7 +31,7 @@ class Accelerator:
         weights = np.linalg.lstsq(changes, change, rcond=1e-7)[0]
         jump = -(guesses + self._damping * changes) @ weights
         # A jump far longer than the change itself comes from iterates of different mechanisms.
-        return plain + jump * min(1, 5 * size / max(float(np.linalg.norm(jump)), 1e-300))
+        return plain + jump * min(1, 5 * size / max(float(np.linalg.norm(jump)), TINY))
 
     def retreat(self, guess: Array) -> Array:
         """A guess half way back from one that had no outcome."""

@@ -12,6 +12,7 @@ import numpy as np
 
 from limitlp.elasticity.influence import Influence
 from limitlp.errors import InputError, NoCollapseError
+from limitlp.guards import TINY
 from limitlp.mechanics.arrays import Array, Limits, times
 from limitlp.mechanics.components import AXIAL, MOMENT, TORQUE, WEAK, in_plane
 from limitlp.mechanics.diagrams import Diagrams
@@ -283,4 +284,4 @@ class Envelope(Statics):
         stresses = np.array([*others, stretching])
         ranges = (self.worst(stresses) - self.worst(-stresses)) * stresses
         room = 1 - ranges @ self.constant_sources
-        return np.where(room > 0, ranges @ ~self.constant_sources / np.maximum(room, 1e-300), np.inf).max(axis=0)
+        return np.where(room > 0, ranges @ ~self.constant_sources / np.maximum(room, TINY), np.inf).max(axis=0)

@@ -16,6 +16,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from limitlp.drawing.sketch import INK, Outline
+from limitlp.guards import TINY
 
 Panel = Callable[[Axes], Any]
 
@@ -44,7 +45,7 @@ def as_bytes(figure: Figure, kind: str) -> bytes:
 
 def figure_of(outline: Outline, panels: Sequence[Panel], title: str = "") -> Figure:
     width, height = outline.size
-    aspect = float((height + 0.2 * width) / (width + 0.2 * height + 1e-300))
+    aspect = float((height + 0.2 * width) / (width + 0.2 * height + TINY))
     across = max(min(7.5, 8.5 / aspect) if len(outline.members) > 40 or aspect < 0.5 else min(4.8, 6 / aspect), 3.2)
     if outline.part:  # its names need room
         across = min(11, 11 / aspect)

@@ -14,6 +14,8 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 from numpy.typing import NDArray
 
+from limitlp.guards import SMALL
+
 Array = NDArray[Any]
 
 INK, FAINT, BLUE, RED, GREEN, AMBER = "#1f2933", "#c3c9d0", "#1f6fb2", "#c8372d", "#2b8a5e", "#c77700"
@@ -60,7 +62,7 @@ class Outline:
 
     @cached_property
     def length(self) -> Array:
-        return np.maximum(np.hypot(*(self.xy[self.ends[:, 1]] - self.xy[self.ends[:, 0]]).T), 1e-30)
+        return np.maximum(np.hypot(*(self.xy[self.ends[:, 1]] - self.xy[self.ends[:, 0]]).T), SMALL)
 
     @cached_property
     def axis(self) -> Array:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from limitlp.guards import TINY
 from limitlp.mechanics.arrays import Array
 
 # Excesses, as shares of yield. A section this near may flow in the next step: events so close need no step between.
@@ -37,4 +38,4 @@ def shares_of_step(before: Array, predicted: Callable[[], Array]) -> Array:
     if (before > -ON_TIME).all():
         return np.zeros(len(before))
     gained = before - np.maximum(predicted(), 0)
-    return np.where(before > -ON_TIME, 0, before / np.minimum(gained, -1e-300))
+    return np.where(before > -ON_TIME, 0, before / np.minimum(gained, -TINY))

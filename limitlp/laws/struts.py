@@ -10,6 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from limitlp.guards import TINY
 from limitlp.mechanics.arrays import Array
 
 NEWTON_STEPS = 8  # P·δ − Mp(P) is convex and nearly straight
@@ -35,7 +36,7 @@ class Struts:
     def shed(self, shortening: Array) -> tuple[Array, Array]:
         """The load that each has lost, and its rate per shortening."""
         hinged = shortening > self.shortening_at_hinge
-        bow, load = np.maximum(self.bow(shortening), self._bow_at_hinge + 1e-300), self._euler
+        bow, load = np.maximum(self.bow(shortening), self._bow_at_hinge + TINY), self._euler
         for _ in range(NEWTON_STEPS):
             moment, per_load = self._moment_left(load)
             load = load - (load * bow - moment) / (bow - per_load)

@@ -24,6 +24,7 @@ from limitlp.mechanics.yielding import Yielding
 NO_LOAD = 1e-7
 # Enough to tell whether a frame is far from collapse.
 ROUGH = 0.02
+AT_THE_CAP = 2e-4  # a load factor so near to the greatest that was asked for has been stopped by that
 # Clarabel cannot be relied on for more than this.
 CONIC_TOLERANCE = 1e-7
 ONLY_ROUGHLY = 1e30  # a usage below which every section is judged roughly
@@ -47,7 +48,7 @@ def by_cones(
     room = tolerance - max(usage - 1, 0)
     enough = field.load_factor * (1 + room) if room > 0 and tolerance > CONIC_TOLERANCE else -np.inf
     if field.load_factor < enough:
-        if field.load_factor > greatest_factor * (1 - ROUGH / 100):
+        if field.load_factor > greatest_factor * (1 - AT_THE_CAP):
             return None, Solution.of(statics, field, Motion(0 * bound.movement, Yielding.none()), usage)
         motion = cleaned(statics, field, bound.movement, bound.turns)
         if work_equation_factor(statics, motion) <= enough and (not part_ties or is_lone(statics, motion)):
@@ -108,9 +109,10 @@ def scaled_to_yield(statics: Statics, field: Field) -> Field:
     survey, diagrams = copy.copy(statics.strength), statics.diagrams(field)
     assert isinstance(survey, SpaceStrength)
     survey.rough_below = ONLY_ROUGHLY
-    survey.rough_below = NEAR_YIELD * float(survey.peaks(diagrams)[1].max())
-    if not survey.rough_below > 0:
+    roughly = float(survey.peaks(diagrams)[1].max())
+    if not roughly > 0:
         raise NoAnswerError("the loads stress nothing.")
+    survey.rough_below = NEAR_YIELD * roughly  # only the sections that may govern are then judged closely
     share = 1 / (float(survey.peaks(diagrams)[1].max()) * (1 + ROUGH_SPARE))
     return Field(share * field.load_factor, share * field.forces)
 

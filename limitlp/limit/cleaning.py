@@ -11,6 +11,7 @@ import dataclasses
 import numpy as np
 from scipy import sparse
 
+from limitlp.guards import TINY
 from limitlp.mechanics.arrays import Array, Sparse, least_squares, summed, unaccounted
 from limitlp.mechanics.components import AXIAL, in_plane
 from limitlp.mechanics.diagrams import Diagrams
@@ -105,7 +106,7 @@ def _shared_extension(statics: Statics, diagrams: Diagrams, hinges: Yielding, mo
     left = structure.axial_forces(structure.deformations(movement)) - summed(member, by_normality, count)
     left *= structure.axial_forces(structure.carries)
     weight = np.where(hinges.rotation == 0, 1 / DUST**2, abs(hinges.rotation) * statics.strength.interacts[member])
-    return by_normality + left[member] * weight / (summed(member, weight, count)[member] + 1e-300)
+    return by_normality + left[member] * weight / (summed(member, weight, count)[member] + TINY)
 
 
 def is_lone(statics: Statics, motion: Motion) -> bool:

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from functools import cache, partial
 
 from limitlp.errors import ConstantLoadError, NoCollapseError
+from limitlp.guards import TINY
 from limitlp.limit.by_cones import carried
 from limitlp.limit.resting import under_constant_loads
 from limitlp.mechanics.statics import statics_of
@@ -81,7 +82,7 @@ def _dips(
 def _bottom(factor: Callable[[float], float], low: float, high: float, tolerance: float) -> float:
     from scipy.optimize import minimize_scalar
 
-    found = minimize_scalar(lambda x: -1 / (factor(x) + 1e-300), bounds=(low, high), options={"xatol": tolerance})
+    found = minimize_scalar(lambda x: -1 / (factor(x) + TINY), bounds=(low, high), options={"xatol": tolerance})
     return float(found.x)
 
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from limitlp.guards import TINY
 from limitlp.limit.cubics import STEPS, Cubics
 from limitlp.mechanics.arrays import Array, summed
 from limitlp.mechanics.components import IN_SPACE, MOMENT, TORQUE, only
@@ -61,7 +62,7 @@ class SlabBeams:
         twist = np.zeros(len(self._piece))
         twist[self._round] = -optimum.duals[self._circles[:, -1]]
         twist[~self._round] = optimum.duals[self._squares[0]] - optimum.duals[self._squares[1]]
-        work = abs(dual) + 1e-300
+        work = abs(dual) + TINY
         flow = only(MOMENT, dual * weight, IN_SPACE)
         flow[:, TORQUE] = (twist * self._per_torque)[which] * work / summed(which, work, len(twist))[which]
         return Yielding(self._piece[which], s, flow)

@@ -15,6 +15,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from limitlp.guards import TINY
 from limitlp.limit.conic import GAIN
 from limitlp.limit.cubics import DOUBT, STEPS, Cubics
 from limitlp.limit.slab_beams import SlabBeams
@@ -100,7 +101,7 @@ def _joined(at_stations: Yielding, between: Yielding) -> Yielding:
     reach = np.where(abs(at_stations.s[nearest]) == 1, 2 * DOUBT, 3 * SAME_PLACE)
     joins = abs(beside - place[nearest]) < reach
     every, group = at_stations + between[joins], np.append(np.arange(len(place)), nearest[joins])
-    weight = every.turn + 1e-300
+    weight = every.turn + TINY
     flow, trail, total = (summed(group, each, len(place)) for each in (every.flow, weight * every.s, weight))
     s = np.where(abs(at_stations.s) == 1, at_stations.s, trail / total)
     return Yielding(at_stations.piece, s, flow) + between[~joins]
@@ -236,7 +237,7 @@ class _Statement:
         for first, force, x, amount in hinges:
             own = np.outer(amount, np.eye(4)[force])
             for here, share in ((first, 1 - x), (first + 1, x)):
-                lent = abs(amount) * share * (main[here] == force) / (borrowed + abs(flows) + 1e-300)[here, force]
+                lent = abs(amount) * share * (main[here] == force) / (borrowed + abs(flows) + TINY)[here, force]
                 own += lent[:, None] * flows[here] * (np.arange(4) != force)
                 left[here] -= lent
             between += Yielding(piece[first], s[first] + x * (s[first + 1] - s[first]), own)

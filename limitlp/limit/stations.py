@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from limitlp.guards import TINY
 from limitlp.mechanics.arrays import Array, Columns, distinct_places
 from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.statics import Field, SpaceStatics
@@ -98,13 +99,11 @@ def _nearest(stations: Stations, others: Stations | Yielding) -> tuple[Array, Ar
 
 def _around(normals: Array, flows: Array) -> list[Array]:
     """The two, the normal between them, and three round each, a share of their distance off."""
-    normals, flows = (
-        each / np.maximum(np.linalg.norm(each, axis=1, keepdims=True), 1e-300) for each in (normals, flows)
-    )
+    normals, flows = (each / np.maximum(np.linalg.norm(each, axis=1, keepdims=True), TINY) for each in (normals, flows))
     middle, apart = (normals + flows) / 2, flows - normals
     reach = np.clip(np.linalg.norm(apart, axis=1, keepdims=True) * SPREAD, CLOSEST, WIDEST)
     aside = np.cross(middle, apart + np.array([1e-9, 2e-9, 3e-9]))
-    aside *= reach / np.maximum(np.linalg.norm(aside, axis=1, keepdims=True), 1e-300)
+    aside *= reach / np.maximum(np.linalg.norm(aside, axis=1, keepdims=True), TINY)
     onwards = np.cross(aside, middle)
     about = [(normals, -onwards), (flows, onwards)]
     return [normals, flows, middle, *(own + way for own, beyond in about for way in (beyond, aside, -aside))]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from limitlp.errors import InputError
+from limitlp.guards import TINY
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.chords import small_chords
 from limitlp.mechanics.components import AXIAL, BENDING, MOMENT, TORQUE, WEAK
@@ -34,8 +35,8 @@ def bending_stiffness(structure: Structure, bars_buckle: bool = False) -> Array:
             cure = "Add E, or declare units" if frame.sections[section].forms() else "Add EI, or give a shape"
             raise InputError(f"this analysis needs the section's stiffness. {cure}.", f"sections.{section}.EI")
     # A rod stays straight whatever its EI, but members that bow must each have one.
-    straight = np.nanmax(np.append(stiffness, 1e-300)) if bars_buckle else np.inf
-    return np.where(np.isnan(stiffness), straight if straight > 1e-300 else 1.0, stiffness)
+    straight = np.nanmax(np.append(stiffness, TINY)) if bars_buckle else np.inf
+    return np.where(np.isnan(stiffness), straight if straight > TINY else 1.0, stiffness)
 
 
 class Flexibility:
@@ -122,7 +123,7 @@ class Flexibility:
     def principal_axes(self) -> tuple[Array, Array]:
         """At the middle of each piece: each principal EI, least first, and a row for its share of each plane."""
         flexibility, directions = np.linalg.eigh(-self.per_moments()[..., 0])
-        return 1 / np.maximum(-flexibility, 1e-300), directions.mT
+        return 1 / np.maximum(-flexibility, TINY), directions.mT
 
     def _stretches(self, diagrams: Diagrams) -> Array:
         """Each member's extension, and in space its twist: (members, planes)."""

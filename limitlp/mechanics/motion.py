@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from limitlp.errors import UnstableFrameError, listed
+from limitlp.guards import TINY
 from limitlp.mechanics.arrays import Array, summed
 from limitlp.mechanics.components import ALONG, BENDING, resultant
 from limitlp.mechanics.diagrams import LoadSet
@@ -129,7 +130,7 @@ def crowds(hinges: Yielding) -> tuple[Yielding, Array]:
 
 def _joined(hinges: Yielding, group: Array) -> Yielding:
     first, count = np.flatnonzero(np.diff(group, prepend=-1)), group[-1] + 1
-    weight = np.where(hinges.turn > 0, hinges.turn, resultant(hinges.flow[:, ALONG])) + 1e-300
+    weight = np.where(hinges.turn > 0, hinges.turn, resultant(hinges.flow[:, ALONG])) + TINY
     mean = summed(group, weight * hinges.s, count) / summed(group, weight, count)
     s = np.where(abs(hinges.s[first]) == 1, hinges.s[first], mean)
     return Yielding(hinges.piece[first], s, summed(group, hinges.flow, count))

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from limitlp.guards import TINY
 from limitlp.mechanics.arrays import Array
 
 _SAMPLES = np.cos(np.linspace(np.pi, 0, 25))
@@ -104,7 +105,7 @@ def summits(height: Callable[[Array, Array], Array], which: Array, least: float 
         if least and width < 3 * TWINS:
             around = np.clip(at, 1, inner.shape[1] - 2)
             before, here, after = (inner[row, around + way] for way in (-1, 0, 1))
-            shift = (after - before) / np.maximum(2 * (2 * here - before - after), 1e-300)
+            shift = (after - before) / np.maximum(2 * (2 * here - before - after), TINY)
             return which, np.clip(trials[row, around + 1] + shift.clip(-2, 2) * (high - low) / 2, low, high)
     return which, s
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from limitlp.guards import SMALL, TINY
 from limitlp.mechanics.arrays import Array, times
 from limitlp.mechanics.components import AXIAL, MOMENT, TORQUE, WEAK
 from limitlp.mechanics.diagrams import Diagrams, Pieces
@@ -24,7 +25,7 @@ from limitlp.sections.space_rules import SpaceRule
 CLIMBED, MOST_CLIMBS = 1e-5, 25
 SAME_PEAK = 1e-2  # in s
 REMEMBERED = 17  # places along each piece
-ONLY_TWISTING = np.array([1e-30, 0, 0])  # gives a flow that has no other part a point of the surface
+ONLY_TWISTING = np.array([SMALL, 0, 0])  # gives a flow that has no other part a point of the surface
 CURVED_RULES = ("exact", "rectangle", "sphere")
 
 
@@ -280,7 +281,7 @@ def _normals(surface: SpaceRule, ratios: Array, rough_below: float, guesses: Arr
     normals = surface.normals(ratios[:, :3], np.sqrt(np.maximum(rough_below**2 - torque**2, 0)), guesses)
     direct = (normals * ratios[:, :3]).sum(axis=1)
     if surface.round_in_torsion:
-        usage = np.maximum(np.hypot(direct, torque), 1e-300)
+        usage = np.maximum(np.hypot(direct, torque), TINY)
         return np.column_stack([normals * (direct / usage)[:, None], torque / usage]), normals
     twists = abs(torque) > direct
     return np.column_stack([normals * ~twists[:, None], np.sign(torque) * twists]), normals

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from limitlp.errors import InputError
+from limitlp.guards import TINY
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.components import AXIAL, MOMENT, in_plane
 from limitlp.mechanics.diagrams import Diagrams, Pieces
@@ -140,7 +141,7 @@ class Strength:
             pull, surface = np.where(axial >= 0, 1.0, -1.0), self._surface[member]
             a = pull / here.Np
             n, m = a * axial, b * moment
-            side = self._bearings.searchsorted(n / (n + m + 1e-300) + 2 * surface) + surface
+            side = self._bearings.searchsorted(n / (n + m + TINY) + 2 * surface) + surface
             along, across = Side(*self._sides[:, side]).tangent(n, m)
             if here.blocks:
                 way, exact = (pull * sense)[here.exact], here.exact
@@ -232,7 +233,7 @@ class Strength:
 
     def plastic_work(self, piece: Array, s: Array, flow: Array) -> Array:
         """What each flow dissipates: in the section or in its connection, whichever is less."""
-        in_joint = self.support(piece, s, flow * [1, 0]) + self.joint_at(piece, s) * (abs(flow[:, MOMENT]) + 1e-300)
+        in_joint = self.support(piece, s, flow * [1, 0]) + self.joint_at(piece, s) * (abs(flow[:, MOMENT]) + TINY)
         return np.minimum(self.support(piece, s, flow), in_joint)
 
     def joint_at(self, piece: Array, s: Array) -> Array:

@@ -21,6 +21,7 @@ from limitlp.drawing.figures import figure_of
 from limitlp.drawing.sketch import BLUE
 from limitlp.errors import InputError
 from limitlp.files.sheets import workbook_of
+from limitlp.guards import TINY
 from limitlp.mechanics.arrays import Array
 from limitlp.model.floors.levels import plan_axes
 from limitlp.model.members.axes import upper_faces
@@ -152,7 +153,7 @@ class Pack:
         )
         member = np.repeat(mesh.member[:, None], 3, axis=1)
         line, across = sketch.outline.at(member, mesh.at), sketch.outline.normal[member]
-        scale = -0.22 * sketch.bay / max(abs(envelope).max(), 1e-300)
+        scale = -0.22 * sketch.bay / max(abs(envelope).max(), TINY)
         most, least = (
             line + across * scale * side[:, :, None]
             for side in (np.maximum(envelope[0], 0), np.minimum(envelope[1], 0))

@@ -10,6 +10,7 @@ import numpy as np
 from limitlp.analyses.collapse import CollapseResult
 from limitlp.analyses.pushover import PushoverResult
 from limitlp.drawing.blocks import down, number
+from limitlp.guards import SMALL
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.structure import Structure, structure_of
 from limitlp.mechanics.watch import Deformed
@@ -126,7 +127,7 @@ class _Stage:
     def _magnification(self, moved: list[tuple[list[float], Array]]) -> float:
         reach = max(abs(own).max() for _, own in moved)
         turn = max(np.ptp(own, axis=0).max() / length for (_, own), length in zip(moved, self.structure.length))
-        return min(REACH * self._extent / max(reach, 1e-30), TURN / max(turn, 1e-30))
+        return min(REACH * self._extent / max(reach, SMALL), TURN / max(turn, SMALL))
 
     def _shape(self, moved: list[tuple[list[float], Array]], scale: float) -> list[Any]:
         return [[[share, *point] for share, point in zip(shares, self.on_grid(scale * own))] for shares, own in moved]

@@ -15,6 +15,7 @@ from limitlp.checks.codes import CODES, clause, code_of
 from limitlp.checks.members import Demands, Loaded, demands_of
 from limitlp.drawing.blocks import down, number
 from limitlp.errors import InputError, NoAnswerError, listed, suggestion
+from limitlp.guards import TINY
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.chords import chord_turns
 from limitlp.mechanics.components import resultant
@@ -185,7 +186,7 @@ def _sway_caution(state: Loaded, demands: Demands, combination: str | None, load
             f"The frame's elastic critical factor is {down(factor, 3)} at this load{under(combination)}, below the "
             f"{LEAST_CRITICAL_FACTOR} that first-order plastic analysis needs ({clause(frame, 'sway')}).",
             "sway",
-            1 / (factor + 1e-300),
+            1 / (factor + TINY),
             f"Use `limitlp pushover --geometry {'stability' if _can_bow(structure) else 'p-delta'}`.",
         )
 

@@ -11,6 +11,7 @@ from matplotlib.collections import PolyCollection
 
 from limitlp.drawing.blocks import number
 from limitlp.drawing.sketch import AMBER, BLUE, FAINT, RED, Sketch
+from limitlp.guards import TINY
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.components import BENDING
 from limitlp.mechanics.diagrams import Diagrams, Pieces
@@ -47,7 +48,7 @@ class Overlay(Sketch):
         turn = max(
             np.ptp(each, axis=0).max() / length for each, length in zip(np.split(moved, cuts), self.structure.length)
         )
-        scale = min(0.1 * self.extent / max(abs(moved).max(), 1e-300), 0.2 / max(turn, 1e-300)) if moved.any() else 1.0
+        scale = min(0.1 * self.extent / max(abs(moved).max(), TINY), 0.2 / max(turn, TINY)) if moved.any() else 1.0
         lines = np.split(self.place(pieces, piece, s) + scale * moved @ view, cuts)
         if shape.bending is None and self.structure.frame.in_space:  # what a mechanism leaves still stays faint
             travel = np.maximum.reduceat(abs(moved).max(axis=1), np.append(0, cuts))
@@ -91,7 +92,7 @@ class Overlay(Sketch):
 
     def band(self, pieces: Pieces, piece: Array, s: Array, least: Array, greatest: Array) -> None:
         """Between two diagrams of moment, with the extreme of each."""
-        reach = min(0.27 * self.bay, 0.11 * self.extent) / max(abs(least).max(), abs(greatest).max(), 1e-300)
+        reach = min(0.27 * self.bay, 0.11 * self.extent) / max(abs(least).max(), abs(greatest).max(), TINY)
         base, outwards = (
             self.place(pieces, piece, s),
             -reach * self.structure.normal[pieces.member[piece]] @ self.outline.view,
@@ -113,7 +114,7 @@ class Overlay(Sketch):
         seen = self.outline.shown[pieces.member[piece]]
         piece, s = piece[seen], s[seen]
         member, moments, base = pieces.member[piece], diagrams.at(piece, s)[:, BENDING], self.place(pieces, piece, s)
-        reach, cuts = 0.24 * self.bay / max(abs(moments).max(), 1e-300), np.flatnonzero(np.diff(member)) + 1
+        reach, cuts = 0.24 * self.bay / max(abs(moments).max(), TINY), np.flatnonzero(np.diff(member)) + 1
         for moment, normal, colour in zip(moments.T, self.structure.normals[member].transpose(1, 0, 2), (BLUE, AMBER)):
             outwards = normal @ self.outline.view
             if self.outline.part:  # a diagram that stands straight out of the page is laid down beside its member
@@ -141,7 +142,7 @@ class Overlay(Sketch):
         # In a large frame the columns would dwarf the beams, so each kind has a scale of its own.
         kind, largest = (abs(structure.axis[member, 1]) > STEEP) & (not self.small), np.zeros(len(s))
         for here in (kind, ~kind):
-            most = abs(moment[here]).max(initial=1e-300)
+            most = abs(moment[here]).max(initial=TINY)
             largest[here] = max(most, min(abs(limits[:, here]).max(initial=0), 3 * most))
         # A band too wide for the picture is left out, as one cut short would understate the capacity.
         limits[:, np.isin(member, member[abs(limits).max(axis=0) > largest])] = 0

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from limitlp.guards import TINY
 from limitlp.sections.outline import Array
 from limitlp.sections.stack import Stack
 
@@ -29,7 +30,7 @@ class Side(NamedTuple):
         # Two forms of one root, each free of cancellation on its own side.
         outwards = straight >= 0
         usage = np.where(outwards, straight + root, curved) / np.where(outwards, 2 * constant, root - straight)
-        meets = n / (usage + 1e-300) * (bend > 0)
+        meets = n / (usage + TINY) * (bend > 0)
         limit = constant + bend * meets**2
         return (linear + 2 * bend * meets) / limit, 1 / limit
 
@@ -55,12 +56,12 @@ class StressBlocks:
 
     def side_towards(self, n: Array, m: Array) -> Side:
         corner_n, corner_m = self.n[:, 1:-1], abs(self.m[:, 1:-1])
-        return self._side(corner_n / (abs(corner_n) + corner_m) < (n / (abs(n) + m + 1e-300))[:, None])
+        return self._side(corner_n / (abs(corner_n) + corner_m) < (n / (abs(n) + m + TINY))[:, None])
 
     def support(self, along: Array, across: Array) -> Array:
         """The greatest along·n + across·m. A hinge turns about the fibre that does not stretch."""
         stack = self._stack
         with np.errstate(over="ignore"):
-            level = np.clip(along / (across * self._per_level + 1e-300), stack.levels[:, 0], stack.levels[:, -1])
+            level = np.clip(along / (across * self._per_level + TINY), stack.levels[:, 0], stack.levels[:, -1])
         below = (stack.width * np.diff(np.minimum(stack.levels, level[:, None]), axis=1)).sum(axis=1)
         return along * (2 * below / stack.area - 1) + across * stack.modulus_at(level) / stack.modulus

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from limitlp.errors import InputError
+from limitlp.guards import TINY
 from limitlp.sections.forms import Form, Plates
 from limitlp.sections.profile import area_and_modulus, core
 from limitlp.sections.stack import Stack, layers_of
@@ -23,7 +24,6 @@ FEW_LAYERS_ERROR = 4e-6
 # A user's curve is made convex only if that costs less than this share of Mp. More is likely to be a slip.
 MOST_GIVEN_UP = 0.1
 FLAT = 1e-12  # a slope, a turn or a share of the depth that is only round-off
-TINY = 1e-300  # added to a divisor that may be zero
 
 Points = tuple[tuple[float, float], ...]
 Rule = str | Points

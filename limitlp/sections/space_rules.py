@@ -11,6 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
+from limitlp.guards import TINY
 from limitlp.sections.interaction import Surface
 from limitlp.sections.neutral_axis import Solid
 from limitlp.sections.outline import Array
@@ -53,7 +54,7 @@ class Sphere:
     round_in_torsion, symmetric = True, True
 
     def normals(self, forces: Array, rough_below: Array | float = 0.0, guesses: Array | None = None) -> Array:
-        return forces / np.maximum(np.linalg.norm(forces, axis=1, keepdims=True), 1e-300)
+        return forces / np.maximum(np.linalg.norm(forces, axis=1, keepdims=True), TINY)
 
     def farthest(self, flows: Array) -> Array:
         return self.normals(flows)

@@ -11,6 +11,7 @@ import cvxpy as cp
 import numpy as np
 
 from limitlp.errors import ConvergenceError, InputError
+from limitlp.guards import TINY
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.components import WEAK
 from limitlp.mechanics.facets import Facets
@@ -128,7 +129,7 @@ class ContinuousDesign:
             facets, flows = parts[0][flows > 1e-9], flows[flows > 1e-9]
             diagrams = statics.pieces.diagrams(problem.field(forces.value).forces, state.loads.times(state.boost))
             hinges = merged(Yielding.normal_to(facets, flows))
-            hinges = hinges.scaled(1 / max(hinges.sizes(statics.structure).max(), 1e-300))
+            hinges = hinges.scaled(1 / max(hinges.sizes(statics.structure).max(), TINY))
             work = flows @ facets.on(state.loads)
             if len(constraints) > 1:
                 work -= constraints[0].dual_value @ (

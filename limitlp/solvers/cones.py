@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from limitlp.errors import NoAnswerError
+from limitlp.guards import TINY
 from limitlp.mechanics.arrays import Array, Rows
 from limitlp.solvers.waiting import interruptibly
 
@@ -139,7 +140,7 @@ class ConeProgram:
         for refined in (False, True):
             solution = _solved(problem, refined, roughly, matrix.nnz)
             log.debug("Clarabel: %d rows, %d steps, %.2f s", self._height, solution.iterations, solution.solve_time)
-            gap = abs(solution.obj_val - solution.obj_val_dual) / max(abs(solution.obj_val), 1e-300)
+            gap = abs(solution.obj_val - solution.obj_val_dual) / max(abs(solution.obj_val), TINY)
             usable = max(gap, solution.r_dual) < NEAR_ENOUGH and solution.r_prim < NEARLY_MET
             if str(solution.status) == "Solved" or usable:
                 return optimum(solution)

@@ -9,6 +9,7 @@ import numpy as np
 
 from limitlp.elasticity.beams import RIGID, Beams
 from limitlp.elasticity.stiffness import Assembly, unstable_mode, unstable_modes
+from limitlp.guards import TINY
 from limitlp.laws.contract import MemberLaw, Response, State
 from limitlp.mechanics.arrays import Array, Sparse, times
 from limitlp.mechanics.components import AXIAL
@@ -190,7 +191,7 @@ def balanced(
         if not np.isfinite(change).all() or setbacks > MOST_SETBACKS:
             return None
         turned = abs(iterate.deformed_by(change)[:, 1:]).max() / iterate.frame.beams.turn_unit
-        change *= min(1, reach / max(turned, abs(change[iterate.frame.factor]), 1e-300))
+        change *= min(1, reach / max(turned, abs(change[iterate.frame.factor]), TINY))
 
         if control[: iterate.frame.free].any():
             following = _searched(iterate, change)

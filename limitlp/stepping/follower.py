@@ -10,6 +10,7 @@ from typing import Any, Generic, NamedTuple
 
 import numpy as np
 
+from limitlp.guards import TINY
 from limitlp.laws.contract import State
 from limitlp.mechanics.arrays import Array
 from limitlp.stepping.balance import FLOOR, Iterate, Skeleton, balanced
@@ -258,7 +259,7 @@ class Follower(Generic[State]):
         """As far as is allowed, or just past the first event on the tangent."""
         if self.frame.beams.sways:
             longest = min(
-                longest, MOST_TURN / max(abs(start.deformed_by(tangent)[:, self.frame.beams.chord]).max(), 1e-300)
+                longest, MOST_TURN / max(abs(start.deformed_by(tangent)[:, self.frame.beams.chord]).max(), TINY)
             )
         share = _first_crossing(self._stop_values(start), self._stop_values(start, longest * tangent)) * OVERSHOOT
         while share < 1 and self._stop_values(start, share * longest * tangent).max() < 0:
@@ -391,7 +392,7 @@ class Follower(Generic[State]):
                 return trial if self._is_onwards(start, end, length) else None
             # The end that stays put counts for less, the slower the other one closes in.
             nearest = np.where(beyond > 0, values, -np.inf).argmax()
-            left = abs(values[nearest]) / (abs((beyond if passed else before)[nearest]) + 1e-300)
+            left = abs(values[nearest]) / (abs((beyond if passed else before)[nearest]) + TINY)
             weight = 1 - left if left < 1 else 0.5
             if passed:
                 high, beyond, before = length, values, before * weight

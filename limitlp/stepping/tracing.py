@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from limitlp.errors import NoCollapseError
+from limitlp.guards import TINY
 from limitlp.laws.contract import HingeCounter, MemberLaw, Passage
 from limitlp.mechanics.watch import Watch
 from limitlp.mechanics.yielding import Yielding
@@ -161,7 +162,7 @@ class Trace:
         self.last = Moment(last, end, self.counter, turning)
         self._add(last, Between(start, end, 1.0, every))
         # In first order the load never falls, unless a long step has overshot by a hair.
-        if abs(gain := last.load_factor / (self.peak.point.load_factor or 1e-300) - 1) > HIGHER and (
+        if abs(gain := last.load_factor / (self.peak.point.load_factor or TINY) - 1) > HIGHER and (
             gain > 0 or not members.beams.sways
         ):
             self.peak = self.last

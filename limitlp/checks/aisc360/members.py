@@ -20,6 +20,7 @@ from limitlp.checks.aisc360.classes import (
 from limitlp.checks.aisc360.sections import combined
 from limitlp.checks.cross_section import CrossSection
 from limitlp.checks.demands import Check, Diagram, Flange, MemberDemands, where_it_acts
+from limitlp.guards import SMALL
 from limitlp.mechanics.arrays import Array
 from limitlp.sections.forms import Angle, Box, Channel, Plates, Rectangle, Tee, Tube
 
@@ -145,7 +146,7 @@ def _lateral(section: CrossSection, demands: MemberDemands, flange: Flange) -> C
 def _by_eigenvalue(section: CrossSection, demands: MemberDemands) -> Check:
     """Cb does not cover a taper, a haunch or a cantilever. Each is taken as the prism that has the same Mcr/Mn."""
     local = local_moment(section)
-    critical = np.clip(demands.critical_factor * (demands.moment + 1e-30), 1e-9, 1e9) * local
+    critical = np.clip(demands.critical_factor * (demands.moment + SMALL), 1e-9, 1e9) * local
     # The Euler load of that prism solves Mcr² = P·(GJ + P·EIw/EIz).
     euler = 2 * critical**2 / (section.GJ + np.sqrt(section.GJ**2 + 4 * critical**2 * section.EIw / section.turned.EI))
     length = np.pi * np.sqrt(section.turned.EI / euler)

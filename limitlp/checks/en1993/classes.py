@@ -9,6 +9,7 @@ import numpy as np
 
 from limitlp.checks.cross_section import CrossSection, Part, Stresses
 from limitlp.checks.demands import Resisting, classed
+from limitlp.guards import TINY
 from limitlp.mechanics.arrays import Array
 from limitlp.model.members.properties import Steel
 from limitlp.sections.forms import Angle, Box, Channel, Plates, Tee, Tube
@@ -55,7 +56,7 @@ def _web(section: CrossSection, clear: float, thickness: float, count: int, stre
     squeezed = np.maximum(stresses.axial, 0)
     compressed = np.minimum((1 + squeezed * section.area / (count * clear * thickness)) / 2, 1)
     bending = stresses.bending * clear / section.steel.form.depth()
-    at_edge = np.maximum(squeezed + bending, 1e-300)
+    at_edge = np.maximum(squeezed + bending, TINY)
     psi = np.maximum((squeezed - bending) / at_edge, -1)
     return _part(
         clear / thickness / epsilon(section.steel),

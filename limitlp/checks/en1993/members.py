@@ -6,6 +6,7 @@ import numpy as np
 
 from limitlp.checks.cross_section import CrossSection
 from limitlp.checks.demands import Check, Diagram, MemberDemands, where_it_acts
+from limitlp.guards import SMALL
 from limitlp.mechanics.arrays import Array
 from limitlp.sections.forms import Angle, Plates
 
@@ -68,7 +69,7 @@ def equivalent_moment(diagram: Diagram) -> Array:
     larger, smaller = (
         np.where(first_is_larger, *pair) for pair in ((diagram.first, diagram.last), (diagram.last, diagram.first))
     )
-    larger = np.where(larger == 0, 1e-30, larger)
+    larger = np.where(larger == 0, SMALL, larger)
     psi, factor = smaller / larger, np.full(larger.shape, 0.4)
     # The span's moment is that at its middle, or an extreme between its ends, whichever is worse.
     margin = 1e-6 * diagram.largest
@@ -130,7 +131,7 @@ def _compression(section: CrossSection, force: Array, critical: Array, length: A
 def _lateral(section: CrossSection, demands: MemberDemands) -> Check:
     """6.3.2, for a prismatic segment."""
     resistance = np.where(demands.section_class <= 2, section.plastic_moment, section.yield_moment)
-    critical = np.maximum(demands.critical_factor * (demands.moment + 1e-30), 1e-12)
+    critical = np.maximum(demands.critical_factor * (demands.moment + SMALL), 1e-12)
     slenderness = np.sqrt(1 / critical) * (demands.moment > 1e-20)
     kc = np.where(demands.is_plain, moment_gradient(demands.diagram) ** -0.5, 1.0)
     chi = lateral_reduction(section, slenderness, kc)
@@ -149,7 +150,7 @@ def _lateral(section: CrossSection, demands: MemberDemands) -> Check:
 
 def _general_method(section: CrossSection, demands: MemberDemands) -> tuple[Check, Check]:
     """6.3.4, for a taper, a haunch or a change of section: the moment's part alone, and the whole."""
-    used = demands.combined + 1e-30
+    used = demands.combined + SMALL
     slenderness = np.sqrt(1 / np.maximum(demands.critical_factor * used, 1e-12)) * (used > 1e-20)
     chi = np.minimum(buckling_reduction(section.turned, slenderness), lateral_reduction(section, slenderness))
     squash = section.squash_load / demands.critical

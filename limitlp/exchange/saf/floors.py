@@ -12,6 +12,7 @@ from limitlp.errors import InputError
 from limitlp.exchange.saf.book import Row
 from limitlp.exchange.saf.skeleton import SAME_PLACE, WAYS, Skeleton
 from limitlp.files.sheets import folded
+from limitlp.guards import TINY
 from limitlp.model.description import Description
 from limitlp.model.floors.loads import loads_from_floor
 from limitlp.model.floors.panels import Panel, cross, plan_of
@@ -134,7 +135,7 @@ def _axes(row: Row, corners: Array) -> Array:
 
 def _is_on_edge(outline: Panel, point: Array, tolerance: float) -> bool:
     chord, offset = outline.end - outline.start, point - outline.start
-    length = np.maximum(np.hypot(*chord.T), 1e-300)
+    length = np.maximum(np.hypot(*chord.T), TINY)
     along = (offset * chord).sum(axis=1) / length
     is_near = abs(cross(chord, offset)) <= tolerance * length
     return bool((is_near & (along >= -tolerance) & (along <= length + tolerance)).any())

@@ -8,6 +8,7 @@ import numpy as np
 
 from limitlp.elasticity import bowing
 from limitlp.elasticity.beams import ENDS, FORCES, SLOPES, Beams, Linear
+from limitlp.guards import TINY
 from limitlp.laws.contract import MemberLaw, Response
 from limitlp.laws.events import AT_YIELD, FAR, MOST_FLOW, RIPPLE, VISCOSITY
 from limitlp.laws.gradual import Gradual
@@ -227,7 +228,7 @@ class HingedMembers(MemberLaw[Hinged]):
         rate = slope(self.surfaces.along(diagrams, which, place))
         for _ in range(2):
             uphill, bend = value(rate, place), value(slope(rate), place)
-            place = np.clip(place + uphill / np.maximum(-bend, abs(uphill) / STRIDE + 1e-300), -INSIDE, INSIDE)
+            place = np.clip(place + uphill / np.maximum(-bend, abs(uphill) / STRIDE + TINY), -INSIDE, INSIDE)
         move, moves = place - s[which], state.moves.copy()
         hunting = (abs(move) > np.maximum(abs(moves[which]) / 3, SETTLED)) & (abs(moves[which]) > SETTLED)
         stride[which] = np.where(hunting, stride[which] / 4, stride[which]) * (stride[which] > STRIDE / 100)

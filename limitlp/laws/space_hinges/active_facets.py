@@ -10,6 +10,7 @@ import dataclasses
 
 import numpy as np
 
+from limitlp.guards import TINY
 from limitlp.laws.space_hinges.peaks import NEAR_YIELD, Peaks
 from limitlp.laws.space_hinges.state import ActiveFacets
 from limitlp.mechanics.arrays import Array, distinct_places, summed
@@ -106,7 +107,7 @@ class Touching:
         if len(flat) < 2:
             return every
         ratios = flat.normal * self._units[flat.piece]
-        directions = ratios / np.maximum(np.linalg.norm(ratios, axis=1, keepdims=True), np.finfo(float).tiny)
+        directions = ratios / np.maximum(np.linalg.norm(ratios, axis=1, keepdims=True), TINY)
         keys = self._keys(flat.piece, flat.s, flat.bends, np.column_stack([directions, flat.on(diagrams)]))
         _, first, which = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         flow = summed(which.ravel(), flat.flow, len(first))

@@ -8,6 +8,7 @@ import numpy as np
 
 from limitlp.elasticity import bowing
 from limitlp.elasticity.beams import Beams
+from limitlp.guards import TINY
 from limitlp.laws.hardening import HardeningHinges, hardening_laws
 from limitlp.laws.space_hinges.state import NEAR_END, ActiveFacets
 from limitlp.laws.struts import SHORT_OF_EULER, Struts
@@ -38,7 +39,7 @@ class Gains:
     def __init__(self, beams: Beams, strength: SpaceStrength, hardening: bool, yields: bool) -> None:
         self._beams, self._strength, structure = beams, strength, beams.structure
         self._laws = hardening_laws(structure) if hardening else None
-        self.EI = 1 / np.maximum(np.einsum("mpp->mp", beams.flexibility.per_moments()[..., 0]), 1e-300)
+        self.EI = 1 / np.maximum(np.einsum("mpp->mp", beams.flexibility.per_moments()[..., 0]), TINY)
         self.euler = np.pi**2 * self.EI / beams.pieces.span[:, None] ** 2  # (pieces, planes), between pins
 
         # A straight bar between pins holds its Euler load about its weaker principal axis.

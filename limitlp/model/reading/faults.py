@@ -6,6 +6,7 @@ import math
 from collections.abc import Collection
 
 from limitlp.errors import InputError, suggestion, under_key
+from limitlp.guards import SMALL
 from limitlp.model.description import Description, lengths, load_sources, properties, tilts
 from limitlp.model.loads.acting import REACH, from_floors
 from limitlp.model.loads.trains import MOST_AXLES, track_of
@@ -107,7 +108,7 @@ def _check_members(frame: Description) -> None:
                 raise InputError(f"the {end} is pinned and also has a strength. Keep one.", f"members.{name}.joint_Mp")
     longest = max(lengths(frame).values())
     for name, length in lengths(frame).items():
-        if length <= max(1e-10 * longest, 1e-30):
+        if length <= max(1e-10 * longest, SMALL):
             member = frame.members[name]
             raise InputError(
                 f"the member has zero length: {member.start} and {member.end} are at one point. "

@@ -9,6 +9,7 @@ import numpy as np
 from limitlp.assessing.calculation import Calculation
 from limitlp.checks.cross_section import CrossSection
 from limitlp.checks.demands import MemberDemands, picked, stresses_in
+from limitlp.guards import SMALL
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.run_mesh import Forces
 
@@ -68,7 +69,7 @@ class GroupForces:
 
     def _demands_in(self, section: CrossSection, classes: Array, strong: Array, weak: Array) -> MemberDemands:
         now, old = self._now, self._demands
-        bending = self._forces.moment / np.maximum(old.span_moment, 1e-30) / strong
+        bending = self._forces.moment / np.maximum(old.span_moment, SMALL) / strong
         bending = np.where(old.span_moment > 1e-20, bending, now.plastic_moment / strong)
         length = np.maximum(np.maximum(*(flange.length for flange in old.flanges)), 1e-3 * old.span_length)
         return old._replace(

@@ -9,6 +9,7 @@ import numpy as np
 from limitlp.assessing.calculation import Calculation
 from limitlp.assessing.ledger import Finding
 from limitlp.elasticity.influence import Influence
+from limitlp.guards import SMALL
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.loading import loading_of
 from limitlp.model.frame import Frame
@@ -47,7 +48,7 @@ class Judge:
         structure, pieces = loading.structure, loading.pieces
         influence = Influence(loading, np.zeros(len(loading.loads)))
         keys = ("Np", "sagging", "Mp_weak")[: 1 + structure.planes]
-        strengths = np.maximum(np.column_stack([structure.per_member(key) for key in keys])[pieces.member], 1e-30)
+        strengths = np.maximum(np.column_stack([structure.per_member(key) for key in keys])[pieces.member], SMALL)
         used = []
         for name in self.every:
             loads = loading.combined(np.array(combination_factors(frame, loading.loads, name)))
