@@ -26,6 +26,7 @@ CLIMBED, MOST_CLIMBS = 1e-5, 25
 SAME_PEAK = 1e-2  # in s
 REMEMBERED = 17  # places along each piece
 ONLY_TWISTING = np.array([SMALL, 0, 0])  # gives a flow that has no other part a point of the surface
+UNLIMITED = 1e100  # stands for a strength that is infinite, which a flow of zero could not be multiplied by
 CURVED_RULES = ("exact", "rectangle", "sphere")
 
 
@@ -288,12 +289,23 @@ def _normals(surface: SpaceRule, ratios: Array, rough_below: float, guesses: Arr
 
 
 def capacity_of(makeup: Makeup, at: Array, flows: Array) -> Array:
-    """The greatest work that a section can do on these flows, with no connection to limit it."""
+    """At least the greatest work that a section can do on these flows, with no connection to limit it.
+
+    It is exact unless a flow both shortens and bends a section whose compression is limited.
+    """
     strengths, surface = makeup.strengths(at), makeup.surface(at)
-    ratios = flows * np.minimum(np.where(flows >= 0, strengths[:, 0], strengths[:, 1]), 1e100)
-    ratios[:, 0] *= ~(makeup.rod & ((flows[:, AXIAL] > 0) == makeup.pushes))
-    direct, twisting = _work(surface, ratios[:, :3]), abs(ratios[:, 3])
-    return np.hypot(direct, twisting) if surface.round_in_torsion else direct + twisting
+    ratios = flows * np.minimum(np.where(flows >= 0, strengths[:, 0], strengths[:, 1]), UNLIMITED)
+    ratios[:, AXIAL] *= ~(makeup.rod & ((flows[:, AXIAL] > 0) == makeup.pushes))
+
+    def work(ratios: Array) -> Array:
+        direct, twisting = _work(surface, ratios[:, :TORQUE]), abs(ratios[:, TORQUE])
+        return np.hypot(direct, twisting) if surface.round_in_torsion else direct + twisting
+
+    if np.isinf(limit := makeup.compression_limit()):
+        return work(ratios)
+    shortening = np.maximum(-flows[:, AXIAL], 0)
+    unshortened = ratios * np.where((np.arange(4) == AXIAL) & (shortening[:, None] > 0), 0, 1)
+    return np.minimum(work(ratios), work(unshortened) + limit * shortening)
 
 
 def strength_of(structure: Structure, pieces: Pieces, nil: float = NIL) -> Strength:

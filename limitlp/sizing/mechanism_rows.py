@@ -9,7 +9,7 @@ import numpy as np
 
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.facets import Facets
-from limitlp.mechanics.space_strength import capacity_of
+from limitlp.mechanics.space_strength import UNLIMITED, capacity_of
 from limitlp.model.members.profiles import Profiles, profile_of
 from limitlp.model.members.solids import Makeup, makeup_of
 from limitlp.sections.blocks import StressBlocks
@@ -152,10 +152,10 @@ class MechanismRows:
 
 
 def capacity(option: Option, facets: Facets) -> Array:
-    """The greatest normal · forces that a section can carry, for each facet."""
+    """For each facet, at least the greatest normal · forces that a section can carry."""
     found = option.found
     if not facets.per_axial.any():
         return abs(facets.per_moment) * found.sagging
-    squash = np.where((facets.per_axial < 0) & ((facets.per_moment == 0) | (found.rule == "none")), found.Nc, found.Np)
-    along = abs(facets.per_axial) * np.minimum(squash, 1e200)
-    return found.surface().support(along, abs(facets.per_moment) * found.sagging)
+    along, across = abs(facets.per_axial), abs(facets.per_moment) * found.sagging
+    on_surface = found.surface().support(along * min(found.Np, UNLIMITED), across)
+    return np.where(facets.per_axial < 0, np.minimum(on_surface, along * min(found.Nc, UNLIMITED) + across), on_surface)

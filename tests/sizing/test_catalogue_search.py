@@ -7,9 +7,11 @@ import pytest
 from pytest import approx
 
 import limitlp
+from limitlp.mechanics.facets import Facets
 from limitlp.sizing.discrete import CatalogueDesign
 from limitlp.sizing.every_choice import EveryChoice
 from limitlp.sizing.exchanges import Exchanges
+from limitlp.sizing.mechanism_rows import MechanismRows
 from limitlp.sizing.options import options_for
 from limitlp.sizing.problem import Problem
 from limitlp.solvers.time_limit import TimeLimit
@@ -45,3 +47,21 @@ def test_a_later_search_may_take_shapes_that_the_first_order_design_had_no_use_f
     every = EveryChoice(search, np.inf)
     assert not every.stands([0, 0])
     assert next(every.heaviest_first()) == [len(own) - 1 for own in options]
+
+
+@pytest.mark.parametrize("point", [[0, 3], [0, 3, 0]])
+def test_a_strut_is_offered_only_its_limit_in_compression(point):
+    model = {
+        "units": {"force": "kN", "length": "m"},
+        "nodes": {"A": [0] * len(point), "B": point},
+        "supports": {"A": "fixed"},
+        "sections": {"s": {"family": "HEB 200", "fy": 355e3, "Nc": 400}},
+        "members": {"AB": {"start": "A", "end": "B", "section": "s"}},
+        "loads": [{"node": "B", "fy": -100}],
+    }
+    problem = Problem(frame(model), 1.0)
+    ((option,),) = options = options_for(problem.frame, problem.groups, None, [])
+    normals = np.zeros((2, problem.statics.structure.components))
+    normals[:, 0] = -1, 1
+    found = MechanismRows(problem, options).capacity(option, Facets(np.zeros(2, int), np.zeros(2), normals))
+    assert found == approx([400, 78.1e-4 * 355e3], rel=1e-3)

@@ -126,30 +126,9 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
     def begin(
         self, state: SpaceHinged, factor: float, one_event: bool, gradual: Gradual | None = None
     ) -> Response[SpaceHinged]:
-        """A slack brace takes up again without a set, so its flow stays out of the history."""
-        before, flowed = state.history, state.flowing
-        totals = self.totals(dataclasses.replace(state, active=flowed[flowed.level > 0]))
         diagrams = self.beams.diagrams(state.unknowns, factor)
-        peaks, excess, margins = self.candidates(state, diagrams)
-        turning = np.isin(np.arange(self.zones), flowed.zone[flowed.level > 0])
-        at_yield = (margins > -AT_YIELD) & self.yields
-        # A hinge may travel between an end and the span, so each opens the other if that is nearly at yield too.
-        # In a strut the peak may come in from the end at any time.
-        folds, reach = before.folds | self._buckled(diagrams), margins.copy()
-        np.maximum.at(reach, 3 * peaks.piece + 1, np.where(abs(peaks.s) < 1, excess, -1))
-        is_near = (reach > -HANDOVER) | (folds.any(axis=1) & (np.arange(self.zones) % 3 == 1))
-        beside = np.repeat((turning | at_yield).reshape(-1, 3).any(axis=1), 3) & is_near
-        opened = (turning | at_yield | beside | (not one_event)) & self.yields
-        history = SpaceHistory(
-            strains=before.strains + self._strains(flowed[flowed.level > 0]),
-            flow=totals.flow,
-            s=totals.s,
-            opened=opened,
-            leeway=opened * (ONE_CORNER if one_event else MANY_CORNERS),
-            fresh=at_yield & ~turning & (margins > before.excess + AT_YIELD / 100),
-            excess=margins,
-            folds=folds,
-        )
+        candidates = self.candidates(state, diagrams)
+        history, peaks = self._history_after(state, candidates, diagrams, one_event), candidates.facets
         active = self._active(dataclasses.replace(state, history=history), peaks, diagrams, -AT_YIELD)
         active, curvature = on_their_surfaces(active, self._strength)
         supposed = (active.flow > 0) | history.fresh[active.zone]
@@ -159,6 +138,32 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
         at, misfit = self._linearised(start, factor, diagrams, give, settle=False), self._strains(still)
         misfit = gradual.included(at.strain, misfit) if gradual else misfit
         return Projection(at, misfit, gradual, supposed, settle=False).response()
+
+    def _history_after(
+        self, state: SpaceHinged, candidates: Candidates, diagrams: Diagrams, one_event: bool
+    ) -> SpaceHistory:
+        """A slack brace takes up again without a set, so its flow stays out of the history."""
+        before, flowed, (peaks, excess, margins) = state.history, state.flowing[state.flowing.level > 0], candidates
+        totals = self.totals(dataclasses.replace(state, active=flowed))
+        turning = np.isin(np.arange(self.zones), flowed.zone)
+        at_yield = (margins > -AT_YIELD) & self.yields
+        # A hinge may travel between an end and the span, so each opens the other if that is nearly at yield too.
+        # In a strut the peak may come in from the end at any time.
+        folds, reach = before.folds | self._buckled(diagrams), margins.copy()
+        np.maximum.at(reach, 3 * peaks.piece + 1, np.where(abs(peaks.s) < 1, excess, -1))
+        is_near = (reach > -HANDOVER) | (folds.any(axis=1) & (np.arange(self.zones) % 3 == 1))
+        beside = np.repeat((turning | at_yield).reshape(-1, 3).any(axis=1), 3) & is_near
+        opened = (turning | at_yield | beside | (not one_event)) & self.yields
+        return SpaceHistory(
+            strains=before.strains + self._strains(flowed),
+            flow=totals.flow,
+            s=totals.s,
+            opened=opened,
+            leeway=opened * (ONE_CORNER if one_event else MANY_CORNERS),
+            fresh=at_yield & ~turning & (margins > before.excess + AT_YIELD / 100),
+            excess=margins,
+            folds=folds,
+        )
 
     def _active(self, state: SpaceHinged, peaks: Facets, diagrams: Diagrams, least_excess: float) -> ActiveFacets:
         """The facets that flow, and the others that have at least this excess and may start to."""
