@@ -33,6 +33,9 @@ from limitlp.results.tables import displacement_table, place, under
 if TYPE_CHECKING:
     from limitlp.drawing.figures import Panel
 
+NO_STRENGTH = 1e-6  # of a typical strength: stands for none, so that round-off in a pin's moment is no usage
+WORTH_SAYING = 1e-3  # beyond yield: less would not show in the four figures that are printed
+
 
 @dataclass(frozen=True, kw_only=True)
 class DeflectionsResult(Result):
@@ -66,7 +69,7 @@ class DeflectionsResult(Result):
             faults = sum(bool(hinge.revise) for hinge in self.hinges)
             yield Headline(f"Prescribed hinges at load factor 1{under(self.combination)}: {faults or 'none'} to revise")
             yield "Each revised moment cures its own hinge if the others stay as they are."
-        if self.usage > 1 + 1e-3:
+        if self.usage > 1 + WORTH_SAYING:
             yield f"Away from the hinges the forces reach {number(self.usage, 4)} times yield."
         yield from rotation_checks(self._frame, self.hinges, self.last_hinge is not None)
         yield displacement_table(self._frame, self.displacements)
@@ -117,7 +120,7 @@ def deflections(frame: Frame, *, prescribed: bool = False, combination: str | No
         load_factor=forces.load_factor,
         combination=combination,
         prescribed=prescribed,
-        usage=float(Strength(structure, pieces, nil=1e-6).peaks(diagrams)[1].max()),
+        usage=float(Strength(structure, pieces, nil=NO_STRENGTH).peaks(diagrams)[1].max()),
         last_hinge=last,
         hinges=hinges,
         displacements=displacements_of(shape),

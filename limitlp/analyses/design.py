@@ -48,6 +48,9 @@ FEW_GROUPS = 8
 # The share of the time limit that a second-order search leaves for following its answer to the peaks.
 FOR_THE_PEAKS = 0.25
 NOT_CHECKED = ("lateral-torsional buckling", "buckling out of the frame's plane", "shear", "connections")
+NO_GAP = 1e-6  # less than the least step in mass between two designs
+USUAL_GAP = 0.01  # the last 1% takes most of the time
+REFINED_GAP = 0.03  # a first-order design that is only the start of another need not be as close
 
 
 @dataclass(frozen=True)
@@ -349,6 +352,12 @@ def _continuous(
     }
 
 
+def _default_gap(groups: int, second_order: bool, drift: float | None) -> float:
+    if groups <= FEW_GROUPS and not second_order:
+        return NO_GAP
+    return REFINED_GAP if second_order or drift else USUAL_GAP
+
+
 def _from_catalogue(
     problem: Problem,
     catalogue: Any,
@@ -360,9 +369,7 @@ def _from_catalogue(
     notes: list[str],
 ) -> dict[str, Any]:
     if gap is None:
-        gap = (
-            1e-6 if len(problem.groups) <= FEW_GROUPS and not second_order else 0.03 if second_order or drift else 0.01
-        )
+        gap = _default_gap(len(problem.groups), second_order, drift)
     search = CatalogueDesign(problem, options_for(problem.frame, problem.groups, catalogue, notes), gap, clock)
     choice = Refinement(search, drift, second_order, spread).solve() if second_order or drift else search.solve()
     return {

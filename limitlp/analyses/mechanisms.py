@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 
 # Each further one takes several LPs, and nobody reads more.
 MOST_RANKED = 100
+# How far the first mechanism may lie outside the proved bounds: below by round-off, and above by its slight hinges.
+BELOW_PROOF, ABOVE_PROOF = 1e-7, 1e-4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,7 +118,8 @@ def mechanisms(frame: Frame, *, top: int = 3, combination: str | None = None) ->
         if not each.axial and math.isfinite(mechanism.load_factor):
             distinct.setdefault(search.sites_of(each.motion.hinges), mechanism)
     ranked = sorted(distinct.values(), key=lambda each: float(f"{each.load_factor:.9e}"))[:top]
-    if not ranked or not proved.lower_bound * (1 - 1e-7) <= ranked[0].load_factor <= proved.upper_bound * (1 + 1e-4):
+    least, most = proved.lower_bound * (1 - BELOW_PROOF), proved.upper_bound * (1 + ABOVE_PROOF)
+    if not ranked or not least <= ranked[0].load_factor <= most:
         raise NoAnswerError("the ranking does not start at the proved collapse load. Use `limitlp collapse`.")
 
     elementary = tuple(mechanism for each, mechanism in described if not each.axial)

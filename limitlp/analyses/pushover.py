@@ -35,7 +35,7 @@ from limitlp.results.demands import StoreyDrift, base_shear, hinge_numbers, hist
 from limitlp.results.records import Caution, CurvePoint, Hinge, Plain, SpaceHinge, Triple
 from limitlp.results.states import ElasticMember, displacements_of, elastic_members, hinges_of, yielded_zones
 from limitlp.results.tables import place, under, unit
-from limitlp.stepping.loading_path import ROTATION_LIMIT, LoadingPath, bow_ways
+from limitlp.stepping.loading_path import FALLEN, ROTATION_LIMIT, LoadingPath, bow_ways
 from limitlp.stepping.tracing import Happening, Moment, Trace
 
 if TYPE_CHECKING:
@@ -326,7 +326,7 @@ def path_under(
             "the frame never collapses: the load rises without limit. Check the loads, or stop it with --until."
         )
     shape = last.frame.shape()
-    fallen = last.point.load_factor < peak.load_factor * (1 - 1e-6)
+    fallen = last.point.load_factor < peak.load_factor * (1 - FALLEN)
     more: dict[str, Any] = (
         {"first_yield_load_factor": trace.first_yield(), "yielded": yielded_zones(trace.peak.frame)} if spread else {}
     )

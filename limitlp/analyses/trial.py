@@ -30,6 +30,8 @@ from limitlp.results.working import Mechanism, combined, working
 if TYPE_CHECKING:
     from limitlp.drawing.figures import Panel
 
+OVERSTRESSED = 1e-5  # beyond yield: a hinge inside a span is placed no more closely
+
 
 @dataclass(frozen=True)
 class Overstress(Plain):
@@ -145,7 +147,7 @@ def _from_amounts(basis: Basis, combine: Mapping[str, float]) -> tuple[Mechanism
 
 def _overstressed(statics: Statics, field: Field) -> tuple[Overstress, ...]:
     peaks, usage = statics.peaks(field)
-    worst = [i for i in np.argsort(-usage, kind="stable") if usage[i] > 1 + 1e-5]
+    worst = [i for i in np.argsort(-usage, kind="stable") if usage[i] > 1 + OVERSTRESSED]
     places = Yielding.normal_to(peaks, 0.0)[np.array(worst, int)]
     records = hinge_records(
         statics.structure, statics.pieces, places, statics.diagrams(field).at(places.piece, places.s)

@@ -11,6 +11,7 @@ import numpy as np
 from limitlp.checks.codes import CODES, Code, code_of
 from limitlp.checks.cross_section import CrossSection
 from limitlp.checks.imperfections import sway_imperfection
+from limitlp.guards import SOLVE_NOISE
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.diagrams import LoadSet
 from limitlp.mechanics.structure import Structure
@@ -73,9 +74,8 @@ def pushed_ways(structure: Structure, loads: LoadSet, slope: float) -> list[Arra
     """The directions along the axes in which the loads push harder than a lean of this slope would; the most first."""
     total = structure.translations(structure.by_node(loads.nodal)).sum(axis=0)
     ways = sorted(_level_ways(structure), key=lambda way: -(way @ total))
-    return [
-        way for way in ways if way @ total > slope * abs(total[vertical(structure.frame)]) + 1e-9 * abs(total).max()
-    ]
+    least = slope * abs(total[vertical(structure.frame)]) + SOLVE_NOISE * abs(total).max()
+    return [way for way in ways if way @ total > least]
 
 
 def _level_ways(structure: Structure) -> list[Array]:

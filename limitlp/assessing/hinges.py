@@ -16,7 +16,7 @@ from limitlp.checks.cross_section import CrossSection
 from limitlp.checks.demands import Diagram, picked, stresses_in
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.run_mesh import LEFT, RIGHT, Forces
-from limitlp.mechanics.yielding import Yielding, end_numbers
+from limitlp.mechanics.yielding import NO_CAPACITY, Yielding, end_numbers
 from limitlp.stepping.loading_path import Snapshot
 
 TURNED = 1e-6  # of the rotation at first yield: less is round-off
@@ -151,7 +151,7 @@ class _HingeCheck:
         frame = self.layout.frame
         capacity = frame.sections[frame.members[self.name].section].rotation_capacity
         if capacity is not None:
-            limits["rotation over rotation_capacity"] = self.hinge.turn / max(capacity, 1e-12)
+            limits["rotation over rotation_capacity"] = self.hinge.turn / max(capacity, NO_CAPACITY)
         span = float(mesh.spans.length[mesh.spans.of_element[self.hinge.element]])
         return limits | code.hinge_limits(section, self.compression, span)
 

@@ -12,7 +12,7 @@ from limitlp.assessing.factored import cross_section
 from limitlp.checks.cross_section import CrossSection
 from limitlp.checks.en1993.classes import epsilon
 from limitlp.elasticity.lateral import Sideways, Strip
-from limitlp.guards import SMALL
+from limitlp.guards import SMALL, SOLVE_NOISE
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.loading import Loading
 from limitlp.mechanics.run_mesh import Division, RunMesh
@@ -73,7 +73,7 @@ class Layout:
         section, points = self.sections[self.section[own[0], 0]], (3 * own[:, None] + np.arange(3)).ravel()
         stack = varying.cuts(self.mesh.piece[points], self.mesh.s[points]).stack
         added = np.maximum(np.ptp(stack.levels, axis=1) - section.depth, 0)
-        added *= added > 1e-9 * section.depth
+        added *= added > SOLVE_NOISE * section.depth
         flange, _, web = cutting_of(section.steel.form) or (0.0, 0.0, np.inf)
         psi = np.maximum((section.depth - added) / (section.depth + added), -1)
         slenderness = (added - flange) / web / epsilon(section.steel) / (42 / (0.67 + 0.33 * psi))

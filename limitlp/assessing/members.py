@@ -25,6 +25,7 @@ STOCKY = 25.0
 MOST_ROUNDS = 12
 TRIAL_LENGTHS = 40  # in looking for a spacing of restraints that would do
 TOP_LOADED = 0.9  # of a short segment's critical factor: about what a load on its top flange leaves
+NO_LENGTH = 1e-9  # of the span: stands for the free length of a member that is held all along
 
 
 class MemberChecks:
@@ -119,7 +120,7 @@ class MemberChecks:
             if isinstance(section.form, Angle | Tee | Channel):  # its shear centre is not at its centroid
                 free = length[own] * (1 + self._is_cantilever[segment[own]])
                 free = np.maximum(free, span_length[own] * isinstance(section.form, Angle))
-                critical[own] = section.critical_load(np.maximum(free, 1e-9 * span_length[own]))
+                critical[own] = section.critical_load(np.maximum(free, NO_LENGTH * span_length[own]))
         flanges = []
         for division, sign, along in zip(mesh.flanges, (1, -1), mesh.along.T):
             whole = Flange(

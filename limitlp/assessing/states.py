@@ -14,6 +14,7 @@ from limitlp.assessing.factored import code_for, factored, imperfection, leans_f
 from limitlp.checks.imperfections import USUAL_BOW
 from limitlp.elasticity.beams import Beams
 from limitlp.errors import ConstantLoadError, NoAnswerError, UnstableFrameError
+from limitlp.guards import SOLVE_NOISE
 from limitlp.laws.choosing import law_for, point_hinges
 from limitlp.laws.contract import MemberLaw
 from limitlp.mechanics.arrays import Array
@@ -23,6 +24,7 @@ from limitlp.model.loads.acting import combination_factors
 from limitlp.solvers.time_limit import TimeLimit
 from limitlp.stepping.balance import Iterate, Skeleton, balanced
 from limitlp.stepping.loading_path import (
+    FALLEN,
     ROTATION_LIMIT,
     BowWay,
     LoadingPath,
@@ -118,7 +120,7 @@ class Analysis:
         guess = start.moved(restoring + target * per_factor)
         if only_within_yield and law.excess(guess.state, guess.factor).max(initial=-1) > 0:
             return None
-        end = balanced(guess, control, target, math.inf, 1e-9 * target)
+        end = balanced(guess, control, target, math.inf, SOLVE_NOISE * target)
         if end is None or not end.is_stable():
             return None
         found = Snapshot.of(law, end)
@@ -152,7 +154,7 @@ class Analysis:
                 break
         if step.stop in ("goal", "unbounded"):
             return Followed(goal, "goal", highest)
-        is_past = step.end.factor < highest.factor * (1 - 1e-6)
+        is_past = step.end.factor < highest.factor * (1 - FALLEN)
         return Followed(highest.factor, "stalled" if step.stop == "stalled" and not is_past else "peak", highest)
 
 

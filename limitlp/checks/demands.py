@@ -15,6 +15,7 @@ from limitlp.mechanics.run_mesh import Forces
 # A share of a resistance that is only round-off, or the trace that a sway imperfection leaves.
 NEGLIGIBLE = 1e-4
 SLIGHT = 1e-2  # of the elastic moment: less weak bending moves no neutral axis enough to change a class
+NO_USAGE = 1e-20  # far below any that a load gives, and far above the stand-in for zero
 
 
 class Check(NamedTuple):

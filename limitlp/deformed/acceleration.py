@@ -8,6 +8,7 @@ from limitlp.guards import TINY
 from limitlp.mechanics.arrays import Array
 
 MEMORY = 4
+ALIKE = 1e-7  # changes that differ by less than this share give no direction, only round-off
 
 
 class Accelerator:
@@ -28,7 +29,7 @@ class Accelerator:
         if len(self._history) == 1:
             return plain
         guesses, changes = (np.diff(np.array(each), axis=0).T for each in zip(*self._history))
-        weights = np.linalg.lstsq(changes, change, rcond=1e-7)[0]
+        weights = np.linalg.lstsq(changes, change, rcond=ALIKE)[0]
         jump = -(guesses + self._damping * changes) @ weights
         # A jump far longer than the change itself comes from iterates of different mechanisms.
         return plain + jump * min(1, 5 * size / max(float(np.linalg.norm(jump)), TINY))

@@ -8,6 +8,7 @@ import numpy as np
 
 from limitlp.elasticity.influence import Influence
 from limitlp.errors import InputError, UnstableFrameError, listed
+from limitlp.guards import SOLVE_NOISE, SUM_NOISE
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.components import in_plane
 from limitlp.mechanics.diagrams import LoadSet
@@ -15,6 +16,9 @@ from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.motion import moving_parts
 from limitlp.mechanics.yielding import Yielding, end_numbers
 from limitlp.model.loads.acting import distance_along
+
+STILL = 1e-6  # of the largest rotation: what inverting the hinges' stiffness may leave in place of zero
+NAMED = 1e-4  # of the same: an error names only the hinges that plainly turn
 
 
 @dataclass(frozen=True)
@@ -37,7 +41,7 @@ def prescribed_state(influence: Influence, loads: LoadSet) -> PrescribedState:
     member = np.array([structure.member_index[hinge.member] for hinge in frame.hinges])
     piece, s = pieces.locate(member, np.array([distance_along(frame, h.member, h.at) for h in frame.hinges]))
     s, moments = (
-        np.where(abs(s) > 1 - 1e-12, np.sign(s), s),
+        np.where(abs(s) > 1 - SUM_NOISE, np.sign(s), s),
         np.array([hinge.moment for hinge in frame.hinges]),
     )
     end = end_numbers(pieces, piece, s)
@@ -49,21 +53,21 @@ def prescribed_state(influence: Influence, loads: LoadSet) -> PrescribedState:
     relief = influence.relief(rows)
     own = np.sqrt(structure.length / influence.beams.EI)[member]
     stiffnesses, modes = np.linalg.eigh((relief + relief.T) / 2 * own[:, None] * own)
-    if stiffnesses[0] < 1e-9:
+    if stiffnesses[0] < SOLVE_NOISE:
         raise _left_a_mechanism(influence, facets, modes[:, 0] * own)
     per_moment = np.linalg.inv(relief)
     rotations = per_moment @ (rows @ elastic + facets.on(loads) - moments)
     response = elastic + influence.response(rows.T @ rotations)
 
-    turned = Yielding.normal_to(facets, np.where(abs(rotations) > 1e-6 * abs(rotations).max(), rotations, 0.0))
+    turned = Yielding.normal_to(facets, np.where(abs(rotations) > STILL * abs(rotations).max(), rotations, 0.0))
     return PrescribedState(*influence.parts(response), turned, moments, per_moment.diagonal())
 
 
 def _left_a_mechanism(influence: Influence, facets: Facets, rotations: Array) -> UnstableFrameError:
     structure = influence.structure
     movement = influence.parts(influence.response(influence.rows(facets).T @ rotations))[0]
-    turning = [structure.frame.hinges[i] for i in np.flatnonzero(abs(rotations) > 1e-4 * abs(rotations).max())]
-    moves = abs(movement / structure.node_lever).max() > 1e-6 * abs(rotations).max()
+    turning = [structure.frame.hinges[i] for i in np.flatnonzero(abs(rotations) > NAMED * abs(rotations).max())]
+    moves = abs(movement / structure.node_lever).max() > STILL * abs(rotations).max()
     what = moving_parts(structure, movement) if moves else f"a beam mechanism in {turning[0].member}"
     places = listed([f"{hinge.member} at {hinge.at:g}" for hinge in turning], most=12)
     return UnstableFrameError(f"the hinges in {places} leave a mechanism: {what}. Remove one of them.", "hinges")

@@ -26,6 +26,8 @@ from limitlp.model.loads.trains import Stand, axle_loads, parked
 MOST_CORNERS = 1024
 # Between samples a height may be greater by this share, times the square of their reach: eight times a parabola's.
 UNSEEN = 1 / 9
+PLACED = 1e-5  # in s: a peak's height is then out by about the square of this
+NO_STRENGTH = 1e-9  # of a typical strength: stands for none
 
 
 class Envelope(Statics):
@@ -233,7 +235,7 @@ class Envelope(Statics):
         piece = np.repeat(every[self._bowed], 2)
         s, reach = np.tile([-0.5, 0.5], len(piece) // 2), 0.5
         going = np.arange(len(piece))
-        while reach > 1e-5 and len(going):
+        while reach > PLACED and len(going):
             trials = np.clip(s[going, None] + reach * np.linspace(-1, 1, 13), -1, 1)
             heights = height(np.repeat(piece[going], 13), trials.ravel()).reshape(-1, 13)
             s[going] = trials[np.arange(len(going)), heights.argmax(axis=1)]
@@ -269,14 +271,15 @@ class Envelope(Statics):
         elastic_range = np.where(np.isnan(My) | strength.varying.rigid[piece], here.sagging + here.hogging, 2 * My)
         joint = np.where(abs(s) == 1, strength.joint[piece, (s > 0).astype(int)], np.inf)
         bending = (
-            elastic[:, MOMENT] / np.maximum(np.minimum(elastic_range, 2 * joint), 1e-9 * strength.typical)[:, None]
+            elastic[:, MOMENT]
+            / np.maximum(np.minimum(elastic_range, 2 * joint), NO_STRENGTH * strength.typical)[:, None]
         )
         stretching = elastic[:, AXIAL] / (here.Np + here.Nc)[:, None]
         together = (strength.interacts[member] & ~np.isnan(My))[:, None]
         others = [bending + together * stretching, bending - together * stretching]
         if self.structure.frame.in_space:  # the corners of a rectangle round the section
             weak, Tp = (
-                np.maximum(2 * self.structure.per_member(key), 1e-9 * strength.typical)[member, None]
+                np.maximum(2 * self.structure.per_member(key), NO_STRENGTH * strength.typical)[member, None]
                 for key in ("My_weak", "Tp")
             )
             others = [each + way * together * elastic[:, WEAK] / weak for each in others for way in (1, -1)]

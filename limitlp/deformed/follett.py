@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from limitlp.elasticity.influence import Influence
+from limitlp.guards import SUM_NOISE
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.chords import p_delta_forces
 from limitlp.mechanics.diagrams import LoadSet
@@ -110,5 +111,5 @@ class _Stage:
             if not len(rising):
                 break
             back = (usage[rising] - 1) / rate[rising]
-            factor, facet = factor - float(back.max()), peaks[rising[[np.argmax(back > back.max() * (1 - 1e-12))]]]
+            factor, facet = factor - float(back.max()), peaks[rising[[np.argmax(back > back.max() * (1 - SUM_NOISE))]]]
         return factor, facet

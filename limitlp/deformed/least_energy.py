@@ -29,6 +29,9 @@ SHARING = 1e-13  # a trace of hardening, which shares the flow between hinges th
 UNSAFE = 1e7  # in yield rotations: only the trace of hardening holds the frame, so the load is above collapse
 CLEAR = 1e-3  # of yield
 SAME_PLACE, SAME_HINGE = 1e-6, 0.2  # in s
+LEAST_FACTOR = 1e-3  # in the frame's own unit: beside heavy constant loads, a share of the factor would be round-off
+NEAR = 1e-2  # in s: a hinge that has turned is the mechanism's, if it lies this close
+TURNS = 1e-6  # a hinge of the mechanism that is smaller is left by the solver in place of zero
 
 
 @dataclass(frozen=True)
@@ -111,7 +114,7 @@ def collapse_state(
 ) -> CollapseState:
     """`misfit` adds to the equations' right-hand side. With `only_at`, nothing else may yield."""
     factor, (own, frozen) = collapse.load_factor, _mechanism_facets(statics, collapse, mechanism.hinges)
-    step = HAIR * max(abs(factor), 1e-3 * statics.factor_unit)
+    step = HAIR * max(abs(factor), LEAST_FACTOR * statics.factor_unit)
 
     def unfrozen(found: Facets) -> Facets:
         near = (found.piece[:, None] == frozen.piece) & (abs(found.s[:, None] - frozen.s) < SAME_HINGE)
@@ -174,16 +177,16 @@ def _mechanism_facets(statics: Statics, collapse: Field, hinges: Yielding) -> tu
 def _with_last_hinge(statics: Statics, turned: Yielding, mechanism: Yielding) -> tuple[Yielding, int]:
     """The last hinge is the one of the mechanism's that has turned least, for its share of the mechanism."""
     member = statics.pieces.member
-    same = (mechanism.piece[:, None] == turned.piece) & (abs(mechanism.s[:, None] - turned.s) < 1e-2)
+    same = (mechanism.piece[:, None] == turned.piece) & (abs(mechanism.s[:, None] - turned.s) < NEAR)
     same |= (
         (mechanism.rotation == 0)[:, None]
         & (turned.rotation == 0)
         & (member[mechanism.piece, None] == member[turned.piece])
     )
     sizes = mechanism.sizes(statics.structure)
-    progress = np.where(sizes > 1e-6, same @ turned.sizes(statics.structure) / sizes, np.inf)
+    progress = np.where(sizes > TURNS, same @ turned.sizes(statics.structure) / sizes, np.inf)
     last = int(progress.argmin())
-    unturned = ~same.any(axis=1) & ((sizes > 1e-6) | (progress == progress.min()))
+    unturned = ~same.any(axis=1) & ((sizes > TURNS) | (progress == progress.min()))
     hinges = turned + mechanism[unturned].scaled(0)
     index = len(turned) + np.count_nonzero(unturned[:last]) if unturned[last] else same[last].argmax()
     order = np.lexsort((hinges.s, hinges.piece))

@@ -39,6 +39,7 @@ GROUNDING = 1e-14  # holds a loose freedom, beside a typical member's stiffness
 PARTWAY = (1.0, 0.999, 0.99, 0.9, 0.5)
 LEAST_SHARE = 1e-12  # of a Newton step: any less changes nothing
 SHARE_WITHIN = 1e-3  # the next step makes up for a share that is out by this much
+RIGID_END = 1e-3  # of its section's flexibility: stiff enough, and the blocks can still be inverted
 
 
 @dataclass(frozen=True)
@@ -141,7 +142,7 @@ class _Energy:
         if np.isnan(EI[~structure.pinned.all(axis=1)]).any() or np.isnan(EI).all():
             EI = statics.bending_unit * structure.typical_length * 100  # strong members are stiff ones
         usual = float(np.nanmedian(EI))
-        flexibility = flexibility_of(structure, statics.pieces, np.nan_to_num(EI, nan=usual), rigid=1e-3)
+        flexibility = flexibility_of(structure, statics.pieces, np.nan_to_num(EI, nan=usual), rigid=RIGID_END)
         self._carried = structure.carries[:, :, None] * structure.carries[:, None, :]
         blocks = flexibility.blocks(SLENDER * usual / structure.typical_length**2)
         self._flexibility = np.where(self._carried, blocks, np.eye(blocks.shape[1]))

@@ -13,6 +13,8 @@ from limitlp.mechanics.polynomials import added
 from limitlp.mechanics.statics import Field, Statics
 from limitlp.mechanics.yielding import Yielding
 
+NO_SWAY = 1e-6  # radians: in a frame that sways less, the change is measured against this
+
 
 class HeldShape:
     """A shape is dimensionless: the free freedoms' movements, each member's unknowns, and the load factor."""
@@ -44,7 +46,7 @@ class HeldShape:
 
     def change(self, shape: Array, other: Array) -> float:
         """In what gives second-order loads: the sway and the load factor, each beside its own size."""
-        swayed = abs(self.sway(shape) - self.sway(other)).max() / (abs(self.sway(other)).max() + 1e-6)
+        swayed = abs(self.sway(shape) - self.sway(other)).max() / (abs(self.sway(other)).max() + NO_SWAY)
         return float(max(swayed, abs(shape[-1] / other[-1] - 1)))
 
     def loads(self, shape: Array) -> tuple[LoadSet, LoadSet, Array]:

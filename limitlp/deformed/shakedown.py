@@ -15,6 +15,7 @@ import numpy as np
 from limitlp.deformed.envelope import Envelope
 from limitlp.deformed.train_search import TrainSearch
 from limitlp.errors import ConstantLoadError, ConvergenceError, NoCollapseError
+from limitlp.guards import SOLVE_NOISE
 from limitlp.limit.bounds import Restart
 from limitlp.limit.choice import closeness, quickest_method
 from limitlp.limit.program import Solution
@@ -30,6 +31,8 @@ from limitlp.model.loads.trains import acting_trains, ways
 MOST_PASSES = 60
 # As a share of yield: a position that passes it by less is left out.
 COVERED = 1e-6
+STANDS_WITHIN = 1e-7  # the constant loads need only be shown to stand, so round-off is not chased
+SAME_FACTOR = 1e-6  # two limits that agree to the figures that are printed are one
 
 
 @dataclass(frozen=True)
@@ -70,12 +73,12 @@ def _melan_limit(envelope: Envelope) -> tuple[Solution, float]:
             "the constant loads alone vary enough to yield a section back and forth. Narrow their ranges."
         )
     if envelope.constant_sources.any():
-        lower_bound(envelope, 1e-7, greatest_factor=0.0)
-    return lower_bound(envelope, max(closeness(envelope), 1e-9), greatest_factor=alternating), alternating
+        lower_bound(envelope, STANDS_WITHIN, greatest_factor=0.0)
+    return lower_bound(envelope, max(closeness(envelope), SOLVE_NOISE), greatest_factor=alternating), alternating
 
 
 def _mode(envelope: Envelope, solution: Solution, alternating: float) -> str:
-    factor, same = solution.safe_factor, max(3 * closeness(envelope), 1e-6)
+    factor, same = solution.safe_factor, max(3 * closeness(envelope), SAME_FACTOR)
     if any(math.isclose(corner, factor, rel_tol=same) for corner in _corner_factors(envelope, solution)):
         return "collapse"
     return "alternating" if factor >= alternating * (1 - same) else "incremental"

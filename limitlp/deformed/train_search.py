@@ -10,6 +10,7 @@ import numpy as np
 
 from limitlp.deformed.envelope import Envelope
 from limitlp.elasticity.influence import Influence
+from limitlp.guards import SUM_NOISE
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.diagrams import Diagrams, Pieces
 from limitlp.mechanics.flexibility import flexibility_of
@@ -101,5 +102,5 @@ def _tops(overload: dict[float, float], least: float) -> tuple[list[float], list
     positions = sorted(overload)
     heights = np.array([-np.inf, *(overload[position] for position in positions), -np.inf])
     inner = heights[1:-1]
-    tops = np.flatnonzero((inner > least) & (inner > heights[:-2] + 1e-12) & (inner >= heights[2:] - 1e-12))
+    tops = np.flatnonzero((inner > least) & (inner > heights[:-2] + SUM_NOISE) & (inner >= heights[2:] - SUM_NOISE))
     return positions, tops[np.argsort(-inner[tops], kind="stable")][: 3 * MOST_AT_ONCE].tolist()

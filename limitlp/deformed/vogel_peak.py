@@ -35,6 +35,7 @@ CLOSE = 2e-3
 # A hinge has unloaded if it has lost this share of the largest rotation.
 UNLOADED = 0.05
 LEVELLED = 0.1  # of the first stiffness
+MECHANISM = 1e-10  # of the stiffest: a set of hinge rotations that is resisted less is free
 
 
 @dataclass(frozen=True)
@@ -156,7 +157,7 @@ def _buckles(frame: DeformedFrame, rising: list[PathState]) -> bool:
         return False
     state, influence, structure = rising[-1].state, frame.influence, frame.beams.structure
     rows = influence.rows(state.hinges.facets())
-    relief = np.linalg.pinv(influence.relief(rows), rcond=1e-10) if len(state.hinges) else np.zeros((0, 0))
+    relief = np.linalg.pinv(influence.relief(rows), rcond=MECHANISM) if len(state.hinges) else np.zeros((0, 0))
     # Each pass multiplies a sway by about the load over the buckling load.
     sway, growth = structure.freedoms.movement(np.random.default_rng(0).standard_normal(len(structure.freedoms))), 0.0
     for _ in range(MOST_ITERATIONS):

@@ -8,6 +8,10 @@ from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any
 
+from limitlp.guards import SOLVE_NOISE
+
+FORGIVEN = 2 * SOLVE_NOISE  # each bound of an exact answer may lie that far from it
+
 
 class Headline(str):
     """The one line that a reader must not miss."""
@@ -27,7 +31,8 @@ class Table:
     def cells(self) -> list[list[str]]:
         # Round-off beside a column's real values is shown as zero.
         noise = [
-            1e-9 * max((abs(cell) for cell in column if isinstance(cell, float) and math.isfinite(cell)), default=0)
+            SOLVE_NOISE
+            * max((abs(cell) for cell in column if isinstance(cell, float) and math.isfinite(cell)), default=0)
             for column in zip(*self.rows)
         ]
         return [[_cell(cell, floor) for cell, floor in zip(row, noise)] for row in self.rows]
@@ -56,11 +61,11 @@ def number(value: float, digits: int = 5) -> str:
 
 def down(factor: float | None, digits: int = 6) -> Formatted:
     """A load factor rounded towards safety. Round-off does not turn 50 into 49.9999."""
-    return _rounded(factor, 1 + 2e-9, digits, ROUND_FLOOR)
+    return _rounded(factor, 1 + FORGIVEN, digits, ROUND_FLOOR)
 
 
 def up(factor: float | None, digits: int = 6) -> Formatted:
-    return _rounded(factor, 1 - 2e-9, digits, ROUND_CEILING)
+    return _rounded(factor, 1 - FORGIVEN, digits, ROUND_CEILING)
 
 
 def _rounded(factor: float | None, nudge: float, digits: int, rounding: str) -> Formatted:

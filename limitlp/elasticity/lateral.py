@@ -33,6 +33,7 @@ _CUBICS = np.array([[2, -3, 0, 1], [1, -1, -1, 1], [2, 3, 0, -1], [-1, -1, 1, 1]
 _SHAPES = [value(each[:, None], _S).T for each in (_CUBICS, slope(_CUBICS), slope(slope(_CUBICS)))]
 _FROM_POINTS = value(PARABOLA[:, None], _S)  # (points, Gauss points)
 _END_SLOPES = value(slope(PARABOLA)[:, None], np.array([-1.0, 1.0]))  # (points, ends)
+SHORT_OF_BUCKLING = 1e-6  # there the matrix can still be factored, and a solve brings out the mode at once
 
 
 class Sideways(NamedTuple):
@@ -156,7 +157,7 @@ class Strip:
 
     def mode(self, moment: Array, axial: Array, factor: float) -> Array:
         """Each node's two flanges' movements as one state buckles at this factor. The largest is 1."""
-        nearly = self._stiffness + factor * (1 - 1e-6) * self._geometric(moment[None], axial[None])[0]
+        nearly = self._stiffness + factor * (1 - SHORT_OF_BUCKLING) * self._geometric(moment[None], axial[None])[0]
         root, mode = lapack.dpbtrf(self._banded(nearly), lower=True)[0], np.zeros(len(self._free))
         free = np.random.default_rng(0).standard_normal(self.size)
         for _ in range(4):

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from limitlp.guards import SOLVE_NOISE
 from limitlp.kinematics.linkage import independent_rows, linkage, named
 from limitlp.kinematics.sections import CriticalSections
 from limitlp.mechanics.arrays import Array, Sparse, summed
@@ -16,6 +17,8 @@ from limitlp.mechanics.motion import Motion, completed
 from limitlp.mechanics.polynomials import crest, value
 from limitlp.mechanics.statics import Statics
 from limitlp.mechanics.yielding import Yielding, end_numbers
+
+SAME_PLACE = 1e-6  # in s: well above the round-off that breaks a tie between two pieces
 
 
 def joint_motions(statics: Statics) -> Sparse:
@@ -99,8 +102,8 @@ class Basis:
             candidates = np.flatnonzero(pieces.member[sections.span_piece] == pieces.member[piece])
             if len(candidates):
                 own_piece, own_s = sections.span_piece[candidates], sections.span_s[candidates]
-                gap = abs(2 * (own_piece - piece) + own_s - s) + 1e-9 * (own_piece != piece)
-                if abs(s) < 1 or gap.min() > 1e-6:
+                gap = abs(2 * (own_piece - piece) + own_s - s) + SOLVE_NOISE * (own_piece != piece)
+                if abs(s) < 1 or gap.min() > SAME_PLACE:
                     gap -= 1e3 * ((own_s == 0) & (sections.stretch[own_piece] == sections.stretch[piece]))
                 nearest = candidates[gap.argmin()]
                 of_beams[nearest] += rotation / self._parts[nearest][4].rotation[0]
@@ -108,7 +111,7 @@ class Basis:
         amounts = (
             np.concatenate([of_beams, of_linkage, structure.rotations(motion.movement)[sections.joints]]) * self._signs
         )
-        return np.where(abs(amounts) > 1e-9 * abs(amounts).max(initial=0), amounts, 0.0)
+        return np.where(abs(amounts) > SOLVE_NOISE * abs(amounts).max(initial=0), amounts, 0.0)
 
     def _work(self, movement: Array, kinks: Yielding) -> float:
         loads = self.statics.variable

@@ -16,6 +16,7 @@ import numpy as np
 from scipy import sparse
 
 from limitlp.errors import InputError, listed
+from limitlp.guards import LAST_DIGITS, SOLVE_NOISE
 from limitlp.kinematics.sections import GROUND
 from limitlp.mechanics.arrays import Array, Sparse, sparse_rows
 from limitlp.mechanics.components import AXIAL
@@ -23,6 +24,8 @@ from limitlp.mechanics.statics import Statics
 from limitlp.mechanics.structure import STEEP, Structure
 
 RANK = 1e-9
+SINGULAR = 1e-11  # of rows of unit length: a singular value that is only round-off
+IN_LINE = 1e-4  # radians, or of a typical length: coordinates typed to four figures kink a straight beam by as much
 
 
 class Coordinate(NamedTuple):
@@ -52,7 +55,7 @@ def linkage(statics: Statics, bars: Array) -> Linkage:
     readings = measures @ space
     kept, spanned = independent_rows(readings, np.sqrt((measures**2).sum(axis=1)))
     motions = space @ np.linalg.solve(readings[kept] @ spanned.T, np.eye(len(kept))).T.dot(spanned).T
-    motions[abs(motions) < 1e-14 * abs(motions).max(axis=0, initial=0)] = 0
+    motions[abs(motions) < LAST_DIGITS * abs(motions).max(axis=0, initial=0)] = 0
     slides = space @ _null_space(spanned) if len(kept) < space.shape[1] else motions[:, :0]
     return Linkage([candidates[i] for i in kept], motions, measures[kept], slides)
 
@@ -103,7 +106,7 @@ def _null_space(matrix: Array) -> Array:
     if not matrix.size:
         return np.eye(matrix.shape[1])
     _, sizes, directions = np.linalg.svd(matrix)
-    return directions[np.count_nonzero(sizes > 1e-11) :].T
+    return directions[np.count_nonzero(sizes > SINGULAR) :].T
 
 
 def _coordinates(structure: Structure, bars: Array, stretchy: Array) -> Iterator[Coordinate]:
@@ -115,7 +118,7 @@ def _coordinates(structure: Structure, bars: Array, stretchy: Array) -> Iterator
     ridges = []
     for node in sorted(node for node, degree in graph.degree if degree == 2 and not structure.supported[node].any()):
         first, second = sorted(member for *_, member in graph.edges(node, keys=True))
-        if abs(structure.normal[first] @ structure.axis[second]) < 1e-4:
+        if abs(structure.normal[first] @ structure.axis[second]) < IN_LINE:
             yield Coordinate("kink", (first, second), node)
         elif not steep[first] and not steep[second]:
             ridges.append(Coordinate("ridge", (first, second), node))
@@ -147,13 +150,13 @@ def named(structure: Structure, coordinate: Coordinate, movement: Array) -> tupl
     if coordinate.role != "chord":
         alone = np.count_nonzero(movement.any(axis=1)) == 1
         return f"stretch of {member}", "joint" if alone else "sway"
-    turns = abs((structure.turning[:, 0] * movement.ravel()[structure.end_freedoms]).sum(axis=1)) > 1e-9
+    turns = abs((structure.turning[:, 0] * movement.ravel()[structure.end_freedoms]).sum(axis=1)) > SOLVE_NOISE
     turning = np.flatnonzero(turns & ~structure.pinned.all(axis=1))
     if abs(structure.axis[coordinate.members[0], 1]) > STEEP:
         return f"sway of storey {_storey(structure, coordinate.members[0])}", "sway"
-    parallel = (abs(structure.normal[turning] @ structure.axis[coordinate.members[0]]) < 1e-4).all()
+    parallel = (abs(structure.normal[turning] @ structure.axis[coordinate.members[0]]) < IN_LINE).all()
     offsets = structure.xy[structure.ends[turning, 0]] @ structure.normal[coordinate.members[0]]
-    if not len(turning) or (parallel and np.ptp(offsets) < 1e-4 * structure.typical_length):
+    if not len(turning) or (parallel and np.ptp(offsets) < IN_LINE * structure.typical_length):
         return f"beam {listed([structure.members[i] for i in turning], most=3) or member}, turning", "beam"
     return f"sway of the panel with {member}", "sway"
 

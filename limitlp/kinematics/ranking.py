@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from limitlp.errors import NoAnswerError
+from limitlp.guards import SOLVE_NOISE, SUM_NOISE
 from limitlp.kinematics.sections import CriticalSections
 from limitlp.kinematics.sites import NOWHERE, Sites
 from limitlp.limit.cuts import refine
@@ -29,6 +30,9 @@ from limitlp.mechanics.yielding import Yielding
 UNEVEN = 3e-8
 # With interaction, small hinges come and go to make room for others' extension. They make nothing new.
 SLIGHT = 0.05
+ON_CURVES = 1e-7  # a curved surface takes many more facets for each further figure, and a ranking needs none
+STILL = 1e-7  # of the largest: a hinge that the solver leaves in place of zero
+SLID = 1e-2  # in s: a hinge that is further from every peak is not at one
 
 
 @dataclass(frozen=True)
@@ -66,10 +70,8 @@ class _Forbidding(StaticProgram):
 class Search:
     def __init__(self, statics: Statics, sections: CriticalSections, collapse_factor: float) -> None:
         self.statics, self.sites = statics, Sites(statics, sections, collapse_factor)
-        self.program, self._tolerance = (
-            _Forbidding(statics, self.sites),
-            (1e-7 if statics.strength.curved.any() else 1e-9),
-        )
+        self.program = _Forbidding(statics, self.sites)
+        self._tolerance = ON_CURVES if statics.strength.curved.any() else SOLVE_NOISE
         self._solved: dict[frozenset[int], Found | None] = {}
 
     def lowest(self, count: int) -> tuple[list[Found], bool]:
@@ -84,7 +86,7 @@ class Search:
             bound, unsolved, _, forbidden = heapq.heappop(queue)
             if unsolved:
                 known = self._bound(forbidden)
-                if forbidden not in self._solved and known <= bound * (1 + 1e-12):
+                if forbidden not in self._solved and known <= bound * (1 + SUM_NOISE):
                     self._solved[forbidden] = self._solve(forbidden)
                     known = self._bound(forbidden)
                 if known < np.inf:
@@ -124,8 +126,8 @@ class Search:
 
     def sites_of(self, hinges: Yielding) -> frozenset[int]:
         sizes = hinges.sizes(self.statics.structure)
-        hinges = hinges[sizes > (SLIGHT if self.statics.strength.interacts.any() else 1e-7) * sizes.max(initial=0)]
-        rotation = np.where(abs(hinges.rotation) > 1e-7 * sizes.max(initial=0), hinges.rotation, 0.0)
+        hinges = hinges[sizes > (SLIGHT if self.statics.strength.interacts.any() else STILL) * sizes.max(initial=0)]
+        rotation = np.where(abs(hinges.rotation) > STILL * sizes.max(initial=0), hinges.rotation, 0.0)
         return frozenset(self.sites.of(hinges.piece, hinges.s, in_plane(hinges.extension, rotation)).tolist()) - {
             NOWHERE
         }
@@ -133,10 +135,10 @@ class Search:
     def _found(self, solution: Solution) -> Found:
         motion = motion_of(self.statics, solution)
         # A hinge away from its diagram's peak would slide to a place that is forbidden: it is that hinge.
-        inside = motion.hinges[(abs(motion.hinges.s) < 1) & (abs(motion.hinges.rotation) > 1e-7)]
+        inside = motion.hinges[(abs(motion.hinges.s) < 1) & (abs(motion.hinges.rotation) > STILL)]
         slid = False
         if len(inside):
             peaks = self.statics.peaks(solution.field)[0]
             gaps = abs(2 * (inside.piece[:, None] - peaks.piece) + inside.s[:, None] - peaks.s)
-            slid = bool((gaps.min(axis=1) > 1e-2).any())
+            slid = bool((gaps.min(axis=1) > SLID).any())
         return Found(solution.field, motion, self.sites_of(motion.hinges), slid)

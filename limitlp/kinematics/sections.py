@@ -13,6 +13,7 @@ from limitlp.mechanics.statics import Statics
 from limitlp.mechanics.structure import Structure
 
 GROUND = -1
+NO_MOMENT = 1e-10  # of a piece's largest: a jump, a kink or a curve that is smaller is round-off
 
 
 class CriticalSections:
@@ -35,21 +36,21 @@ class CriticalSections:
         self.joints = np.flatnonzero(turns & ~self.passive)
 
         # Indexed by the piece that ends at a station: a point load kinks the diagram, a couple breaks it.
-        inner, noise = pieces.end < pieces.span, 1e-10 * np.maximum(size, np.roll(size, -1))
+        inner, noise = pieces.end < pieces.span, NO_MOMENT * np.maximum(size, np.roll(size, -1))
         after, half_after = np.roll(both, -1, axis=1), np.roll(pieces.half, -1)
         jump = abs(value(after, -1.0) - value(both, 1.0)).max(axis=0) > noise
         kink = abs(value(slope(after), -1.0) / half_after - value(slope(both), 1.0) / pieces.half).max(axis=0)
         self.broken, varying = inner & jump, strength.varying
         face = (varying.rigid != np.roll(varying.rigid, -1)) | (varying.tapers != np.roll(varying.tapers, -1))
         self.loaded = inner & (jump | face | (kink * np.minimum(pieces.half, half_after) > noise))
-        self.bowed = abs(both[:, :, 2:]).max(axis=(0, 2)) > 1e-10 * size
+        self.bowed = abs(both[:, :, 2:]).max(axis=(0, 2)) > NO_MOMENT * size
         self.bowed = (self.bowed | varying.tapers) & ~varying.rigid
 
         # One section for each point load, two for a couple, and one for each stretch of distributed load.
         opens = self.bowed & ~np.roll(self.bowed & inner & ~self.loaded, 1)
         self.stretch = np.where(self.bowed, np.cumsum(opens) - 1, -1)
         on_pin = abs(np.stack([value(both[:, pieces.first], -1.0), value(both[:, pieces.last], 1.0)], axis=2))
-        on_pin = on_pin.max(axis=0) > 1e-10 * size[np.column_stack([pieces.first, pieces.last])]
+        on_pin = on_pin.max(axis=0) > NO_MOMENT * size[np.column_stack([pieces.first, pieces.last])]
         groups = [
             (np.flatnonzero(self.loaded), 1.0),
             (np.flatnonzero(self.broken) + 1, -1.0),

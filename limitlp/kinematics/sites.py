@@ -9,6 +9,8 @@ from __future__ import annotations
 import networkx as nx
 import numpy as np
 
+from limitlp.guards import SOLVE_NOISE
+from limitlp.kinematics.linkage import IN_LINE
 from limitlp.kinematics.sections import CriticalSections
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.statics import Statics
@@ -28,7 +30,7 @@ class Sites:
 
         moment = statics.loads(load_factor).moment
         bend = moment[:, 2:3] * [-1, 1] - 3 * abs(moment[:, 3:4])
-        crests = sections.bowed[:, None] & (bend < -1e-9 * abs(moment[:, 2:]).sum(axis=1, keepdims=True))
+        crests = sections.bowed[:, None] & (bend < -SOLVE_NOISE * abs(moment[:, 2:]).sum(axis=1, keepdims=True))
         crests |= statics.strength.varying.tapers[:, None]
         inner = np.flatnonzero(pieces.end < pieces.span)
         whole, smooth = inner[~sections.broken[inner]], inner[~sections.loaded[inner]]
@@ -40,7 +42,7 @@ class Sites:
         here, there = number[end_piece[end], 2 * (end % 2)], number[end_piece[twin], 2 * (twin % 2)]
         same.append((here, np.where((end % 2 == twin % 2)[:, None], there[:, ::-1], there)))
         # A hinge also slides through a node that merely divides a straight, uniform beam.
-        through = abs((structure.normal[end // 2] * structure.axis[twin // 2]).sum(axis=1)) < 1e-4
+        through = abs((structure.normal[end // 2] * structure.axis[twin // 2]).sum(axis=1)) < IN_LINE
         through &= statics.bending_unit[end // 2] == statics.bending_unit[twin // 2]
         through &= ~structure.supported[structure.ends.ravel()[end]].any(axis=1)
         slides = crests[end_piece[end]] & through[:, None]

@@ -7,12 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from limitlp.errors import InputError
+from limitlp.guards import SMALL
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.polynomials import slope, value
 from limitlp.mechanics.structure import Structure
 from limitlp.model.parts import Hardening, Section
 
 BS968 = (30.345, 22.066, 1.0)  # k = 30.345 − 22.066·Mp/M, and β
+LEAST_SPREAD = 1e-9  # in s: keeps the stiffness finite at a hinge that has no moment
 
 
 def hardening_laws(structure: Structure) -> Array:
@@ -49,9 +51,9 @@ class HardeningHinges(NamedTuple):
         """
         moment, shear, bend = value(diagram, s), value(slope(diagram), s), value(slope(slope(diagram)), s)
         way, root = np.array([[-1.0], [1.0]]), np.sqrt(np.maximum(shear**2 - 2 * bend * moment, 0))
-        to_zero = 2 * abs(moment) / np.maximum(root - way * np.sign(moment) * shear, 1e-200)
-        room = np.minimum(2 * (1 - way * s) / np.maximum(1 + way * s, 1e-100), self.furthest / self.half)
-        return np.maximum(np.minimum(to_zero, room).sum(axis=0), 1e-9) * self.half
+        to_zero = 2 * abs(moment) / np.maximum(root - way * np.sign(moment) * shear, SMALL)
+        room = np.minimum(2 * (1 - way * s) / np.maximum(1 + way * s, SMALL), self.furthest / self.half)
+        return np.maximum(np.minimum(to_zero, room).sum(axis=0), LEAST_SPREAD) * self.half
 
 
 def _law(section: Section) -> tuple[float, float, float]:

@@ -11,6 +11,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy import sparse
 
+from limitlp.guards import SOLVE_NOISE
 from limitlp.mechanics.arrays import Array, Limits, Rows
 from limitlp.solvers.highs import LinearProgram
 
@@ -37,7 +38,7 @@ def best_sum(wanted: Array, carried: Sequence[Array] | Array) -> tuple[float, Ar
     if outcome.verdict != "optimal":
         return 0.0, none
     # The solver's tolerance is shed by solving again for the few amounts that it chose.
-    used, amounts = outcome.values > 1e-9, none.copy()
+    used, amounts = outcome.values > SOLVE_NOISE, none.copy()
     amounts[used] = np.linalg.lstsq(columns[:, used], wanted, rcond=None)[0]
     if amounts.min() < 0 or abs(columns @ amounts - wanted).max() > EXACT_SUM * abs(wanted).max():
         return 0.0, none

@@ -11,7 +11,7 @@ import dataclasses
 import numpy as np
 from scipy import sparse
 
-from limitlp.guards import TINY
+from limitlp.guards import SOLVE_NOISE, TINY
 from limitlp.mechanics.arrays import Array, Sparse, least_squares, summed, unaccounted
 from limitlp.mechanics.components import AXIAL, in_plane
 from limitlp.mechanics.diagrams import Diagrams
@@ -50,7 +50,7 @@ def _on_one_side(statics: Statics, diagrams: Diagrams, turns: Yielding) -> Yield
     """The two sides of a point load are one section, if they carry the same forces."""
     pieces = statics.pieces
     before = np.maximum(turns.piece - 1, 0)
-    alike = np.isclose(diagrams.at(before, np.ones(len(turns))), diagrams.at(turns.piece, turns.s), rtol=1e-9)
+    alike = np.isclose(diagrams.at(before, np.ones(len(turns))), diagrams.at(turns.piece, turns.s), rtol=SOLVE_NOISE)
     across = (
         (turns.s == -1) & (pieces.start[turns.piece] > 0) & alike.all(axis=1) & ~statics.strength.varying.uneven[before]
     )

@@ -23,6 +23,7 @@ SPREAD, CLOSEST, WIDEST = 0.4, 2e-3, 0.15
 # In s. A station this near to a peak moves there. Where no line guards a span, others stand so far either side.
 SAME_PLACE, BESIDE = 0.01, 0.012
 SLIGHT = 1e-4  # beside the largest hinge: a smaller one needs no station of its own
+ASKEW = np.array([1e-9, 2e-9, 3e-9])  # gives two normals that coincide a direction between them
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,7 @@ def _around(normals: Array, flows: Array) -> list[Array]:
     normals, flows = (each / np.maximum(np.linalg.norm(each, axis=1, keepdims=True), TINY) for each in (normals, flows))
     middle, apart = (normals + flows) / 2, flows - normals
     reach = np.clip(np.linalg.norm(apart, axis=1, keepdims=True) * SPREAD, CLOSEST, WIDEST)
-    aside = np.cross(middle, apart + np.array([1e-9, 2e-9, 3e-9]))
+    aside = np.cross(middle, apart + ASKEW)
     aside *= reach / np.maximum(np.linalg.norm(aside, axis=1, keepdims=True), TINY)
     onwards = np.cross(aside, middle)
     about = [(normals, -onwards), (flows, onwards)]

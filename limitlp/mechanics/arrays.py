@@ -16,6 +16,8 @@ Sparse: TypeAlias = Any
 
 # Pivoting fills a large space frame's factors thirty times over. With this much damping they need none.
 MANY_ENTRIES, WELL_DAMPED = 20_000, 1e-6
+LIGHTLY_DAMPED = 1e-8  # the square root of round-off, and so the least damping that has any effect
+SINGULAR = 1e-11  # of the largest singular value: one that is smaller is round-off
 UNPIVOTED: dict[str, Any] = {
     "permc_spec": "MMD_AT_PLUS_A",
     "diag_pivot_thresh": 0,
@@ -111,8 +113,8 @@ def least_squares_by(matrix: Sparse) -> Callable[[Array], Array]:
     """The same, factored once for many targets."""
     rows, columns = matrix.shape
     if rows * columns < 20_000:
-        return lambda target: np.linalg.lstsq(matrix.toarray(), target, rcond=1e-11)[0]
-    damping, passes = (WELL_DAMPED, 6) if matrix.nnz > MANY_ENTRIES else (1e-8, 3)
+        return lambda target: np.linalg.lstsq(matrix.toarray(), target, rcond=SINGULAR)[0]
+    damping, passes = (WELL_DAMPED, 6) if matrix.nnz > MANY_ENTRIES else (LIGHTLY_DAMPED, 3)
     damped = _damped(matrix, damping * abs(matrix).max())
 
     def solve(target: Array) -> Array:

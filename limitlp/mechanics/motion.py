@@ -19,6 +19,9 @@ from limitlp.mechanics.yielding import Yielding, one_hinge_per_joint
 NOISE, DUST = 1e-11, 1e-9
 # The LP leaves rotations up to its own tolerance. The checker allows ten times that, so they can be left out.
 LEAST_HINGE = 1e-10
+RIGID_BODY = 1e-10  # of the movement: if no hinge is larger, the frame has moved with none
+SAME_SECTION = 1e-4  # in s: two facets of one corner are found this close together
+MOVES = 1e-6  # of the largest movement: a mode found by iteration leaves this at nodes that stand still
 
 
 @dataclass(frozen=True)
@@ -70,7 +73,7 @@ def completed(statics: Statics, movement: Array, inner: Yielding) -> Motion:
     rest[:, 0] *= statics.strength.squashes
     sizes = abs(rest) / structure.member_lever
     size = max(sizes.max(), inner.sizes(structure).max(initial=0))
-    if size <= 1e-10 * abs(movement / structure.node_lever).max():
+    if size <= RIGID_BODY * abs(movement / structure.node_lever).max():
         return Motion(movement, inner[:0])
 
     # Where nothing can yield, even round-off would do infinite work.
@@ -124,7 +127,7 @@ def crowds(hinges: Yielding) -> tuple[Yielding, Array]:
     hinges, kind = hinges[order], kind[order]
     apart = (np.diff(hinges.piece) != 0) | (np.diff(kind) != 0) | (np.diff(hinges.s) > 0.1)
     # Where the axial force changes sign, a sharp corner in the yield surface gives a peak on each side.
-    apart |= (hinges.extension[:-1] * hinges.extension[1:] < 0) & (np.diff(hinges.s) > 1e-4)
+    apart |= (hinges.extension[:-1] * hinges.extension[1:] < 0) & (np.diff(hinges.s) > SAME_SECTION)
     return hinges, np.append(0, np.cumsum(apart))
 
 
@@ -146,7 +149,7 @@ def unstable(structure: Structure, movement: Array, how: str = "with no hinge at
 def moving_parts(structure: Structure, movement: Array) -> str:
     """Such as "B and D move in x"."""
     size = abs(movement) / structure.node_lever
-    moves = size > 1e-6 * size.max()
+    moves = size > MOVES * size.max()
     if structure.translations(moves).any():
         moves &= ~structure.turns
     phrases = []

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from limitlp.guards import TINY
+from limitlp.guards import SMALL, TINY
 from limitlp.mechanics.arrays import Array
 
 _SAMPLES = np.cos(np.linspace(np.pi, 0, 25))
@@ -18,6 +18,7 @@ _SURVEY = np.array([-1, -1 + 1e-6, *np.linspace(-1, 1, 11)[1:-1], 1 - 1e-6, 1])
 SUMMIT = 3e-6
 # In s. A peak splits in two where a small force changes sign beneath it. A narrower span is taken to hold just one.
 TWINS = 0.02
+LEVEL = 1e-13  # the share by which samples of a constant differ
 
 
 def value(polynomials: Array, s: Array | float) -> Array:
@@ -65,7 +66,7 @@ def _crest_by_search(polynomials: Array) -> Array:
     low, high, bend = _SAMPLES[best], _SAMPLES[best + 1], slope(rate)
     s = (low + high) / 2
     for _ in range(4):
-        s = np.clip(s - value(rate, s) / np.minimum(value(bend, s), -1e-200), low, high)
+        s = np.clip(s - value(rate, s) / np.minimum(value(bend, s), -SMALL), low, high)
     return np.where(turns.any(axis=1), s, np.nan)
 
 
@@ -112,4 +113,4 @@ def summits(height: Callable[[Array, Array], Array], which: Array, least: float 
 
 def _are_tops(heights: Array) -> Array:
     """For each sample but a row's first and last. A rise that is only round-off makes no top."""
-    return (heights[:, 1:-1] > heights[:, :-2] * (1 + 1e-13)) & (heights[:, 1:-1] >= heights[:, 2:])
+    return (heights[:, 1:-1] > heights[:, :-2] * (1 + LEVEL)) & (heights[:, 1:-1] >= heights[:, 2:])

@@ -29,6 +29,7 @@ LEFT, RIGHT = 0, 1
 # The fewest elements between two forks, and between any two restraints. Twice as many move Mcr by under 0.2%.
 BETWEEN_FORKS, BETWEEN_RESTRAINTS = 8, 3
 SAME_PLACE = 1e-3  # as a share of a member: distances are rounded as they are typed
+INWARDS = 1e-7  # of the way to an element's middle: clear of round-off, and short of any other piece
 
 
 class Forces(NamedTuple):
@@ -192,7 +193,7 @@ class RunMesh:
 
     def _located(self) -> tuple[Array, Array]:
         """(piece, s) of each point. Where two pieces meet, it is on its own element's side."""
-        inwards = self.at + 1e-7 * (self.at[:, 1:2] - self.at)
+        inwards = self.at + INWARDS * (self.at[:, 1:2] - self.at)
         piece = self._pieces.locate(np.repeat(self.member, 3), inwards.ravel())[0]
         s = np.clip((self.at.ravel() - self._pieces.start[piece]) / self._pieces.half[piece] - 1, -1, 1)
         return piece, s

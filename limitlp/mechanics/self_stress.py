@@ -9,6 +9,8 @@ from limitlp.mechanics.arrays import least_squares
 from limitlp.mechanics.statics import Statics
 from limitlp.mechanics.yielding import Yielding
 
+UNEXPLAINED = 1e-6  # of moments of about 1: damped least squares leave less than this of what they can explain
+
 
 def moments_are_left_open(statics: Statics, hinges: Yielding) -> bool:
     """Whether some self-stress bends the frame without changing the forces at any hinge."""
@@ -33,4 +35,4 @@ def moments_are_left_open(statics: Statics, hinges: Yielding) -> bool:
     conditions = sparse.coo_array((values, (rows, columns)), shape=(len(carries), free + len(known)))
     # What the conditions cannot account for in an arbitrary set of moments is such a self-stress.
     trial = np.sin(np.arange(len(carries)) ** 2.0 + 1) * (structure.bends & structure.carries).ravel()
-    return bool(abs(trial - conditions @ least_squares(conditions, trial)).max() > 1e-6)
+    return bool(abs(trial - conditions @ least_squares(conditions, trial)).max() > UNEXPLAINED)

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from limitlp.guards import SMALL, TINY
+from limitlp.guards import SMALL, SOLVE_NOISE, SUM_NOISE, TINY
 from limitlp.mechanics.arrays import Array, times
 from limitlp.mechanics.components import AXIAL, MOMENT, TORQUE, WEAK
 from limitlp.mechanics.diagrams import Diagrams, Pieces
@@ -197,7 +197,7 @@ class SpaceStrength(Strength):
             s, move = found.s, crest(found.along_pieces(diagrams)) - found.s
             there = (abs(move) < CLIMBED) | ((usage < self.rough_below) & (abs(move) < SAME_PEAK))
             going = ~there & (abs(s + move) < 1)
-            tops += dataclasses.replace(found, s=np.clip(s + move, -1 + 1e-9, 1 - 1e-9))[
+            tops += dataclasses.replace(found, s=np.clip(s + move, -1 + SOLVE_NOISE, 1 - SOLVE_NOISE))[
                 there | going * (climb == MOST_CLIMBS - 1)
             ]
             if not going.any():
@@ -220,11 +220,11 @@ class SpaceStrength(Strength):
             facets = dataclasses.replace(facets, s=crest(facets.along_pieces(diagrams)))
             facets = facets[abs(facets.s) < 1]
             untwisted = diagrams.at(facets.piece, facets.s) * (np.arange(4) != TORQUE)
-            nearest = facets.on(diagrams) >= self.facets(facets.piece, facets.s, untwisted)[1] - 1e-12
+            nearest = facets.on(diagrams) >= self.facets(facets.piece, facets.s, untwisted)[1] - SUM_NOISE
             nearest |= ~facets.bends  # where Nc may be the limit
             found.append((facets.piece[nearest], facets.s[nearest]))
         piece, s = map(np.concatenate, zip(*found))
-        return piece[kept := _distinct(piece, s, 1e-12)], s[kept]
+        return piece[kept := _distinct(piece, s, SUM_NOISE)], s[kept]
 
     def peaks(self, diagrams: Diagrams, among: Array | None = None) -> tuple[Facets, Array]:
         """On every piece, or on those that are marked in `among`."""

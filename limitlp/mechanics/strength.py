@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from limitlp.errors import InputError
-from limitlp.guards import TINY
+from limitlp.guards import SOLVE_NOISE, TINY
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.components import AXIAL, MOMENT, in_plane
 from limitlp.mechanics.diagrams import Diagrams, Pieces
@@ -269,7 +269,7 @@ class Strength:
             found, usage = self.facets_at(diagrams, climber, place)
             top = crest(found.along_pieces(diagrams))
             inside = abs(top) < 1
-            settled = abs(top - place)[inside].max(initial=0) < 1e-9
+            settled = abs(top - place)[inside].max(initial=0) < SOLVE_NOISE
             climber, place, found, usage = climber[inside], top[inside], found[inside], usage[inside]
             if settled:
                 break

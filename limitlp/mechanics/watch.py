@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from limitlp.errors import InputError, chosen, suggestion
+from limitlp.guards import SOLVE_NOISE
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.diagrams import Diagrams, LoadSet, Pieces
 from limitlp.mechanics.flexibility import displaced
@@ -15,6 +16,9 @@ from limitlp.mechanics.structure import Structure
 from limitlp.mechanics.yielding import Yielding
 from limitlp.model.description import vertical
 from limitlp.model.reading.faults import require_on_member
+
+PUSHED = 1e-6  # of the largest load: sideways loads that cancel leave less
+SWAYS = 1e-3  # of the largest movement: a smaller sway would make a curve that shows nothing
 
 
 class Bending(NamedTuple):
@@ -86,14 +90,14 @@ def default_watch(shape: Deformed, loads: LoadSet) -> Watch:
     middles, level = abs(shape.at(piece, s)), [axis for axis in range(moved.shape[1]) if axis != up]
     pushes = abs(structure.unsupported(loads.nodal).sum(axis=0))
     largest, way = max(moved.max(), middles.max()), max(level, key=lambda axis: moved[:, axis].max())
-    pushed = pushes[level].max() > 1e-6 * abs(loads.nodal).max() or structure.frame.lean
-    if pushed and moved[:, way].max() > 1e-3 * largest:
+    pushed = pushes[level].max() > PUSHED * abs(loads.nodal).max() or structure.frame.lean
+    if pushed and moved[:, way].max() > SWAYS * largest:
         swaying = np.flatnonzero(moved[:, way] > 0.3 * moved[:, way].max())
         node = swaying[np.lexsort((structure.xy[swaying, way], -structure.xy[swaying, up]))[0]]
         return Watch(f"{structure.nodes[node]}:{names[way]}", way, int(node))
     if moved.max() > 0.7 * largest:
-        node, column = divmod(int(np.argmax(moved > moved.max() * (1 - 1e-9))), moved.shape[1])
+        node, column = divmod(int(np.argmax(moved > moved.max() * (1 - SOLVE_NOISE))), moved.shape[1])
         return Watch(f"{structure.nodes[node]}:{names[column]}", column, int(node))
-    member, column = divmod(int(np.argmax(middles >= middles.max() * (1 - 1e-9))), moved.shape[1])
+    member, column = divmod(int(np.argmax(middles >= middles.max() * (1 - SOLVE_NOISE))), moved.shape[1])
     at = float(structure.length[member] / 2)
     return Watch(f"{structure.members[member]}@{at:g}:{names[column]}", column, member=member, at=at)

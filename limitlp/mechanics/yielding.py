@@ -6,12 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from limitlp.guards import SOLVE_NOISE
 from limitlp.mechanics.arrays import Array, Columns, summed
 from limitlp.mechanics.components import AXIAL, BENDING, IN_A_PLANE, MOMENT, TORQUE, resultant
 from limitlp.mechanics.diagrams import Pieces
 from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.strength import Strength
 from limitlp.mechanics.structure import Structure
+
+# Moving a hinge across a joint must not change the upper bound by as much as its checker would see.
+SAME_STRENGTH, SAME_MOMENT = 1e-11, 1e-10
+NO_CAPACITY = 1e-12  # radians: stands for a rotation_capacity of 0, which any turn then exceeds
 
 
 @dataclass(frozen=True)
@@ -84,7 +89,7 @@ def one_hinge_per_joint(
     twin = np.where(end >= 0, structure.twin[end], -1)
     is_other = np.arange(hinges.flow.shape[1]) != MOMENT
     others = Yielding(hinges.piece, hinges.s, hinges.flow * is_other).sizes(structure)
-    which = np.flatnonzero((twin >= 0) & (twin < end) & (others <= 1e-9 * abs(hinges.rotation)))
+    which = np.flatnonzero((twin >= 0) & (twin < end) & (others <= SOLVE_NOISE * abs(hinges.rotation)))
     if not len(which):
         return None
     end, twin, rotation = end[which], twin[which], hinges.rotation[which]
@@ -97,9 +102,9 @@ def one_hinge_per_joint(
 
     # Equal moments on the two sides show that no couple acts on the joint.
     moments = abs(forces[:, 1:3]).ravel()
-    tie = np.isclose(capacity(twin, moved), capacity(end, rotation), rtol=1e-11, atol=0)
+    tie = np.isclose(capacity(twin, moved), capacity(end, rotation), rtol=SAME_STRENGTH, atol=0)
     tie &= ~np.isin(twin, at_ends.exact)  # its greatest moment needs an axial force
-    tie &= np.isclose(moments[twin], moments[end], rtol=1e-10, atol=0)
+    tie &= np.isclose(moments[twin], moments[end], rtol=SAME_MOMENT, atol=0)
     which, end, twin = which[tie], end[tie], twin[tie]
     if not len(which):
         return None

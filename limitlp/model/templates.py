@@ -126,7 +126,7 @@ def shed(
             name, name[0], name[1], "column", rigid_ends={"end": round(height - under_haunch, 2)}, restraints=held
         )
     places = [purlins * count for count in range(1, math.ceil(length / purlins - 0.2))]  # from the eaves
-    stays = [at for at in places if abs(at - haunch) < 1e-6 or abs(at - haunch - 2 * purlins) < 1e-6] + places[-2:-1]
+    stays = [at for at in places if math.isclose(at, haunch) or math.isclose(at, haunch + 2 * purlins)] + places[-2:-1]
     for name, eaves in (("BC", "start"), ("CD", "end")):
         top, both = (
             sorted({round(at if eaves == "start" else length - at, 2) for at in own}) for own in (places, stays)

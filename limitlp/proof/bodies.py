@@ -10,6 +10,7 @@ from limitlp.model.description import lengths, positions
 from limitlp.model.frame import Frame
 from limitlp.model.loads.acting import factored_loads
 from limitlp.model.parts import Member, Support
+from limitlp.proof.claim import LAST_DIGITS
 
 
 class Point(NamedTuple):
@@ -112,5 +113,5 @@ def in_support_axes(support: Iterable[str], row: Sequence[float]) -> tuple[float
     if not isinstance(support, Support) or not support.angle:
         return row[0], row[1], row[2]
     turned = complex(row[0], row[1]) / complex(*support.turned_x())
-    along, across = (part if abs(part) > 1e-14 * abs(turned) else 0.0 for part in (turned.real, turned.imag))
+    along, across = (part if abs(part) > LAST_DIGITS * abs(turned) else 0.0 for part in (turned.real, turned.imag))
     return along, across, row[2]

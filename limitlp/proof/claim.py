@@ -14,6 +14,10 @@ from limitlp.model.loads.trains import Stand
 RESULT_FORMAT = 1
 # The relative error that floating-point arithmetic is allowed.
 ROUND_OFF = 1e-9
+LAST_DIGITS = 1e-14  # the same, for a difference or a turning of two numbers, beside the larger
+LISTED = 1e-7  # the share by which a hinge's listed forces may differ from its member's. No bound rests on them.
+# Large forces bring this share of themselves as round-off, but can never excuse more than this share of the loads.
+OF_FORCES, MOST_EXCUSED = 1e-13, 1e-6
 SUMMARY = ("moment_max", "moment_min", "moment_weak", "usage")
 
 

@@ -10,7 +10,7 @@ from limitlp.model.frame import Frame
 from limitlp.model.members.properties import NIL
 from limitlp.model.parts import DIRECTIONS
 from limitlp.proof.bodies import Bar, JointLoads, in_support_axes
-from limitlp.proof.claim import ROUND_OFF, Claim, ClaimedForces
+from limitlp.proof.claim import LISTED, MOST_EXCUSED, OF_FORCES, ROUND_OFF, Claim, ClaimedForces
 from limitlp.proof.stretches import Stretch, Yield
 
 
@@ -52,9 +52,8 @@ def lower_bound_faults(frame: Frame, bars: dict[str, Bar], on_joints: JointLoads
             if abs(moment) > strength * (1 + ROUND_OFF) + nil:
                 yield f"member {name} has more moment at an end than its connection can carry"
 
-    # Large forces bring round-off, but can never excuse more than a millionth of the loads.
     largest = largest or min(carried, max((abs(load.force) * factor for _, load in on_joints), default=0))
-    slack = ROUND_OFF * largest + min(1e-13 * carried, 1e-6 * largest)
+    slack = ROUND_OFF * largest + min(OF_FORCES * carried, MOST_EXCUSED * largest)
     for node in frame.nodes:
         left, reaction = (force[node].real, force[node].imag, couple[node]), claim.reactions.get(node)
         if reaction is None and abs(force[node]) <= slack and abs(couple[node]) <= slack * longest:
@@ -72,9 +71,9 @@ def lower_bound_faults(frame: Frame, bars: dict[str, Bar], on_joints: JointLoads
         behind = [s for s in stretches if s.start < hinge.at or (s.start == hinge.at and hinge.side == "after")]
         stretch = (behind or stretches[:1])[-1]
         miss = stretch.forces(hinge.at - stretch.start) - complex(hinge.axial, hinge.moment)
-        if abs(miss.real) > slack + 1e-7 * abs(hinge.axial) or abs(miss.imag) > slack * longest + 1e-7 * abs(
-            hinge.moment
-        ):
+        axial_differs = abs(miss.real) > slack + LISTED * abs(hinge.axial)
+        moment_differs = abs(miss.imag) > slack * longest + LISTED * abs(hinge.moment)
+        if axial_differs or moment_differs:
             yield f"the hinge in {hinge.member} at {hinge.at:g} is listed with forces that the member does not have"
 
 

@@ -18,6 +18,7 @@ from limitlp.proof.surface import IsSafe, is_rigid_at, plain_section, safety_of,
 
 # Along a taper the worst place is closed in on: so many samples, so many times.
 SAMPLES, CLOSINGS = 33, 4
+FINEST = 1e-12  # of a stretch: what cannot be shown safe in lengths this short is taken to be unsafe
 
 
 class Stretch(NamedTuple):
@@ -100,7 +101,7 @@ def within_yield(stretch: Stretch, is_safe: IsSafe) -> bool:
         if not (is_safe(first) and is_safe(last)):
             return False
         if not (is_safe(first + third * stretch.rate(t0)) and is_safe(last - third * stretch.rate(t1))):
-            if third < 1e-12 * extent:
+            if third < FINEST * extent:
                 return False
             pending += [(t0, (t0 + t1) / 2), ((t0 + t1) / 2, t1)]
     return True

@@ -24,6 +24,7 @@ IsSafe = Callable[[complex], bool]
 
 # Newton's method settles in five steps, and halving an interval in fifty.
 STEPS, HALVINGS = 30, 55
+NO_STRENGTH = 1e-200  # stands for zero, so that a force can be divided by it
 
 
 class Polygon:
@@ -122,13 +123,18 @@ class CrossSection:
 
     def excess(self, axial: Any, moment: Any) -> Any:
         """For arrays: above zero where the forces are beyond yield."""
-        n, m = axial / self.Np, np.maximum(moment / (self.sagging + 1e-200), -moment / (self.hogging + 1e-200))
+        n, m = (
+            axial / self.Np,
+            np.maximum(moment / (self.sagging + NO_STRENGTH), -moment / (self.hogging + NO_STRENGTH)),
+        )
         left: Any = 1.0
         if self.interacts and self.stack:
             left = Layers(self.stack).moment_left(np.where(moment < 0, -n, n))
         elif self.interacts:
             left = np.array([self.curve().moment_left(each) for each in np.minimum(abs(n), 1).tolist()])
-        return np.maximum(m - left, np.maximum(n - 1, np.where(np.isinf(self.Nc), 0, -axial) / (self.Nc + 1e-200) - 1))
+        return np.maximum(
+            m - left, np.maximum(n - 1, np.where(np.isinf(self.Nc), 0, -axial) / (self.Nc + NO_STRENGTH) - 1)
+        )
 
 
 def plain_section(named: Properties, tension_only: bool = False, compression_only: bool = False) -> CrossSection:

@@ -12,7 +12,7 @@ from limitlp.model.description import lengths
 from limitlp.model.frame import Frame
 from limitlp.model.parts import DIRECTIONS
 from limitlp.proof.bodies import Bar, JointLoads, in_support_axes
-from limitlp.proof.claim import ROUND_OFF, Claim, ClaimedHinge
+from limitlp.proof.claim import LAST_DIGITS, ROUND_OFF, Claim, ClaimedHinge
 from limitlp.proof.surface import plastic_work, section_at
 
 
@@ -54,7 +54,7 @@ def upper_bound(frame: Frame, bars: dict[str, Bar], on_joints: JointLoads, claim
             abs(slope - claim.mechanism[bar.member.start][2]) if bar.joints[0] else 0,
             abs(slope + kinks - claim.mechanism[bar.member.end][2]) if bar.joints[1] else 0,
         )
-        if not misfit <= ROUND_OFF * size + 1e-14 * travel / length:
+        if not misfit <= ROUND_OFF * size + LAST_DIGITS * travel / length:
             faults.append(f"the mechanism bends or stretches member {name} where it has no hinge")
         if bar.points or bar.spreads:
             for constant, work in span_work(bar, start + stretch * bar.slides[0], slope, hinges):

@@ -21,7 +21,7 @@ from limitlp.drawing.figures import figure_of
 from limitlp.drawing.sketch import BLUE
 from limitlp.errors import InputError
 from limitlp.files.sheets import workbook_of
-from limitlp.guards import TINY
+from limitlp.guards import SOLVE_NOISE, TINY
 from limitlp.mechanics.arrays import Array
 from limitlp.model.floors.levels import plan_axes
 from limitlp.model.members.axes import upper_faces
@@ -204,5 +204,5 @@ class Pack:
 def _rounded(values: Array) -> list[float]:
     """To three figures of the largest."""
     largest = abs(values).max()
-    decimals = 2 - int(np.floor(np.log10(largest))) if largest > 1e-9 else 0
+    decimals = 2 - int(np.floor(np.log10(largest))) if largest > SOLVE_NOISE else 0
     return (values.round(decimals) + 0.0).tolist() if decimals > 0 else values.round().astype(int).tolist()

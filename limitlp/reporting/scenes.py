@@ -18,7 +18,7 @@ from limitlp.model.frame import Frame
 from limitlp.results.naming import member_forces
 from limitlp.results.records import MemberForces
 from limitlp.results.states import mechanism_shape
-from limitlp.results.tables import place, under, unit
+from limitlp.results.tables import DUST, place, under, unit
 
 # The frame's greatest extent, in the drawing's whole numbers.
 GRID = 10_000
@@ -136,5 +136,5 @@ class _Stage:
         keys = ["usage", "axial", "moment_max", "moment_min"]
         keys += ["moment_weak", "torque"] * self.structure.frame.in_space
         table = np.array([[own[key] for key in keys] for own in members.values()])
-        table[:, 1:][abs(table[:, 1:]) < 1e-6 * abs(table[:, 1:]).max()] = 0  # round-off
+        table[:, 1:][abs(table[:, 1:]) < DUST * abs(table[:, 1:]).max()] = 0
         return [[float(f"{value:.4g}") for value in row] for row in table.tolist()]

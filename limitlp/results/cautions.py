@@ -22,7 +22,7 @@ from limitlp.mechanics.components import resultant
 from limitlp.mechanics.flexibility import least_stiffness
 from limitlp.mechanics.structure import STEEP, Structure
 from limitlp.mechanics.watch import Deformed
-from limitlp.mechanics.yielding import Yielding
+from limitlp.mechanics.yielding import NO_CAPACITY, Yielding
 from limitlp.model.description import Description, load_sources, properties
 from limitlp.model.reading.likely_mistakes import shorter_than_deep
 from limitlp.results.records import Caution
@@ -242,7 +242,7 @@ def rotation_caution(shape: Deformed, hinges: Yielding, combination: str | None)
     turned = np.zeros(len(structure.members))
     np.maximum.at(turned, shape.pieces.member[hinges.piece], hinges.turn)
     capacity = np.array(capacities)[structure.section]
-    ratio = turned / np.maximum(capacity, 1e-12)
+    ratio = turned / np.maximum(capacity, NO_CAPACITY)
     if members := _worst_first(structure, ratio):
         worst = int(ratio.argmax())
         text = (

@@ -23,6 +23,7 @@ from limitlp.results.naming import yielding_of
 from limitlp.results.records import Hinge
 
 STILL = 0.02  # beside the greatest: a smaller movement, or a smaller hinge, is not drawn in a mechanism in space
+LABELLED = 1e-3  # of the largest moment: a smaller diagram is thinner than its own line
 
 
 class Overlay(Sketch):
@@ -124,7 +125,7 @@ class Overlay(Sketch):
             self.ax.add_collection(
                 PolyCollection(shapes, facecolors=colour + "44", edgecolors=colour, linewidths=0.4 * self.weight)
             )
-            if abs(moment).max() > 1e-3 * abs(moments).max():
+            if abs(moment).max() > LABELLED * abs(moments).max():
                 self.label(tips[abs(moment).argmax()], number(abs(moment).max(), 3), colour=colour, size=7.5)
         self.ax.autoscale_view()
 

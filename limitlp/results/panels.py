@@ -29,6 +29,7 @@ from limitlp.results.tables import unit
 from limitlp.results.working import Mechanism
 
 MOST_PANELS = 12
+FORGIVEN = 1e-4  # in hundredths: a ratio is rounded up, but round-off does not turn 1.00 into 1.01
 
 
 def mechanism_panel(
@@ -122,5 +123,5 @@ def utilisation_panel(
             sketch.lines(lines[own], band.colour, 1.9, label=band.name)
     for index, (name, ratio) in enumerate(ratios.items()) if sketch.small else ():
         if ratio is not None and sketch.outline.shown[index]:
-            sketch.along(index, f"{name}  {math.ceil(100 * ratio - 1e-4) / 100:.2f}", 1.3, INK, 8)
+            sketch.along(index, f"{name}  {math.ceil(100 * ratio - FORGIVEN) / 100:.2f}", 1.3, INK, 8)
     ax.legend(fontsize=8, frameon=False, ncols=5, loc="upper center", bbox_to_anchor=(0.5, 0.02), columnspacing=1.0)

@@ -17,6 +17,8 @@ from limitlp.results.naming import hinge_records
 from limitlp.results.records import Hinge
 from limitlp.results.tables import hinge_table, place
 
+STILL = 1e-7  # of the largest rotation: what a solve leaves at a hinge that has not turned
+
 
 @dataclass(frozen=True)
 class CheckedHinge(Hinge):
@@ -35,7 +37,7 @@ def rotation_capacity(structure: Structure, hinge: Hinge) -> float:
 
 
 def checked(structure: Structure, hinges: tuple[Hinge, ...]) -> tuple[CheckedHinge, ...]:
-    noise = 1e-7 * max((abs(hinge.rotation) for hinge in hinges), default=0)
+    noise = STILL * max((abs(hinge.rotation) for hinge in hinges), default=0)
     return tuple(
         CheckedHinge(
             **vars(hinge),

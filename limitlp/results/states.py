@@ -26,6 +26,7 @@ from limitlp.stepping.loading_path import Snapshot
 NOISE, STRETCH = 1e-9, 3e-6
 # Points along each piece at which the deflection is sampled before the greatest is closed in on.
 SAMPLES = 9
+PLACED = 1e-4  # in s: the greatest deflection is then out by about the square of this
 
 
 @dataclass(frozen=True)
@@ -115,7 +116,7 @@ def _deflections(shape: Deformed) -> Array:
     structure, pieces = shape.structure, shape.pieces
     bowed = dataclasses.replace(shape, movement=0 * shape.movement)
     piece, s, reach = np.arange(len(pieces)), np.zeros(len(pieces)), 1.0
-    while reach > 1e-4:
+    while reach > PLACED:
         trials = np.clip(s[:, None] + reach * np.linspace(-1, 1, SAMPLES), -1, 1)
         moved = bowed.at(np.repeat(piece, SAMPLES), trials.ravel()).reshape(len(piece), SAMPLES, -1)
         across = resultant(moved @ structure.normals[pieces.member].mT)

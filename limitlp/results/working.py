@@ -10,6 +10,7 @@ import numpy as np
 
 from limitlp.drawing.blocks import Block, Table, down, number
 from limitlp.errors import listed
+from limitlp.guards import SUM_NOISE
 from limitlp.kinematics.elementary import Basis
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.components import in_plane
@@ -23,6 +24,9 @@ from limitlp.proof.surface import plastic_work, section_at
 from limitlp.results.naming import hinge_records
 from limitlp.results.records import Hinge, Plain, Triple
 from limitlp.results.tables import hinge_table
+
+NO_WORK = 1e-13  # of the most that any load does: round-off, for a load that does not move
+BENDS = 1e-3  # a mechanism whose bending parts are all smaller is scaled by its axial ones
 
 
 @dataclass(frozen=True)
@@ -83,9 +87,9 @@ def worked(
         at_hinges = statics.diagrams(forces).at(hinges.piece, hinges.s)
 
     works = statics.factors * loading.work(motion.movement, hinges.piece, hinges.s, hinges.flow)
-    works[abs(works) < 1e-13 * abs(works).max(initial=0)] = 0
+    works[abs(works) < NO_WORK * abs(works).max(initial=0)] = 0
     external, constant = float(works[~loading.constant].sum()), float(works[loading.constant].sum())
-    if abs(external) < 1e-12 * abs(works).sum():
+    if abs(external) < SUM_NOISE * abs(works).sum():
         external = 0.0
     moving = np.flatnonzero(motion.movement.any(axis=1))
     return Mechanism(
@@ -122,7 +126,8 @@ def combined(basis: Basis, motion: Motion, forces: Field | None = None, amounts:
     if amounts is None:
         amounts = basis.amounts(motion)
         leading = [abs(amounts[i]) for i in np.flatnonzero(amounts) if not basis.members[i].axial]
-        scale = 1 / (max(leading, default=0) if max(leading, default=0) > 1e-3 else abs(amounts).max(initial=0) or 1)
+        largest = max(leading, default=0)
+        scale = 1 / (largest if largest > BENDS else abs(amounts).max(initial=0) or 1)
         amounts, motion = amounts * scale, motion.scaled(scale)
     parts = [basis.members[i] for i in np.flatnonzero(amounts)]
     main = [part for part, amount in zip(parts, amounts[amounts != 0]) if not part.axial and _matters(basis, amount)]

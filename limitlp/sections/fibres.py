@@ -18,6 +18,7 @@ from limitlp.sections.stack import Stack, layers_of, stack_of
 ACROSS_FLANGE, THROUGH_FLANGE, ALONG_WEB, LAYERS = 6, 2, 16, 40
 # Any other outline is cut into so many cells each way, which are measured on so many lines across it.
 CELLS, LINES, CORNERS = 16, 800, 16
+EMPTY = 1e-9  # of the area: a cell with less has only round-off, and no centroid
 
 
 @lru_cache(maxsize=4096)
@@ -99,7 +100,7 @@ def _of_cells(edges: Edges) -> Array:
     area, moment = (np.diff(np.einsum("le,lec->lc", crossing, each)) * thickness for each in (reached, reached**2 / 2))
     starts = levels.searchsorted(rows[:-1])
     area, about_z, about_y = (np.add.reduceat(each, starts).ravel() for each in (area, area * line, moment))
-    kept = area > 1e-9 * area.sum()
+    kept = area > EMPTY * area.sum()
     cells = np.column_stack([about_z[kept] / area[kept], about_y[kept] / area[kept], area[kept], 0 * area[kept]])
     angles = 2 * np.pi * (np.arange(CORNERS) + 0.01) / CORNERS
     outermost = (edges.start / np.ptp(edges.start, axis=0) @ [np.cos(angles), np.sin(angles)]).argmax(axis=0)

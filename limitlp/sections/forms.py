@@ -17,6 +17,7 @@ MOST_POINTS = 500
 SOLID_SHEAR = 5 / 6  # the share of a rectangle's area that gives its shear stiffness
 # Symmetry is tested at so many levels, to this share of the width's square. Typed coordinates are rounded far finer.
 SYMMETRY_LEVELS, ASYMMETRY = 211, 1e-4
+SLIVER = 1e-9  # of a section's size: far below any dimension, and far above round-off
 
 
 class Torsion(NamedTuple):
@@ -72,7 +73,7 @@ class Plates(Form):
     r: float = 0.0
 
     def edges(self) -> Edges:
-        top, under, tip, web = self.h / 2, self.h / 2 - self.tf, self.b / 2, min(self.tw / 2, self.b / 2 * (1 - 1e-9))
+        top, under, tip, web = self.h / 2, self.h / 2 - self.tf, self.b / 2, min(self.tw / 2, self.b / 2 * (1 - SLIVER))
         half = [(-top, tip, 0), (-under, tip, 0), (-under, web, self.r), (under, web, self.r), (under, tip, 0)]
         half.append((top, tip, 0))
         return Edges.round(rounded([*half, *((-y, -z, r) for y, z, r in half)]))
@@ -349,7 +350,7 @@ class Polygon(Form):
                 f"the outline crosses itself: the edge from {first} cuts the edge from {second}. "
                 "List the points in order round the edge."
             )
-        if self.edges().area() <= 1e-9 * np.ptp(points, axis=0).max() ** 2:
+        if self.edges().area() <= SLIVER * np.ptp(points, axis=0).max() ** 2:
             raise InputError("the outline encloses no area. List the points in order round the edge.")
 
 

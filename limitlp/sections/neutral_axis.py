@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from limitlp.guards import LAST_DIGITS, SMALL, SUM_NOISE
 from limitlp.sections.outline import Array
 
 # The miss in forces at which the search ends. The usage is then right to its square.
@@ -54,8 +55,8 @@ class Solid:
         """By Green's theorem, round the part in tension. The neutral axis itself adds nothing to those integrals."""
         start, end, density, whole = self._rows(which)
         gradient = flows[:, 1] + 1j * flows[:, 2]
-        steepness = np.maximum(abs(gradient), 1e-100)
-        uphill = np.where(abs(gradient) > 1e-100, gradient / steepness, 1.0)
+        steepness = np.maximum(abs(gradient), SMALL)
+        uphill = np.where(abs(gradient) > SMALL, gradient / steepness, 1.0)
         offset = np.clip(flows[:, 0] / steepness, -2 * self.radius, 2 * self.radius)
 
         # From here on the real part is the height above the neutral axis, and the imaginary part runs along it.
@@ -112,9 +113,9 @@ class Solid:
         normals = self._surveyed(forces)
         usage = _sum(normals, forces)
         is_at_tip = (np.hypot(forces[:, 1], forces[:, 2]) < AT_TIP * abs(forces[:, 0])) & np.any(rough_below)
-        which = np.flatnonzero(((usage > np.maximum(rough_below, 1e-200)) & ~is_at_tip) | self._varies)
-        wanted = forces[which] / np.maximum(usage[which, None], 1e-200)
-        wanted[usage[which] <= 1e-200] = 1, 0, 0
+        which = np.flatnonzero(((usage > np.maximum(rough_below, SMALL)) & ~is_at_tip) | self._varies)
+        wanted = forces[which] / np.maximum(usage[which, None], SMALL)
+        wanted[usage[which] <= SMALL] = 1, 0, 0
         flow, step = normals[which], np.zeros((len(which), 3))
         if guesses is not None:
             is_nearer = _sum(guesses[which], wanted) > (NEAR_ENOUGH if self._varies else 1)
@@ -128,14 +129,14 @@ class Solid:
             work = _sum(trial, block.forces)
             height, lacking = work**2 / 2 - _sum(wanted, trial), wanted - work[:, None] * block.forces
             size = abs(lacking).max(axis=1)
-            better = (height < least - 1e-14) | ((height < least + 1e-14) & (size < miss))
+            better = (height < least - LAST_DIGITS) | ((height < least + LAST_DIGITS) & (size < miss))
             flow[better], least[better], miss[better] = trial[better], height[better], size[better]
             normals[which[better]] = (trial / work[:, None])[better]
 
             if (miss <= FOUND).all():
                 break
             stiffness = _outer(block.forces, block.forces) + work[:, None, None] * block.rates
-            stiffness += (size / 20 + 1e-12)[:, None, None] * np.eye(3)
+            stiffness += (size / 20 + SUM_NOISE)[:, None, None] * np.eye(3)
             newton = np.linalg.solve(stiffness, lacking[:, :, None])[:, :, 0]
             trusted = np.where(step.any(axis=1), np.minimum(4 * abs(step).max(axis=1), 1 / 3), 1 / 3)
             newton /= np.maximum(abs(newton).max(axis=1) / trusted, 1)[:, None]

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from limitlp.guards import SUM_NOISE
+
 Array = NDArray[Any]
 
 # Arcs are chords that enclose the same area, so these few put a modulus out by under 1e-5.
@@ -81,7 +83,7 @@ def first_crossing(points: Array) -> tuple[int, int] | None:
     start = points[:, 0] + 1j * points[:, 1]
     along = np.roll(start, -1) - start
     side = (along.conj()[:, None] * (start - start[:, None])).imag
-    side[abs(side) < 1e-12 * abs(along).max() ** 2] = 0
+    side[abs(side) < SUM_NOISE * abs(along).max() ** 2] = 0
     straddled = side * np.roll(side, -1, axis=1) < 0
     crossing = np.argwhere(straddled & straddled.T)
     return (int(crossing[0, 0]), int(crossing[0, 1])) if len(crossing) else None

@@ -32,6 +32,7 @@ HOT_FINISHED = ("CHS", "SHS", "RHS")
 DENSITY = 7850.0
 INCH = 0.0254
 DEPTH_MATTERS = 5  # times as much as weight, in suggesting a shape
+HALF_UP = 1e-6  # so that a thickness of 0.3125 is named 0.313, as in the tables
 
 
 @dataclass(frozen=True)
@@ -198,7 +199,7 @@ def _key(name: str) -> str:
         key = re.sub(r"(?:(\d{1,2})[- ])?(\d{1,2})/([1-9]\d?)", decimal, key)
     key = re.sub(r"[\s_-]", "", key).replace("/", "X")
     key = re.sub(
-        r"\d{0,9}\.\d{1,9}", lambda found: f"{round(float(found[0]) + 1e-6, 2 + (float(found[0]) < 1)):g}", key
+        r"\d{0,9}\.\d{1,9}", lambda found: f"{round(float(found[0]) + HALF_UP, 2 + (float(found[0]) < 1)):g}", key
     )
     key = re.sub(
         r"^HE(\d+)([ABM])$",

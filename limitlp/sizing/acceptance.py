@@ -13,6 +13,7 @@ from limitlp.checks.imperfections import out_of_plumb
 from limitlp.checks.members import Demands, Loaded, demands_of
 from limitlp.elasticity.beams import Beams
 from limitlp.errors import ConstantLoadError, NoAnswerError
+from limitlp.guards import SOLVE_NOISE
 from limitlp.laws.choosing import law_for
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.loading import loading_of
@@ -74,7 +75,9 @@ def _on_the_way_to(path: LoadingPath, combination: str | None, goal: float, hurr
             break
     shape = highest.shape()
     if not reached:
-        return Shortfall(combination, min(highest.factor / goal, 1 - 1e-9), shape.pieces.member[shape.hinges.piece])
+        return Shortfall(
+            combination, min(highest.factor / goal, 1 - SOLVE_NOISE), shape.pieces.member[shape.hinges.piece]
+        )
     demands = demands_of(Loaded(shape.structure, shape.pieces, highest.diagrams, shape.hinges))
     # Fibres show a member's buckling directly, so the code's curve is left to the members that have none.
     checked = ~np.isin(

@@ -11,7 +11,7 @@ import cvxpy as cp
 import numpy as np
 
 from limitlp.errors import ConvergenceError, InputError
-from limitlp.guards import TINY
+from limitlp.guards import SOLVE_NOISE, TINY
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.components import WEAK
 from limitlp.mechanics.facets import Facets
@@ -25,6 +25,8 @@ from limitlp.sizing.rules import Rules
 MOST_ROUNDS = 100
 STRONGEST = 1e6  # times the loads' moments: stands in for a strength that is infinite
 _TIGHT = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10, "presolve": "off"}
+ROUNDED_UP = 4 * SOLVE_NOISE  # keeps the round-off in each strength on the safe side
+LARGE_MARGIN = 1.2e-4  # a large frame's collapse load is proved less closely, so it is designed for a little more
 
 
 class Binding(NamedTuple):
@@ -67,13 +69,12 @@ class ContinuousDesign:
                     problem, self.sections(self.most), "Mp_max", lambda rules: self._solved(rules) is not None
                 )
             moments, fields = answer
-            # A few parts in a billion keep round-off on the safe side.
             sections = self.sections(
-                np.clip(np.where(moments > self.least, moments * (1 + 4e-9), 0), self.least, self.most)
+                np.clip(np.where(moments > self.least, moments * (1 + ROUNDED_UP), 0), self.least, self.most)
             )
             if not problem.failures(sections):
                 return sections
-            problem.check_peaks(sections, fields, 1e-9)
+            problem.check_peaks(sections, fields, SOLVE_NOISE)
         raise ConvergenceError("the hinges inside spans did not settle. Look for very unequal strengths or loads.")
 
     def _solved(self, rules: Rules) -> tuple[Array, list[Array]] | None:
@@ -89,7 +90,7 @@ class ContinuousDesign:
             given = abs(facets.per_axial) * squash + others @ in_space[: others.shape[1]]
             return section.phi * (abs(facets.per_moment) * unit * Mp[group] + given)
 
-        margin = 1.0 if problem.statics.structure.small else 1 + 1.2e-4
+        margin = 1.0 if problem.statics.structure.small else 1 + LARGE_MARGIN
         states = [problem.constraints(dataclasses.replace(s, boost=s.boost * margin), capacity) for s in problem.states]
         limits = [
             Mp >= self.least / unit,
@@ -115,7 +116,7 @@ class ContinuousDesign:
             (name, float(price * problem.costs.sum()))
             for row_names, limit in zip(names, limits)
             for name, price in zip(row_names, () if limit is None else limit.dual_value)
-            if name and price > 1e-9
+            if name and price > SOLVE_NOISE
         )
         self.governing = tuple(self._governing(states))
         return Mp.value * unit, [forces.value for forces, _, _ in states]
@@ -124,9 +125,9 @@ class ContinuousDesign:
         problem, statics = self.problem, self.problem.statics
         for state, (forces, constraints, parts) in zip(problem.states, states):
             flows = constraints[-1].dual_value if parts else np.zeros(0)
-            if flows.max(initial=0) <= 1e-9:
+            if flows.max(initial=0) <= SOLVE_NOISE:
                 continue
-            facets, flows = parts[0][flows > 1e-9], flows[flows > 1e-9]
+            facets, flows = parts[0][flows > SOLVE_NOISE], flows[flows > SOLVE_NOISE]
             diagrams = statics.pieces.diagrams(problem.field(forces.value).forces, state.loads.times(state.boost))
             hinges = merged(Yielding.normal_to(facets, flows))
             hinges = hinges.scaled(1 / max(hinges.sizes(statics.structure).max(), TINY))

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from limitlp.guards import SOLVE_NOISE
 from limitlp.mechanics.arrays import Array
 from limitlp.sizing.discrete import CatalogueDesign
 
@@ -34,7 +35,9 @@ class EveryChoice:
         self.keep_below(dearest)
         moments = self.values(lambda group, place: design.options[group][place].Mp)
         rules = problem.rules
-        self.strike(np.any(moments @ rules.matrix.T < rules.least - 1e-9 * moments @ abs(rules.matrix.T), axis=1))
+        self.strike(
+            np.any(moments @ rules.matrix.T < rules.least - SOLVE_NOISE * moments @ abs(rules.matrix.T), axis=1)
+        )
 
     def values(self, of_option: Callable[[int, int], float]) -> Array:
         """(choices that are left, groups): a figure for each group's option."""
@@ -48,7 +51,7 @@ class EveryChoice:
         self._rows, self._costs = self._rows[~is_out], self._costs[~is_out]
 
     def keep_below(self, cost: float) -> None:
-        self.strike(self._costs >= cost * (1 - 1e-9))
+        self.strike(self._costs >= cost * (1 - SOLVE_NOISE))
 
     @property
     def bound(self) -> float:

@@ -17,6 +17,7 @@ from limitlp.sizing.options import Option
 from limitlp.sizing.problem import Failure, Problem
 
 WORK_DOUBT = 1e-9  # the share by which round-off may have changed a sum of work or of cost
+BINDS = 1e-6  # of the work needed: a row that lacks less is met by every choice, but for the solver's tolerance
 
 
 class MechanismRows:
@@ -146,7 +147,7 @@ class MechanismRows:
         self._take_in()
         least = self._of_groups(self._gains, np.minimum, np.inf)
         lacking = self._needed - least.sum(axis=1)
-        binds = lacking > 1e-6 * abs(self._needed)
+        binds = lacking > BINDS * abs(self._needed)
         added = self._gains[binds][:, self.alive] - least[binds][:, self.group[self.alive]]
         return np.minimum(added / lacking[binds, None], 1) * (1 + WORK_DOUBT)
 

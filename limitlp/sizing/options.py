@@ -15,6 +15,7 @@ import numpy as np
 from limitlp.checks.codes import CodeRules
 from limitlp.errors import InputError, NoDesignError
 from limitlp.files.catalogues import Row, read_catalogue
+from limitlp.guards import SOLVE_NOISE
 from limitlp.model.frame import Frame
 from limitlp.model.members.profiles import cutting_of
 from limitlp.model.members.properties import Properties, properties_of, steel_modulus, yield_stress_of
@@ -143,7 +144,7 @@ def _within_limits(frame: Frame, name: str, options: list[Option], to_assess: bo
         "its haunch, which is cut from an upright I": lambda each: (
             not haunched or bool(each.found.steel and cutting_of(each.found.steel.form))
         ),
-        "max_depth": lambda each: not section.max_depth or each.depth <= section.max_depth * (1 + 1e-9),
+        "max_depth": lambda each: not section.max_depth or each.depth <= section.max_depth * (1 + SOLVE_NOISE),
         "Mp_min": lambda each: each.Mp >= (section.Mp_min or 0),
         "Mp_max": lambda each: section.Mp_max is None or each.Mp <= section.Mp_max,
     }

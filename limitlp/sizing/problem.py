@@ -11,6 +11,7 @@ import cvxpy as cp
 import numpy as np
 
 from limitlp.errors import InputError, NoCollapseError
+from limitlp.guards import SOLVE_NOISE
 from limitlp.limit.by_cones import carried
 from limitlp.limit.choice import closeness
 from limitlp.limit.cuts import EXACT
@@ -36,6 +37,8 @@ from limitlp.units import LENGTH
 
 # For some facets in one group's members: the greatest normal · forces, as an expression in the design's variables.
 Capacity = Callable[[int, Facets], Any]
+
+TRACE = 1e-3  # of a unit weight: enough to show which spans the self-weight will bend
 
 
 @dataclass
@@ -128,7 +131,7 @@ class Problem:
     def _first_facets(self, loads: LoadSet) -> Facets:
         pieces, statics = self.loading.pieces, self.statics
         for weight in self.unit_weights:
-            loads = loads.plus(1e-3, weight)
+            loads = loads.plus(TRACE, weight)
         inner = statics.under(loads.times(0), loads).first_checks()
         member, end = np.nonzero(
             (self.group >= 0)[:, None] & ~statics.structure.pinned & (statics.structure.rigid_ends == 0)
@@ -202,7 +205,7 @@ class Problem:
         found = []
         for state, statics in zip(self.states, self.loaded(sections)):
             # The final check stops a little short of the exact factor, unless it goes to round-off.
-            needed = 1 - 5e-10 if closeness(statics) == EXACT else 1 + 3 * closeness(statics)
+            needed = 1 - SOLVE_NOISE / 2 if closeness(statics) == EXACT else 1 + 3 * closeness(statics)
             try:
                 solution = carried(statics, needed, greatest_factor=1.5)
             except NoCollapseError:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from limitlp.guards import SOLVE_NOISE
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.structure import STEEP, Structure
 from limitlp.model.description import properties
@@ -24,7 +25,7 @@ class Rules:
 
     def broken(self, moments: Array) -> Array:
         """For each rule, whether these Mp fail it."""
-        return ~(self.matrix @ moments >= self.least - 1e-9 * abs(self.matrix) @ moments)
+        return ~(self.matrix @ moments >= self.least - SOLVE_NOISE * abs(self.matrix) @ moments)
 
     def without(self, row: int) -> Rules:
         return Rules(

@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator
 
 from limitlp.errors import NoAnswerError, NoDesignError, listed
+from limitlp.guards import SOLVE_NOISE
 from limitlp.model.frame import Frame
 from limitlp.model.parts import Section
 from limitlp.sizing.acceptance import GEOMETRY, Shortfall, drift_of, shortfalls
@@ -189,7 +190,8 @@ class Refinement:
                 trial := [*choice[:group], option, *choice[group + 1 :]]
             ):
                 gain = now - self._drift(trial, "first-order")
-                bought[group] = gain / max(search.problem.cost(trial) - search.problem.cost(choice), 1e-9), gain, option
+                added = max(search.problem.cost(trial) - search.problem.cost(choice), SOLVE_NOISE)
+                bought[group] = gain / added, gain, option
         if not bought:
             raise NoDesignError(
                 f"no design was found: with the stiffest sections allowed the drift is 1/{1 / now:.0f}, above the "

@@ -9,7 +9,7 @@ import numpy as np
 
 from limitlp.elasticity.beams import RIGID, Beams
 from limitlp.elasticity.stiffness import Assembly, unstable_mode, unstable_modes
-from limitlp.guards import TINY
+from limitlp.guards import LAST_DIGITS, TINY
 from limitlp.laws.contract import MemberLaw, Response, State
 from limitlp.mechanics.arrays import Array, Sparse, times
 from limitlp.mechanics.components import AXIAL
@@ -20,7 +20,6 @@ BALANCED, FITTED = 1e-9, 1e-6
 FLOOR = 1e-6
 # The share by which a state may pass yield. A peak that comes into a span may do so by a third of this.
 MOST_OVERSHOOT = 3e-3
-LAST_DIGITS = 1e-14  # the share of a number that round-off leaves in doubt
 MOST_ITERATIONS, MOST_SETBACKS, MOST_SEARCHES = 20, 5, 5
 # Holds what is loose but unloaded, beside a typical member's stiffness; and keeps it from seeming unstable.
 GROUNDING, STEADYING = 1e-11, 1e-7

@@ -24,7 +24,8 @@ from limitlp.mechanics.space_strength import strength_of
 from limitlp.mechanics.watch import Deformed
 from limitlp.mechanics.yielding import Yielding
 from limitlp.stepping.balance import Iterate, Skeleton
-from limitlp.stepping.follower import Follower, Step, Stop
+from limitlp.stepping.follower import Follower, Step
+from limitlp.stepping.stepper import Stop
 
 # In a plane frame of up to so many members, or a space frame of half as many, each event is found exactly.
 FEW_MEMBERS = 60
@@ -36,6 +37,8 @@ STEEPEST_BOW, MOST_DIVISIONS = 0.1, 64
 # would make every step one of load alone. So the unit grows until first yield is no more than so many of it.
 UNITS_TO_YIELD = 10
 NEVER_YIELDS = 1e-5  # a usage, for one such unit, that is only the trace of bending in inextensible members
+FORGIVEN = 1e-6  # a share of the loads is rounded down, but a peak found just short of 50% is not called 49.99%
+FALLEN = 1e-6  # of the peak: a level path wavers by less
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,7 +143,7 @@ class LoadingPath:
         self.start = Snapshot(self.members, step.end.state, step.end.movement, 0.0)
 
     def _failure(self, step: Step[Any]) -> NoAnswerError:
-        share = f"at {np.floor(1e4 * step.start.factor * (1 + 1e-6)) / 100:g}% of"
+        share = f"at {np.floor(1e4 * step.start.factor * (1 + FORGIVEN)) / 100:g}% of"
         if step.stop == "stalled":
             return NoAnswerError(f"the path could not be followed {share} the constant loads.")
         return ConstantLoadError(

@@ -13,8 +13,9 @@ from limitlp.guards import TINY
 from limitlp.laws.contract import HingeCounter, MemberLaw, Passage
 from limitlp.mechanics.watch import Watch
 from limitlp.mechanics.yielding import Yielding
-from limitlp.stepping.follower import Step, Stop
+from limitlp.stepping.follower import Step
 from limitlp.stepping.loading_path import LoadingPath, Snapshot
+from limitlp.stepping.stepper import Stop
 
 # A load must pass the highest so far by this share to be the new peak, so that a plateau's is at its start.
 HIGHER = 1e-7

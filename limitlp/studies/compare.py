@@ -50,6 +50,10 @@ MEANINGS = {
     "vogel peak": "the P-delta peak, by the sequential LP",
     "vogel": "the load at the last hinge, not the peak",
 }
+BOTH_EXACT = 1e-6  # methods that are both exact agree to the figures that are printed
+APPROACHED = 1e-4  # with hinges that travel, or on curved surfaces, a path only tends to the collapse load
+DIRECT = 1e-4  # a direct method finds its last hinge a hair short of collapse
+NO_MOVEMENT = 1e-5  # of the longest member: in a frame that moves less, differences are measured against this
 
 
 @dataclass(frozen=True)
@@ -151,12 +155,12 @@ def _under_one(frame: Frame, combination: str | None, progress: Callable[[str], 
         factors[method] = collapse(frame, method=method, combination=combination).load_factor
     first = pushover(frame, combination=combination, progress=progress)
     factors["stepping"] = first.peak_load_factor
-    gap = CURVED_GAP / 2 if proved.method == "conic" else max(proved.upper_bound / proved.lower_bound - 1, 1e-6)
+    gap = CURVED_GAP / 2 if proved.method == "conic" else max(proved.upper_bound / proved.lower_bound - 1, BOTH_EXACT)
     exact = _hinges_stay_put(first) and not _turns_absurdly(first)
     tolerances = {
         "kinematic": 2 * gap,
         "mechanisms": 2 * gap,
-        "stepping": 1e-6 if exact else 1e-4 * (1 + frame.in_space),
+        "stepping": BOTH_EXACT if exact else APPROACHED * (1 + frame.in_space),
     }
     checks = [
         _agreement(
@@ -168,7 +172,7 @@ def _under_one(frame: Frame, combination: str | None, progress: Callable[[str], 
         if method in factors
     ]
     if exact and _is_holonomic(first, len(first.events)):
-        checks.append(_agreement("deflections and stepping", _deflection_error(frame, first), 1e-4))
+        checks.append(_agreement("deflections and stepping", _deflection_error(frame, first), DIRECT))
 
     paths = [first]
     # Vogel's load lies far down the falling branch, which is worth following only where the two must agree.
@@ -266,7 +270,7 @@ def _is_holonomic(path: PushoverResult, events: int) -> bool:
 def _deflection_error(frame: Frame, path: PushoverResult) -> float:
     direct = deflections(frame, combination=path.combination).displacements
     pairs = [(a, b) for node in direct for a, b in zip(direct[node][:2], path.displacements[node][:2])]
-    largest = max(1e-5 * max(lengths(frame).values()), *(abs(stepped) for _, stepped in pairs))
+    largest = max(NO_MOVEMENT * max(lengths(frame).values()), *(abs(stepped) for _, stepped in pairs))
     return max(abs(a - b) for a, b in pairs) / largest
 
 
@@ -288,5 +292,5 @@ def _vogel_checks(direct: float, paths: list[PushoverResult]) -> Iterator[Agreem
             yield _agreement(
                 "vogel and the last P-delta hinge",
                 direct / path.events[last].load_factor - 1,
-                1e-4,
+                DIRECT,
             )

@@ -26,6 +26,9 @@ from limitlp.sections.forms import Angle, Box, Channel, Plates, Rectangle, Tee, 
 
 # Table E7.1: c1 and c2.
 WEB, BOX_WALL, OUTSTAND = (0.18, 1.31), (0.20, 1.38), (0.22, 1.49)
+NEXT_TO_NONE = 1e-9  # stands for a ratio of zero, which the formulas would divide by
+NO_LENGTH = 1e-12  # the same, for the length of a flange that is held all along
+SQUARE = 1e-6  # a section whose two stiffnesses are this close has no weak axis to buckle about
 
 
 def buckling_reduction(section: CrossSection | None, slenderness: Array) -> Array:
@@ -53,9 +56,9 @@ def effective_share(section: CrossSection, stress: Array) -> Array:
     """E7: Ae over Ag, at a stress of Fcr over Fy."""
     form, share = section.form, np.ones(np.shape(stress))
     if isinstance(form, Tube) and (slenderness := form.d / form.t / root(section) ** 2) > 0.11:
-        return share * min(0.038 / slenderness + 2 / 3, 1) * (1 if slenderness < 0.45 else 1e-9)
+        return share * min(0.038 / slenderness + 2 / 3, 1) * (1 if slenderness < 0.45 else NEXT_TO_NONE)
     for area, slenderness, (c1, c2) in _plates_in_compression(section):
-        used = np.maximum(slenderness * np.sqrt(stress), 1e-9)
+        used = np.maximum(slenderness * np.sqrt(stress), NEXT_TO_NONE)
         kept = np.where(used <= 1, 1, np.minimum((1 - c1 * c2 / used) * c2 / used, 1))
         share -= (1 - kept) * area * section.steel.fy / section.squash_load
     return share
@@ -75,10 +78,10 @@ def lateral_moment(section: CrossSection, length: Array, Cb: Array | float) -> A
         section.form,
         section.plastic_moment,
         section.yield_moment,
-        np.maximum(length, 1e-12),
+        np.maximum(length, NO_LENGTH),
     )
     radius, scale = math.sqrt(section.turned.EI / section.EA), root(section)
-    if section.turned.EI >= section.EI * (1 - 1e-6):
+    if section.turned.EI >= section.EI * (1 - SQUARE):
         return np.full(np.broadcast(length, Cb).shape, np.inf)
     if isinstance(form, Rectangle):
         slenderness = length * section.depth / section.turned.depth**2 / scale**2
@@ -146,7 +149,7 @@ def _lateral(section: CrossSection, demands: MemberDemands, flange: Flange) -> C
 def _by_eigenvalue(section: CrossSection, demands: MemberDemands) -> Check:
     """Cb does not cover a taper, a haunch or a cantilever. Each is taken as the prism that has the same Mcr/Mn."""
     local = local_moment(section)
-    critical = np.clip(demands.critical_factor * (demands.moment + SMALL), 1e-9, 1e9) * local
+    critical = np.clip(demands.critical_factor * (demands.moment + SMALL), NEXT_TO_NONE, 1 / NEXT_TO_NONE) * local
     # The Euler load of that prism solves Mcr² = P·(GJ + P·EIw/EIz).
     euler = 2 * critical**2 / (section.GJ + np.sqrt(section.GJ**2 + 4 * critical**2 * section.EIw / section.turned.EI))
     length = np.pi * np.sqrt(section.turned.EI / euler)

@@ -9,6 +9,7 @@ import numpy as np
 from limitlp.checks.aisc360.classes import root, web_slenderness
 from limitlp.checks.cross_section import CrossSection
 from limitlp.checks.demands import Check, Resisting, torque_ratio, where_it_acts
+from limitlp.guards import SOLVE_NOISE
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.run_mesh import Forces
 from limitlp.sections.forms import Box, Channel, Plates, Tube
@@ -47,7 +48,7 @@ def shear_buckling_resistance(section: CrossSection) -> float:
 def shear_strength(section: CrossSection) -> float:
     """φv·Vn. By G2.1(a) φv is 1 for the stocky web of a rolled I."""
     is_rolled_i = isinstance(section.form, Plates) and section.form.r > 0 and not section.weak
-    is_stocky = is_rolled_i and web_slenderness(section) <= 2.24 and section.factor >= 0.9 - 1e-9
+    is_stocky = is_rolled_i and web_slenderness(section) <= 2.24 and section.factor >= 0.9 - SOLVE_NOISE
     return min(shear_resistance(section), shear_buckling_resistance(section)) / (section.factor if is_stocky else 1)
 
 

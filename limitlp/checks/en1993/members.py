@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from limitlp.checks.cross_section import CrossSection
-from limitlp.checks.demands import Check, Diagram, MemberDemands, where_it_acts
+from limitlp.checks.demands import NO_USAGE, Check, Diagram, MemberDemands, where_it_acts
 from limitlp.guards import SMALL
 from limitlp.mechanics.arrays import Array
 from limitlp.sections.forms import Angle, Plates
@@ -13,6 +13,8 @@ from limitlp.sections.forms import Angle, Plates
 # Table 6.1: the imperfection factor of each buckling curve.
 CURVES = {"a": 0.21, "b": 0.34, "c": 0.49, "d": 0.76}
 PLATEAU = 0.4  # 6.3.2.2(4): the slenderness up to which nothing buckles laterally
+CREST = 1e-6  # of the largest moment: a diagram that passes its ends' moments by less has no extreme between them
+LEAST_CRITICAL = 1e-12  # of the resistance: keeps the slenderness finite where nothing resists buckling
 
 
 def reduction(curve: str, slenderness: Array) -> Array:
@@ -72,7 +74,7 @@ def equivalent_moment(diagram: Diagram) -> Array:
     larger = np.where(larger == 0, SMALL, larger)
     psi, factor = smaller / larger, np.full(larger.shape, 0.4)
     # The span's moment is that at its middle, or an extreme between its ends, whichever is worse.
-    margin = 1e-6 * diagram.largest
+    margin = CREST * diagram.largest
     crest = np.where(diagram.most > np.maximum(diagram.first, diagram.last) + margin, diagram.most, diagram.middle)
     trough = np.where(diagram.least < np.minimum(diagram.first, diagram.last) - margin, diagram.least, diagram.middle)
     for span in (diagram.middle, crest, trough):
@@ -131,8 +133,8 @@ def _compression(section: CrossSection, force: Array, critical: Array, length: A
 def _lateral(section: CrossSection, demands: MemberDemands) -> Check:
     """6.3.2, for a prismatic segment."""
     resistance = np.where(demands.section_class <= 2, section.plastic_moment, section.yield_moment)
-    critical = np.maximum(demands.critical_factor * (demands.moment + SMALL), 1e-12)
-    slenderness = np.sqrt(1 / critical) * (demands.moment > 1e-20)
+    critical = np.maximum(demands.critical_factor * (demands.moment + SMALL), LEAST_CRITICAL)
+    slenderness = np.sqrt(1 / critical) * (demands.moment > NO_USAGE)
     kc = np.where(demands.is_plain, moment_gradient(demands.diagram) ** -0.5, 1.0)
     chi = lateral_reduction(section, slenderness, kc)
     values = {
@@ -151,7 +153,7 @@ def _lateral(section: CrossSection, demands: MemberDemands) -> Check:
 def _general_method(section: CrossSection, demands: MemberDemands) -> tuple[Check, Check]:
     """6.3.4, for a taper, a haunch or a change of section: the moment's part alone, and the whole."""
     used = demands.combined + SMALL
-    slenderness = np.sqrt(1 / np.maximum(demands.critical_factor * used, 1e-12)) * (used > 1e-20)
+    slenderness = np.sqrt(1 / np.maximum(demands.critical_factor * used, LEAST_CRITICAL)) * (used > NO_USAGE)
     chi = np.minimum(buckling_reduction(section.turned, slenderness), lateral_reduction(section, slenderness))
     squash = section.squash_load / demands.critical
     n = demands.compression / (section.squash_load * buckling_reduction(section.turned, np.sqrt(squash)))

@@ -9,11 +9,13 @@ import numpy as np
 from limitlp.checks.cross_section import CrossSection
 from limitlp.checks.demands import Check, Resisting, torque_ratio, where_it_acts
 from limitlp.checks.en1993.classes import epsilon
+from limitlp.guards import SUM_NOISE
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.run_mesh import Forces
 from limitlp.sections.forms import Box, Channel, Plates, Rectangle, Tube
 
 HALVINGS = 22  # find a ratio under biaxial bending to six figures
+ALONE = 1e-7  # one force acts alone if the others add less than this share, which the bisection could not find
 
 
 def shear_area(section: CrossSection) -> float:
@@ -114,15 +116,15 @@ def _exponents(section: CrossSection, n: Array) -> tuple[Array | float, Array | 
 def plastic_ratio(section: CrossSection, n: Array, m: Array, w: Array) -> Array:
     """6.2.9.1: the number by which the three forces must be divided to lie on the code's surface."""
     ratio = np.maximum(np.maximum(n, m), w)
-    mixed = np.nonzero(n + m + w > ratio * (1 + 1e-7))
+    mixed = np.nonzero(n + m + w > ratio * (1 + ALONE))
     low, (n, m, w) = ratio[mixed], (each[mixed] for each in (n, m, w))
     high = n + m + w
     for _ in range(HALVINGS if len(low) else 0):
         middle = (low + high) / 2
         axial, (strong, weak) = n / middle, _exponents(section, n / middle)
-        used = (m / middle / (moment_left(section, axial) + 1e-12)) ** strong
+        used = (m / middle / (moment_left(section, axial) + SUM_NOISE)) ** strong
         if w.any():
-            used += (w / middle / (moment_left(section.turned, axial) + 1e-12)) ** weak
+            used += (w / middle / (moment_left(section.turned, axial) + SUM_NOISE)) ** weak
         low, high = np.where(used > 1, middle, low), np.where(used > 1, high, middle)
     ratio[mixed] = high
     return ratio

@@ -28,6 +28,7 @@ _ECCENTRICITIES += ["Eccentricity ey", "Eccentricity ez"]  # as the format's fir
 SMALL_OFFSET = 1 / 20
 # As a share of it. Lengths are written to millimetres at least, so a greater difference is a real one.
 STATED_LENGTH = 0.01
+NO_DIRECTION = 1e-6  # what a file's rounding leaves of a direction that lies along the member
 
 
 @dataclass
@@ -201,7 +202,7 @@ class Skeleton:
             "point"
         )
         given -= (given @ x) * x
-        if np.linalg.norm(given) < 1e-6:  # the format's default: z upwards, or in a column y along Y
+        if np.linalg.norm(given) < NO_DIRECTION:  # the format's default: z upwards, or in a column y along Y
             self.omitted.idealised("members with no direction for their local axes have the usual ones", row.name)
             upright = math.hypot(*x[:2]) < ALONG
             rule, given = (

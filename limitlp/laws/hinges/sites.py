@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from limitlp.elasticity.beams import Beams
+from limitlp.guards import SUM_NOISE
 from limitlp.laws.events import FIRST_LISTED
 from limitlp.laws.struts import SHORT_OF_EULER, Struts
 from limitlp.mechanics.arrays import Array, Columns, summed
@@ -134,7 +135,7 @@ def _bending_sites(beams: Beams, strength: Strength, every_end: bool) -> Sites:
     varying = strength.varying
     repeats = (pieces.start > 0) & (not every_end) & ~np.roll(varying.rigid, 1)
     for diagram in (each for load in loads for each in (load.axial, load.moment)):
-        repeats &= np.isclose(value(diagram, -1.0), np.roll(value(diagram, 1.0), 1), rtol=1e-12, atol=0)
+        repeats &= np.isclose(value(diagram, -1.0), np.roll(value(diagram, 1.0), 1), rtol=SUM_NOISE, atol=0)
     bowed = beams.constant.are_curved() | beams.variable.are_curved() | beams.bows
     interacts, curved = strength.interacts[member], strength.curved[member]
     side, level, fall = strength.flat_sides(member[~curved])

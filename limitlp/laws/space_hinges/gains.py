@@ -8,7 +8,7 @@ import numpy as np
 
 from limitlp.elasticity import bowing
 from limitlp.elasticity.beams import Beams
-from limitlp.guards import TINY
+from limitlp.guards import SUM_NOISE, TINY
 from limitlp.laws.hardening import HardeningHinges, hardening_laws
 from limitlp.laws.space_hinges.state import NEAR_END, ActiveFacets
 from limitlp.laws.struts import SHORT_OF_EULER, Struts
@@ -76,7 +76,7 @@ class Gains:
 
         def moment_left(load: Array) -> tuple[Array, Array]:
             at = (loads[:, 1:-1] < load[:, None]).sum(axis=1)
-            rise = np.maximum(loads[rows, at + 1] - loads[rows, at], 1e-12 * Np)
+            rise = np.maximum(loads[rows, at + 1] - loads[rows, at], SUM_NOISE * Np)
             rate = (moments[rows, at + 1] - moments[rows, at]) / rise
             return moments[rows, at] + rate * (load - loads[rows, at]), rate
 

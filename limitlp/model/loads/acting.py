@@ -9,6 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 from limitlp.errors import InputError, suggestion
+from limitlp.guards import SUM_NOISE
 from limitlp.model.description import Description, lengths, once_per_frame
 from limitlp.model.floors.loads import loads_from_floor
 from limitlp.model.members.profiles import along_member, breaks_of
@@ -87,10 +88,10 @@ def distance_along(frame: Description, name: str, at: float) -> float:
     if frame.lean:
         member = frame.members[name]
         drawn = math.dist(frame.nodes[member.start], frame.nodes[member.end])
-    if at >= length * (1 - 1e-12) or (drawn != length and abs(at - drawn) <= REACH * drawn):
+    if at >= length * (1 - SUM_NOISE) or (drawn != length and abs(at - drawn) <= REACH * drawn):
         return length
     changes = (change for change in breaks_of(frame).get(name, ()) if abs(change - at) <= REACH * length)
-    return 0.0 if at <= 1e-12 * length else next(changes, at)
+    return 0.0 if at <= SUM_NOISE * length else next(changes, at)
 
 
 def placed(frame: Description, load: Load) -> Load:

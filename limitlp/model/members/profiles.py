@@ -26,6 +26,7 @@ STATIONS = 33
 # Over a stretch whose depth changes by no more than this ratio, a polynomial follows 1/EI to seven figures.
 DEEPENING = 1.5
 NO_HAUNCH = Haunch(0.0, 0.0)
+SAME_BREAK = 1e-9  # of the length: a shorter piece would be only round-off in two ways of giving one place
 
 
 class Profile(NamedTuple):
@@ -155,7 +156,7 @@ def breaks_of(frame: Description) -> dict[str, list[float]]:
         if member.haunch or member.end_section or member.rigid_ends:
             length, kept = lengths(frame)[name], [0.0]
             for at in sorted(_breaks(frame, member, length), key=lambda at: (round(at / length, 9), at)):
-                kept += [at] * (kept[-1] + 1e-9 * length < at < length * (1 - 1e-9))
+                kept += [at] * (kept[-1] + SAME_BREAK * length < at < length * (1 - SAME_BREAK))
             breaks[name] = kept[1:]
     return breaks
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from limitlp.guards import SUM_NOISE
 from limitlp.model.description import Description, lengths, once_per_frame, properties
 from limitlp.model.members.profiles import NO_HAUNCH, cutting_of
 from limitlp.model.members.properties import Properties
@@ -206,6 +207,6 @@ def _skew(form: Form) -> float:
 def _solid(start: Array, end: Array, moduli: Array, symmetric: bool, like: Solid | None = None) -> Solid:
     """A positive moment stretches the side whose coordinate is negative."""
     area, strong, weak = moduli.T[:, :, None]
-    real = (abs(start - end) > 1e-12 * abs(start).max()).any(axis=0)
+    real = (abs(start - end) > SUM_NOISE * abs(start).max()).any(axis=0)
     start, end = (-area * (each.real / strong + 1j * each.imag / weak)[:, real] for each in _centred(start, end))
     return Solid(start, end, (strong * weak / area**3)[:, 0], symmetric, like)

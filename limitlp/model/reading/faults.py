@@ -6,7 +6,7 @@ import math
 from collections.abc import Collection
 
 from limitlp.errors import InputError, suggestion, under_key
-from limitlp.guards import SMALL
+from limitlp.guards import SMALL, SUM_NOISE
 from limitlp.model.description import Description, lengths, load_sources, properties, tilts
 from limitlp.model.loads.acting import REACH, from_floors
 from limitlp.model.loads.trains import MOST_AXLES, track_of
@@ -17,6 +17,7 @@ from limitlp.model.reading.floor_faults import check_floor_load, check_floors
 from limitlp.sections.forms import can_taper
 
 MOST_RESTRAINTS = 200  # from one `every`
+SHORTEST_MEMBER = 1e-10  # of the longest member: round-off would decide the direction of a shorter one
 
 
 def refuse_faults(frame: Description) -> None:
@@ -87,7 +88,7 @@ def require_on_member(frame: Description, name: str, at: float, place: str) -> N
     _known("member", name, frame.members, place)
     member = frame.members[name]
     length = math.dist(frame.nodes[member.start], frame.nodes[member.end])
-    if not -1e-12 * length <= at <= max(length, lengths(frame)[name]) * (1 + REACH):
+    if not -SUM_NOISE * length <= at <= max(length, lengths(frame)[name]) * (1 + REACH):
         raise InputError(f"{at:g} lies beyond the ends of {name}. Give a distance from 0 to {length:.8g}.", place)
 
 
@@ -108,7 +109,7 @@ def _check_members(frame: Description) -> None:
                 raise InputError(f"the {end} is pinned and also has a strength. Keep one.", f"members.{name}.joint_Mp")
     longest = max(lengths(frame).values())
     for name, length in lengths(frame).items():
-        if length <= max(1e-10 * longest, SMALL):
+        if length <= max(SHORTEST_MEMBER * longest, SMALL):
             member = frame.members[name]
             raise InputError(
                 f"the member has zero length: {member.start} and {member.end} are at one point. "

@@ -9,12 +9,14 @@ from itertools import islice
 import numpy as np
 
 from limitlp.errors import listed
+from limitlp.guards import SOLVE_NOISE
 from limitlp.model.description import Description, lengths, load_sources, properties
 from limitlp.sections.interaction import given_up
 from limitlp.units import STRESS
 
 MOST_OF_A_KIND = 10
 ON = 1e-4  # a node this near to a member, as a share of its length, lies on it
+SAME_POINT = 1e-6  # of the longest member: a hundredth of a millimetre in a building
 
 
 def probable_slips(frame: Description) -> Iterator[str]:
@@ -23,7 +25,7 @@ def probable_slips(frame: Description) -> Iterator[str]:
 
 
 def _coincident_nodes(frame: Description) -> Iterator[str]:
-    near = 1e-6 * max(lengths(frame).values())
+    near = SAME_POINT * max(lengths(frame).values())
     # Sorted along a line that no grid follows, nodes at one point are neighbours.
     names = sorted(frame.nodes, key=lambda name: sum(x * math.e**i for i, x in enumerate(frame.nodes[name])))
     for first, second in zip(names, names[1:]):  # noqa: RUF007
@@ -82,7 +84,7 @@ def _section_slips(frame: Description) -> Iterator[str]:
             value = getattr(section, key)
             if value and frame.units and not least <= (mpa := value * frame.units.size(STRESS) / 1e6) <= most:
                 yield f"sections.{name}.{key}: this is {mpa:.4g} MPa, which no steel has. Check its unit."
-        if isinstance(section.interaction, tuple) and (loss := given_up(section.interaction)) > 1e-9:
+        if isinstance(section.interaction, tuple) and (loss := given_up(section.interaction)) > SOLVE_NOISE:
             yield (
                 f"sections.{name}.interaction: the curve is not convex, so a convex one inside it is used. "
                 f"That gives up at most {100 * loss:.2g}% of Mp."

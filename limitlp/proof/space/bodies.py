@@ -14,6 +14,7 @@ from limitlp.model.loads.acting import factored_loads
 from limitlp.model.members.axes import member_axes, support_axes
 from limitlp.model.parts import Load, Support
 from limitlp.proof.bodies import Bar, Point, Spread, joints_of, released
+from limitlp.proof.claim import LAST_DIGITS
 from limitlp.sections.outline import Array
 
 
@@ -95,4 +96,4 @@ def in_own_axes(frame: Frame, support: Iterable[str], row: Sequence[float] | Arr
     if not isinstance(support, Support) or not support.angle:
         return np.array(row, float)
     turned = np.reshape(row, (2, 3)) @ support_axes(frame, support)
-    return np.where(abs(turned) > 1e-14 * abs(turned).max(axis=1, keepdims=True), turned, 0).ravel()
+    return np.where(abs(turned) > LAST_DIGITS * abs(turned).max(axis=1, keepdims=True), turned, 0).ravel()

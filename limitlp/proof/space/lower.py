@@ -12,7 +12,7 @@ from limitlp.model.frame import Frame
 from limitlp.model.members.properties import NIL
 from limitlp.model.parts import SPACE_DIRECTIONS
 from limitlp.proof import summary
-from limitlp.proof.claim import ROUND_OFF, Claim, ClaimedForces, SavedClaim
+from limitlp.proof.claim import LISTED, MOST_EXCUSED, OF_FORCES, ROUND_OFF, Claim, ClaimedForces, SavedClaim
 from limitlp.proof.lower import walk
 from limitlp.proof.space.bodies import Body, JointLoad, in_own_axes
 from limitlp.proof.space.floors import taken_by_floors
@@ -65,9 +65,8 @@ def lower_bound_faults(
     carried = abs(pushes / arms).max()
     yield from (f"member {name} is stressed beyond yield" for name in beyond_yield(frame, diagrams, nil))
 
-    # Large forces bring round-off, but can never excuse more than a millionth of the loads.
     largest = largest or min(carried, at_supports)
-    slack = (ROUND_OFF * largest + min(1e-13 * carried, 1e-6 * largest)) * arms
+    slack = (ROUND_OFF * largest + min(OF_FORCES * carried, MOST_EXCUSED * largest)) * arms
     for node, reaction in claim.reactions.items():
         support = frame.supports[node]
         for direction, given in zip(SPACE_DIRECTIONS, in_own_axes(frame, support, reaction)):
@@ -91,7 +90,7 @@ def lower_bound_faults(
         ]
         strong, weak = (each.forces(hinge.at - each.start) for each in (behind or own[:1])[-1])
         listed = np.array([hinge.axial, hinge.moment, hinge.moment_weak, hinge.torque])
-        if (abs(listed - [strong.real, strong.imag, weak.imag, weak.real]) > slack[2:] + 1e-7 * abs(listed)).any():
+        if (abs(listed - [strong.real, strong.imag, weak.imag, weak.real]) > slack[2:] + LISTED * abs(listed)).any():
             yield f"the hinge in {hinge.member} at {hinge.at:g} is listed with forces that the member does not have"
 
 

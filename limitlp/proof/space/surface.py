@@ -12,6 +12,8 @@ from limitlp.sections.interaction import yield_surface
 from limitlp.sections.neutral_axis import Solid
 from limitlp.sections.outline import Array
 
+LEAST_ROOM = 1e-12  # stands for none, where the torque alone is at yield
+
 
 def stress_blocks(solid: Solid, flows: Array) -> Array:
     """The ratios n, m and w of the fully plastic stresses that go with these flows.
@@ -69,7 +71,7 @@ def usage_of(makeup: Makeup, at: Array, ratios: Array) -> Array:
         return np.linalg.norm(ratios, axis=1)
     if isinstance(solid := makeup.surface(at), Solid):
         # The figure may be rough wherever that shows the forces to be within the room that the torque leaves.
-        room = np.sqrt(np.clip(1 - t**2, 1e-12, 1))
+        room = np.sqrt(np.clip(1 - t**2, LEAST_ROOM, 1))
         return np.hypot(_direct_usage(solid, ratios[:, :3] / room[:, None]) * room, t)
     corners = yield_surface(makeup.rule, makeup.first.form)
     makeup_of_n, fall = np.diff(corners.n), -np.diff(corners.m)

@@ -12,7 +12,7 @@ from limitlp.model.description import lengths
 from limitlp.model.frame import Frame
 from limitlp.model.members.solids import makeups_of
 from limitlp.model.parts import SPACE_DIRECTIONS
-from limitlp.proof.claim import ROUND_OFF, Claim
+from limitlp.proof.claim import LAST_DIGITS, ROUND_OFF, Claim
 from limitlp.proof.space.bodies import Body, JointLoad, in_own_axes
 from limitlp.proof.space.floors import distorted_floors
 from limitlp.proof.space.surface import plastic_work
@@ -41,7 +41,7 @@ def upper_bound(
     longest, travel = max(lengths(frame).values()), max(math.hypot(*row[:3]) for row in claim.mechanism.values())
     size = max((abs(_flow(hinge) / [longest, 1, 1, 1]).max() for hinge in claim.hinges), default=0)
     faults += distorted_floors(
-        frame, claim.mechanism, (ROUND_OFF * size + 1e-14 * travel / longest) * np.repeat([longest, 1], 3)
+        frame, claim.mechanism, (ROUND_OFF * size + LAST_DIGITS * travel / longest) * np.repeat([longest, 1], 3)
     )
     hinges_in = defaultdict(list)
     for hinge in claim.hinges:
@@ -87,7 +87,7 @@ def upper_bound(
                 abs(slope - turns[0]) if own.joints[0] and is_stiff else 0,
                 abs(slope + sum(k.rotation for k in kinks) - turns[1]) if own.joints[1] and is_stiff else 0,
             )
-            if not misfit <= ROUND_OFF * size + 1e-14 * travel / bar.length:
+            if not misfit <= ROUND_OFF * size + LAST_DIGITS * travel / bar.length:
                 faults.append(f"the mechanism bends, twists or stretches member {name} where it has no hinge")
             if not (kinks or slope or along[0] or across[0] or stretch):  # it stands still
                 continue

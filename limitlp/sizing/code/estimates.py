@@ -8,13 +8,14 @@ import numpy as np
 
 from limitlp.assessing.calculation import Calculation
 from limitlp.checks.cross_section import CrossSection
-from limitlp.checks.demands import MemberDemands, picked, stresses_in
+from limitlp.checks.demands import NO_USAGE, MemberDemands, picked, stresses_in
 from limitlp.guards import SMALL
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.run_mesh import Forces
 
 MOST_STRETCHES = 12  # of a group: those that carry the most, by each of several measures
 SLENDER = 1.5  # stands for the ratio of a shape that could not be checked
+HELD = 1e-3  # of the span: stands for the free length of a flange that is held all along
 
 
 class GroupForces:
@@ -70,8 +71,8 @@ class GroupForces:
     def _demands_in(self, section: CrossSection, classes: Array, strong: Array, weak: Array) -> MemberDemands:
         now, old = self._now, self._demands
         bending = self._forces.moment / np.maximum(old.span_moment, SMALL) / strong
-        bending = np.where(old.span_moment > 1e-20, bending, now.plastic_moment / strong)
-        length = np.maximum(np.maximum(*(flange.length for flange in old.flanges)), 1e-3 * old.span_length)
+        bending = np.where(old.span_moment > NO_USAGE, bending, now.plastic_moment / strong)
+        length = np.maximum(np.maximum(*(flange.length for flange in old.flanges)), HELD * old.span_length)
         return old._replace(
             section_class=classes,
             span_moment=old.span_moment * bending,

@@ -21,6 +21,7 @@ from limitlp.sizing.selection import Choice
 ENOUGH_SHAPES = 10
 FAR_TOO_WEAK = 3.0  # times: a shape that falls so far short in every plain property needs no estimate
 OVER = 100.0  # what a drift of twice its limit costs, beside the whole frame's mass
+NEAR_ENOUGH = 1e-3  # of the mass: the estimates that the choice rests on are rougher
 
 
 def no_smaller(options: Sequence[Sequence[Option]], choice: Choice, growing: Sequence[int] = ()) -> list[list[Option]]:
@@ -85,7 +86,7 @@ class Resizing:
             constraints.append(drifts[0] @ chosen + drifts[1] <= drift + excess)
         whole = self._problem.cost(self.choice)
         statement = cp.Problem(cp.Minimize(cost / whole @ chosen + OVER * excess), constraints)
-        statement.solve(cp.HIGHS, mip_rel_gap=1e-3, time_limit=5.0)
+        statement.solve(cp.HIGHS, mip_rel_gap=NEAR_ENOUGH, time_limit=5.0)
         return None if chosen.value is None else [listed[index] for index in np.flatnonzero(chosen.value > 0.5)]
 
     def _drifts(self, group: Array, options: list[Option]) -> tuple[Array, Array] | None:
