@@ -109,10 +109,10 @@ class SpaceStrength(Strength):
                 last[piece[here], slot[here]] = direct
         return normal / strengths
 
-    def touched_by(self, piece: Array, s: Array, flows: Array) -> tuple[Array, Array]:
-        """The plastic work of each flow on a curved surface, and the curvature where the flow is normal to it.
+    def touched_by(self, piece: Array, s: Array, flows: Array) -> tuple[Array, Array, Array]:
+        """The plastic work of each flow on a curved surface; and the forces and curvature where it is normal to it.
 
-        The curvature is the usage's second rates per four forces. Neither needs a search.
+        The curvature is the usage's second rates per four forces. None of them needs a search.
         """
         strengths = self.scales(piece, s)[0]
         strengths = np.where(flows >= 0, strengths[:, 0], strengths[:, 1])
@@ -128,7 +128,8 @@ class SpaceStrength(Strength):
         point[:, TORQUE], rates[:, TORQUE, TORQUE] = ratios[:, TORQUE] / work, 1
         # The usage is linear along the ray through the point. Taking that direction out also leaves no negative rate.
         across = np.eye(4) - point[:, :, None] * (ratios / work[:, None])[:, None, :]
-        return work, across.mT @ rates @ across / (strengths[:, :, None] * strengths[:, None, :])
+        curvature = across.mT @ rates @ across / (strengths[:, :, None] * strengths[:, None, :])
+        return work, point * np.where(np.isfinite(strengths), strengths, 0), curvature
 
     def flat_facets(self, piece: Array, s: Array, forces: Array, least: float) -> Facets:
         """The box's limits and a flat surface's sides, wherever the forces use more than `least` of one."""

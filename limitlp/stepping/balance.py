@@ -175,7 +175,7 @@ def balanced(
     equilibrium is on the path, so one within `slack` of the target will do.
     """
     last_error, last_misfit, setbacks = np.inf, np.inf, 0
-    for count in range(MOST_ITERATIONS):
+    for count in range(MOST_ITERATIONS + 1):
         error, short = iterate.error, target - control @ iterate.position
         near = abs(short) <= (slack if count else LAST_DIGITS * abs(target))
         misfit = iterate.response.misfit
@@ -183,6 +183,8 @@ def balanced(
             return iterate
         if near and error < FLOOR and last_misfit / 2 < misfit < iterate.frame.members.lasting_misfit:
             return iterate
+        if count == MOST_ITERATIONS:
+            break
         wanted = 0.0 if near and count >= 2 else short
         change = _change(iterate.directions, control, wanted)
         if not abs(change[: iterate.frame.free]).max(initial=0) <= radius:

@@ -11,7 +11,7 @@ from limitlp.elasticity.beams import Beams
 from limitlp.mechanics.loading import loading_of
 from limitlp.stepping.loading_path import LoadingPath
 from tests.frames import frame
-from tests.space_frames import hanger, space_building, table
+from tests.space_frames import hanger, space_building, table, table_of_angles
 
 TUBE_AREA = math.pi * (0.1143 - 0.005) * 0.005
 
@@ -128,3 +128,16 @@ def test_beams_that_collapse_apart_from_each_other_are_given_as_one_mechanism():
         beams.member(f"M{i}", f"A{i}", f"B{i}", "s").load(member=f"M{i}", wy=-20)
     result = limitlp.collapse(beams.build())
     assert (result.kind, {hinge.member for hinge in result.hinges}) == ("overcomplete", {"M0"})
+
+
+@pytest.mark.parametrize(
+    "model",
+    [table_of_angles(45), table_of_angles(41), pytest.param(space_building(2, parts=True), marks=pytest.mark.slow)],
+    ids=["table", "another table", "taper"],
+)
+def test_hinges_in_spans_settle_at_collapse_and_do_not_swing_about_their_places(model):
+    proved = limitlp.collapse(frame(model))
+    path = limitlp.pushover(frame(model))
+    assert path.stopped == "mechanism"
+    assert path.peak_load_factor == approx(proved.load_factor, rel=1e-4)
+    assert max(point.load_factor for point in path.curve) < proved.upper_bound * (1 + 1e-5)

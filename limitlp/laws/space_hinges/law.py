@@ -18,6 +18,7 @@ from limitlp.laws.space_hinges.gains import Gains
 from limitlp.laws.space_hinges.peaks import NEAR_YIELD, Peaks
 from limitlp.laws.space_hinges.projection import Elastic, Linearised, Projection
 from limitlp.laws.space_hinges.state import ActiveFacets, SpaceHinged, SpaceHistory
+from limitlp.laws.space_hinges.travel import travel_of
 from limitlp.laws.space_hinges.turning import Turning, on_their_surfaces
 from limitlp.laws.struts import BUCKLING_SHARE
 from limitlp.mechanics.arrays import Array, summed
@@ -182,7 +183,7 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
     def respond(
         self, state: SpaceHinged, deformations: Array, factor: float, gradual: Gradual | None = None
     ) -> Response[SpaceHinged]:
-        """The hinges travel along their spans once in a step. Chasing their peaks any further makes Newton cycle."""
+        """The hinges jump to their crests once in a step. Jumping after every iterate would make Newton cycle."""
         beams, diagrams = self.beams, self.beams.diagrams(state.unknowns, factor)
         peaks = state.active
         if not state.has_travelled:
@@ -215,9 +216,14 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
         excess = active.on(diagrams) - active.level - gained.level(active)
         strain, force = beams.law(state.unknowns, factor)
         turning = Turning.of(beams, state, factor, give, (diagrams.at(active.piece, active.s) - gained.shift) * settle)
+        travel = None
+        if settle and not beams.bows:  # the ripples in a member that bows would lead a hinge astray
+            travel, turning = travel_of(beams, self._strength, active, diagrams, turning, give)
         turning.add_to(strain)
+        if travel:
+            travel.add_to(strain)
         return Linearised(
-            beams, self._elastic, state, factor, diagrams, strain, force, excess, gained, viscosity, turning
+            beams, self._elastic, state, factor, diagrams, strain, force, excess, gained, viscosity, turning, travel
         )
 
     def _folding(self, state: SpaceHinged) -> Facets:

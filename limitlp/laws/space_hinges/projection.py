@@ -18,6 +18,7 @@ from limitlp.laws.flows import LEAST_REVERSAL, among, flows_of, least_energy_set
 from limitlp.laws.gradual import Gradual
 from limitlp.laws.space_hinges.gains import Gained
 from limitlp.laws.space_hinges.state import SpaceHinged
+from limitlp.laws.space_hinges.travel import Travel
 from limitlp.laws.space_hinges.turning import Turning
 from limitlp.mechanics.arrays import Array, times
 from limitlp.mechanics.components import AXIAL
@@ -58,7 +59,7 @@ class Elastic:
 
 @dataclass(frozen=True)
 class Linearised:
-    """The members' equations at an iterate. The last three have a row for each active facet."""
+    """The members' equations at an iterate. `excess`, `gained` and `viscosity` have a row for each active facet."""
 
     beams: Beams
     elastic: Elastic
@@ -71,6 +72,7 @@ class Linearised:
     gained: Gained
     viscosity: Array
     turning: Turning
+    travel: Travel | None
 
 
 class Projection:
@@ -163,6 +165,8 @@ class Projection:
         flow[self._facet[self._flowing]] = times(self._flows, amounts[self._member])[self._flowing]
         change = times(self._changes, amounts)
         active = self._at.turning.turned(dataclasses.replace(state.active, flow=flow), change, raised)
+        if self._at.travel:
+            active = self._at.travel.moved(active, change, raised)
         return dataclasses.replace(state, unknowns=state.unknowns + change, active=active)
 
     def revised(self, deformed: Array, raised: float) -> Response[SpaceHinged] | None:

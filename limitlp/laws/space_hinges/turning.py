@@ -24,7 +24,7 @@ def on_their_surfaces(active: ActiveFacets, strength: SpaceStrength) -> tuple[Ac
     """The same flows, along normals that are scaled to touch their surfaces; and the curvature where each touches."""
     work, curvature = np.ones(len(active)), np.zeros((len(active), IN_SPACE, IN_SPACE))
     if len(own := np.flatnonzero(active.on_curve)):
-        work[own], curvature[own] = strength.touched_by(active.piece[own], active.s[own], active.normal[own])
+        work[own], _, curvature[own] = strength.touched_by(active.piece[own], active.s[own], active.normal[own])
     return dataclasses.replace(active, normal=active.normal / work[:, None], flow=active.flow * work), curvature
 
 
@@ -43,7 +43,7 @@ class Turning:
         facet = np.flatnonzero(give.any(axis=(1, 2)))
         piece, s = state.active.piece[facet], state.active.s[facet]
         if not len(facet):
-            return Turning(facet, facet, np.zeros(0), np.zeros(0))
+            return Turning(facet, facet, np.zeros((0, IN_SPACE, beams.size + 2)), np.zeros((0, beams.size, IN_SPACE)))
         member, rates = beams.pieces.member[piece], beams.section_rates(state.unknowns, factor, piece, s)
         # A member that has buckled shortens by each rotation times the hinge's offset, which is its moment per force.
         strains, folds = beams.unit_strains(piece, s), state.history.folds[state.active.zone[facet]]
