@@ -230,7 +230,8 @@ def assess(
             )
     if spread and not has_fibres(frame):
         raise InputError("spread of yield needs dimensions. Give some section a shape or plates.", "spread")
-    calculation, peak = started(frame, TimeLimit(time_limit, progress)), FramePeak(None, None)
+    calculation = started(frame, TimeLimit(time_limit, progress))
+    peak = FramePeak(None, None)
     ledger = calculation.ledger
     try:
         calculation.run(combination_names(frame))

@@ -184,11 +184,14 @@ def _bowing_and_forces(frame: Frame, combination: str | None, load_factor: float
 
 def _stages(frame: Frame, combination: str | None, constant: bool) -> Iterator[Stage]:
     """The hinges come in their first-order order, and each is taken as a pin."""
-    (beams, forces), failed = _bowing_and_forces(frame, combination, 0.0 if constant else 1.0), False
+    beams, forces = _bowing_and_forces(frame, combination, 0.0 if constant else 1.0)
+    failed = False
     for event in pushover(frame, combination=combination)._trace.events:
         if event.kind == "unloads":
             continue
-        at, load_factor, hinges = event.moment.frame, event.moment.point.load_factor, event.moment.hinges()
+        at = event.moment.frame
+        load_factor = event.moment.point.load_factor
+        hinges = event.moment.hinges()
         *before, following = hinges_of(at, hinges)
         bar = event.moment.counter.are_bars(event.moment.turning)
         pins = Yielding(hinges.piece, hinges.s, in_plane(bar, ~bar))[:-1]

@@ -327,7 +327,8 @@ def cautions_at(result: CollapseResult, load_factor: float, but: Collection[str 
     for each in (result, *result._others):
         if each.combination in but:
             continue
-        statics, share = each._statics, load_factor / each.load_factor
+        statics = each._statics
+        share = load_factor / each.load_factor
         if share > 1 - AT_COLLAPSE:
             diagrams = each._diagrams
         else:
@@ -345,10 +346,12 @@ def _cautions_of_bounded(result: CollapseResult, load_factor: float, but: Collec
     """A combination that is a blend of others has a blend of their forces, and so no caution that they lack."""
     if result._search is None:
         return
-    frame, names = result._frame, list(result._frame.combinations)
+    frame = result._frame
+    names = list(result._frame.combinations)
     for name in (names[row] for row in outermost(factor_table(frame.combinations))):
         if name in result.at_least and name not in but:
-            statics, factor = statics_of(frame, name, idle=True), min(load_factor, result.at_least[name])
+            statics = statics_of(frame, name, idle=True)
+            factor = min(load_factor, result.at_least[name])
             yield from _cautions_short_of_collapse(statics, result._search.safe_field(name, factor), name, factor)
 
 

@@ -18,7 +18,8 @@ Answer = TypeVar("Answer", bound=WorstOfAll)
 
 def under_each(frame: Frame, combination: str | None, analyse: Callable[[str | None], Answer]) -> dict[Any, Answer]:
     """The results by name. One that never fails has none, and any other refusal is the whole analysis's."""
-    names, results = combination_names(frame) if combination is None else [combination], {}
+    names = combination_names(frame) if combination is None else [combination]
+    results = {}
     for name in names:
         try:
             results[name] = analyse(name)

@@ -71,7 +71,8 @@ def convert(source: str | PathLike[str], output: str | PathLike[str], *, to: str
     Raises:
         InputError: If the source cannot be read, or the output is of no known kind.
     """
-    kind, raw = Path(output).suffix.lower().lstrip("."), read_bytes(source)
+    kind = Path(output).suffix.lower().lstrip(".")
+    raw = read_bytes(source)
     if kind not in ("toml", "json", "xlsx"):
         raise InputError("end its name in .toml, .json or .xlsx.", file=str(output))
     to = kind if to is None else chosen(to, ("saf", "toml", "json", "xlsx"), "to")

@@ -105,7 +105,9 @@ def deflections(frame: Frame, *, prescribed: bool = False, combination: str | No
         statics = statics_of(sized, combination)
         influence = Influence(statics.loading, statics.factors)
         given = prescribed_state(influence, statics.loads(1.0))
-        movement, forces, turned = given.movement, Field(1.0, given.forces), given.hinges
+        movement = given.movement
+        forces = Field(1.0, given.forces)
+        turned = given.hinges
         hinges, last = _revised(statics, given), None
     else:
         statics, bounds = solved(frame, combination)
@@ -114,7 +116,9 @@ def deflections(frame: Frame, *, prescribed: bool = False, combination: str | No
         movement, forces, turned = state.movement, state.field, state.hinges
         hinges = checked_hinges(statics, forces, turned)
         last = hinges[state.last]
-    structure, pieces, diagrams = statics.structure, statics.pieces, statics.diagrams(forces)
+    structure = statics.structure
+    pieces = statics.pieces
+    diagrams = statics.diagrams(forces)
     shape = influence.beams.shape(movement, turned, diagrams, forces.load_factor)
     return DeflectionsResult(
         load_factor=forces.load_factor,

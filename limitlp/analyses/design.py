@@ -132,7 +132,8 @@ class DesignResult(Result):
                     yield caution
 
     def _summary(self) -> Iterator[Block]:
-        frame, order = self.frame, "second-order" if self.second_order else "first-order"
+        frame = self.frame
+        order = "second-order" if self.second_order else "first-order"
         amount = (
             f"sum of length x Mp = {up(self.objective)}"
             if self.mass is None
@@ -283,7 +284,8 @@ def _checked(
     """The search's answer, with the figures of a fresh analysis."""
     sized, choice = found.pop("frame"), found.pop("choice", None)
     proofs = _rechecked(sized, factor)
-    peaks, reached = dict.fromkeys(proofs if second_order else (), factor), second_order
+    peaks = dict.fromkeys(proofs if second_order else (), factor)
+    reached = second_order
     try:
         for name in peaks:
             peaks[name] = _peak(sized, name, factor, spread, clock)

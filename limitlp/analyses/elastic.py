@@ -140,7 +140,8 @@ def elastic(
     combination = governing_combination(sized, combination)
     frame, sized = (standing(frame, combination),) * 2 if frame.trains else (frame, sized)
     beams = beams_of(sized, combination, geometry)
-    state, (first_factor, first) = elastic_state(beams, factor), _first_hinge(beams)
+    state = elastic_state(beams, factor)
+    first_factor, first = _first_hinge(beams)
     shape = state.shape()
     return ElasticResult(
         load_factor=float(factor),

@@ -129,7 +129,8 @@ def _draw_mode(result: LateralBucklingResult, ax: Axes) -> None:
     from limitlp.results.curves import axes
 
     axes(ax, result._frame, "")
-    along, top = np.array([each.along for each in result.mode]), upper_faces(result._frame)[result.run[0]]
+    along = np.array([each.along for each in result.mode])
+    top = upper_faces(result._frame)[result.run[0]]
     names = ("top", "bottom")[::top] if top else ("left", "right")
     for key, name, colour, held, size in zip(("left", "right"), names, (BLUE, RED), result._held.T, (5, 9)):
         ax.plot(along, [each[key] for each in result.mode], color=colour, label=f"{name} flange")

@@ -35,8 +35,11 @@ def least_peak(calculation: Calculation, spread: bool = False) -> FramePeak:
         return FramePeak(worst.followed.factor, worst.combination, names, worst.followed.ended == "peak")
     frame = analysis.frame
     assert isinstance(frame, Frame)
-    least, weakest, followed = Followed(math.inf, "goal"), None, list[str | None]()
-    allowed, is_least = max(MEMBER_PATHS // (len(frame.members) * analysis.loading.structure.planes), 1), True
+    least = Followed(math.inf, "goal")
+    weakest = None
+    followed = list[str | None]()
+    allowed = max(MEMBER_PATHS // (len(frame.members) * analysis.loading.structure.planes), 1)
+    is_least = True
     try:
         for name, collapse_factor in _by_collapse(frame):
             estimate = _merchant_rankine(frame, name, collapse_factor, least.factor)
@@ -45,7 +48,8 @@ def least_peak(calculation: Calculation, spread: bool = False) -> FramePeak:
             if not (is_least := is_least and len(followed) < allowed):
                 break
             calculation.clock.report(f"following {name or 'the loads'} to the peak")
-            upright, leans = analysis.beams(name), [state.lean for state in states if state.combination == name]
+            upright = analysis.beams(name)
+            leans = [state.lean for state in states if state.combination == name]
             is_pushed = pushed_ways(upright.structure, upright.constant.plus(1.0, upright.variable), analysis.slope)
             for lean in leans[:1] if is_pushed else leans:
                 is_least = is_least and len(followed) < allowed

@@ -118,12 +118,14 @@ def mechanisms(frame: Frame, *, top: int = 3, combination: str | None = None) ->
         if not each.axial and math.isfinite(mechanism.load_factor):
             distinct.setdefault(search.sites_of(each.motion.hinges), mechanism)
     ranked = sorted(distinct.values(), key=lambda each: float(f"{each.load_factor:.9e}"))[:top]
-    least, most = proved.lower_bound * (1 - BELOW_PROOF), proved.upper_bound * (1 + ABOVE_PROOF)
+    least = proved.lower_bound * (1 - BELOW_PROOF)
+    most = proved.upper_bound * (1 + ABOVE_PROOF)
     if not ranked or not least <= ranked[0].load_factor <= most:
         raise NoAnswerError("the ranking does not start at the proved collapse load. Use `limitlp collapse`.")
 
     elementary = tuple(mechanism for each, mechanism in described if not each.axial)
-    redundancy, by_graph = len(basis.sections) - len(elementary), graph_redundancy(statics.structure)
+    redundancy = len(basis.sections) - len(elementary)
+    by_graph = graph_redundancy(statics.structure)
     notes = list(_count_notes(basis, redundancy, by_graph))
     if len(ranked) < top:
         cause = "The loads drive no other mechanism" if finished else "The search reached its limit"

@@ -48,7 +48,9 @@ class ProvedForces:
 
     def _proof(self, field: Field) -> Proof:
         statics, motion = self._statics, self._bounds.motion
-        structure, pieces, diagrams = statics.structure, statics.pieces, statics.diagrams(field)
+        structure = statics.structure
+        pieces = statics.pieces
+        diagrams = statics.diagrams(field)
         unbalanced = structure.joint_forces(field.forces) - statics.loads(field.load_factor).nodal
         at_hinges = diagrams.at(motion.hinges.piece, motion.hinges.s)
         return Proof(

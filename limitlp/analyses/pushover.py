@@ -186,7 +186,8 @@ class PushoverResult(WorstOfAll):
                 geometry = "p-delta" if self.geometry == "p-delta" else "large"
                 last_hinge = vogel(self._frame, geometry=geometry, watch=self.watch, combination=self.combination)
         yield Chart(lambda ax: draw_paths(ax, self._frame, [self], plateau, last_hinge))
-        peak, formed = self._trace.peak, [each.number for each in self._trace.events if each.kind != "unloads"]
+        peak = self._trace.peak
+        formed = [each.number for each in self._trace.events if each.kind != "unloads"]
         yield partial(
             shape_panel,
             peak.frame.shape(),

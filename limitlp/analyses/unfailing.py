@@ -23,7 +23,8 @@ def unfailing_cautions(frame: Frame, combination: str, geometry: str, load_facto
         path = LoadingPath(beams_of(frame, combination, geometry)).after_constant_loads()
         reached, state = load_factor, path.start
         for step in path.steps({"there": reaching(load_factor)}) if path.beams.variable.deforms() else ():
-            reached, state = max(step.start.factor, step.end.factor), Snapshot.of(path.members, step.end)
+            reached = max(step.start.factor, step.end.factor)
+            state = Snapshot.of(path.members, step.end)
             if not step.rising:
                 break
     except NoAnswerError as error:

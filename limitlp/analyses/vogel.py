@@ -109,9 +109,11 @@ class VogelResult(WorstOfAll):
         from limitlp.results.panels import rotations_panel
 
         yield rotations_panel(self._shape, self.hinges, self.last_hinge)
-        points, title = self.iterations, f"Iterates: the last hinge forms at {down(self.load_factor, 4)}"
+        points = self.iterations
+        title = f"Iterates: the last hinge forms at {down(self.load_factor, 4)}"
         if self.curve:
-            points, title = self.curve, f"The sequential LP's curve: peak {down(self.peak_load_factor, 4)}"
+            points = self.curve
+            title = f"The sequential LP's curve: peak {down(self.peak_load_factor, 4)}"
         yield Chart(lambda ax: draw_iterations(ax, self._frame, self.watch, points, title))
 
 
@@ -181,7 +183,8 @@ def _under_one(
     else:
         raise ConvergenceError(_gave_up(bool(iterates and iterates[-1].settled), history), history)
 
-    shape, turned = deformed.deflected(statics, state), state.hinges
+    shape = deformed.deflected(statics, state)
+    turned = state.hinges
     at_hinges = statics.diagrams(state.field).at(turned.piece, turned.s)
     records = checked(shape.structure, hinge_records(shape.structure, shape.pieces, turned, at_hinges))
     result = VogelResult(

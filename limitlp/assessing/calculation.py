@@ -35,8 +35,11 @@ class Calculation:
     """Its stages fill in the `ledger`. Any of them may raise OutOfTimeError, which leaves the rest pending."""
 
     def __init__(self, frame: Description, clock: TimeLimit) -> None:
-        self.frame, self.code, self.clock = frame, code_for(frame), clock
-        self.ledger, self.states = Ledger(list(frame.members)), list[State]()
+        self.frame = frame
+        self.code = code_for(frame)
+        self.clock = clock
+        self.ledger = Ledger(list(frame.members))
+        self.states = list[State]()
         self.short = list[State]()  # those that did not reach their design loads
         self.members: MemberChecks | None = None
         self.service: Service | None = None

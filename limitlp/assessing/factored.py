@@ -85,7 +85,8 @@ def _level_ways(structure: Structure) -> list[Array]:
 
 def leans_for(structure: Structure, loads: LoadSet, slope: float) -> list[Array]:
     """Each way in turn, as slopes towards the axes. A space frame that its loads push leans only with that push."""
-    every, pushed = _level_ways(structure), pushed_ways(structure, loads, slope)
+    every = _level_ways(structure)
+    pushed = pushed_ways(structure, loads, slope)
     if not slope:
         return [0 * every[0]]
     if pushed:

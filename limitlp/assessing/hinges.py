@@ -55,7 +55,8 @@ def hinges_in(layout: Layout, at: Snapshot) -> Iterator[Hinge]:
     structure, pieces = layout.structure, at.members.beams.drawn.pieces
     turned: Yielding = at.members.yielded(at.state)
     turned = turned[turned.turn > TURNED * at.members.beams.turn_unit] if len(turned) else turned
-    Mp, ends = structure.per_member("sagging"), end_numbers(pieces, turned.piece, turned.s)
+    Mp = structure.per_member("sagging")
+    ends = end_numbers(pieces, turned.piece, turned.s)
     places = zip(pieces.member[turned.piece].tolist(), pieces.distance(turned.piece, turned.s).tolist(), ends.tolist())
     for (member, along, end), turn, rotation in zip(places, turned.turn.tolist(), turned.rotation.tolist()):
         bends_in_plane = abs(rotation) > IN_PLANE * turn
@@ -111,7 +112,8 @@ class _HingeCheck:
             self._enter("hinge", 0.0, "hinge", "no stable length applies to this hinge", limits, "")
 
     def _enter(self, check: str, ratio: float, rule: str, formula: str, values: dict[str, float], cure: str) -> None:
-        clause, cure = self.code.CLAUSES[rule], cure * (ratio > PASSES)
+        clause = self.code.CLAUSES[rule]
+        cure = cure * (ratio > PASSES)
         self.ledger.enter(
             Finding(
                 check,
@@ -164,7 +166,8 @@ class _HingeCheck:
         flange = LEFT if self.here.moment[0] > 0 else RIGHT
         run = mesh.whole.of_element[hinge.element]
         own = slice(mesh.whole.first[run], mesh.whole.stop[run])
-        x, held = np.append(mesh.x[own, 0], mesh.x[own, 2][-1]), np.vstack([mesh.held[own, 0], mesh.held[own, 1][-1]])
+        x = np.append(mesh.x[own, 0], mesh.x[own, 2][-1])
+        held = np.vstack([mesh.held[own, 0], mesh.held[own, 1][-1]])
         is_held_along = mesh.along[hinge.element, flange]
         anchors = np.flatnonzero(held[:, flange] if is_held_along else held.all(axis=1))
         anchor = int(anchors[abs(x[anchors] - hinge.x).argmin()])
@@ -202,7 +205,8 @@ class _HingeCheck:
         mesh, layout = self.layout.mesh, self.layout
         if (mesh.along[elements, flange] | layout.is_rigid[elements, 1]).all():
             return 0.0
-        start, end = mesh.x[elements.start, 0], mesh.x[elements.stop - 1, 2]
+        start = mesh.x[elements.start, 0]
+        end = mesh.x[elements.stop - 1, 2]
         moments = self.forces.moment[elements] / layout.stronger[elements]
         quarters = mesh.between(
             self.forces.moment / layout.stronger,

@@ -30,12 +30,11 @@ class Layout:
 
     def __init__(self, frame: Description, loading: Loading) -> None:
         """`loading` is that of the same frame, perhaps with factors on its sections."""
-        self.frame, self.structure, self.mesh = (
-            frame,
-            loading.structure,
-            RunMesh(loading.structure.frame, loading.pieces, frame),
-        )
-        mesh, varying = self.mesh, Varying(loading.structure, loading.pieces)
+        self.frame = frame
+        self.structure = loading.structure
+        self.mesh = RunMesh(loading.structure.frame, loading.pieces, frame)
+        mesh = self.mesh
+        varying = Varying(loading.structure, loading.pieces)
         self.is_rigid = varying.rigid[mesh.piece].reshape(-1, 3)
         self.sections: list[CrossSection] = []
         named = np.array([self._numbered(cross_section(frame, each)) for each in frame.sections.values()])
@@ -70,7 +69,8 @@ class Layout:
 
     def _haunch(self, own: Array, varying: Varying) -> None:
         """It stays elastic. Where its web is slender, it carries only the stress at which that is of class 3."""
-        section, points = self.sections[self.section[own[0], 0]], (3 * own[:, None] + np.arange(3)).ravel()
+        section = self.sections[self.section[own[0], 0]]
+        points = (3 * own[:, None] + np.arange(3)).ravel()
         stack = varying.cuts(self.mesh.piece[points], self.mesh.s[points]).stack
         added = np.maximum(np.ptp(stack.levels, axis=1) - section.depth, 0)
         added *= added > SOLVE_NOISE * section.depth
@@ -89,7 +89,9 @@ class Layout:
     def _sideways(self) -> Sideways:
         """A haunch is taken as a tapered I of its two outer flanges. The flange between them adds only to its J."""
         frame, mesh = self.frame, self.mesh
-        EI, depth, plain_gap = self.at_points("EI", turned=True), self.at_points("depth"), self.at_points("flange_gap")
+        EI = self.at_points("EI", turned=True)
+        depth = self.at_points("depth")
+        plain_gap = self.at_points("flange_gap")
         gap = plain_gap + depth * (self.deeper - 1)
         has_third_flange = np.clip(depth * (self.deeper - 1) / np.maximum(depth - plain_gap, SMALL), 0, 1) ** 3
         is_an_i = self.at_points("is_an_i")

@@ -79,7 +79,8 @@ class Ledger:
         places = places[highest[places] >= 0]
         index = states[places], places
         values = {key: np.broadcast_to(each, ratio.shape)[index].tolist() for key, each in check.values.items()}
-        distances, kept = np.broadcast_to(at, ratio.shape)[index].tolist(), []
+        distances = np.broadcast_to(at, ratio.shape)[index].tolist()
+        kept = []
         for row, (state, place) in enumerate(zip(*(each.tolist() for each in index))):
             finding = Finding(
                 kind,

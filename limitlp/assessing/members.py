@@ -89,8 +89,10 @@ class MemberChecks:
     def _critical_loads(self, compression: Array) -> Array:
         """For each segment, the uniform axial force at which it buckles sideways or by twisting."""
         layout, segments = self.layout, self.mesh.segments
-        critical, is_wanted = np.full(len(segments), np.inf), self._can_buckle & (compression > 0).any(axis=0)
-        sideways, length = layout.sideways, np.maximum(segments.length, SMALL)
+        critical = np.full(len(segments), np.inf)
+        is_wanted = self._can_buckle & (compression > 0).any(axis=0)
+        sideways = layout.sideways
+        length = np.maximum(segments.length, SMALL)
         EI, EIw, GJ, polar = (
             each[segments.first, 1] for each in (sideways.EI, sideways.EIw, sideways.GJ, sideways.polar)
         )
@@ -115,7 +117,8 @@ class MemberChecks:
             )
         )
         compression = segments.greatest(self._pushed)
-        length, critical = (segments.length * ~self._is_held)[segment], self._critical_loads(compression)[segment]
+        length = (segments.length * ~self._is_held)[segment]
+        critical = self._critical_loads(compression)[segment]
         for section, own in layout.groups(self.section):
             if isinstance(section.form, Angle | Tee | Channel):  # its shear centre is not at its centroid
                 free = length[own] * (1 + self._is_cantilever[segment[own]])
@@ -188,12 +191,14 @@ class MemberChecks:
                     mesh.whole.first[number], mesh.whole.stop[number], own_states, not is_prismatic
                 )
                 block = np.ix_(own_states, alike)
-                self._factors[block], is_open[block] = np.maximum(self._factors[block], whole[:, None]), False
+                self._factors[block] = np.maximum(self._factors[block], whole[:, None])
+                is_open[block] = False
             stretches = np.flatnonzero(np.isin(run[self._segment], run[wanted]))
 
     def enter(self, combinations: Sequence[str | None], ledger: Ledger) -> None:
         self._refine()
-        mesh, worst = self.mesh, dict[tuple, tuple[Finding, CrossSection, int, int]]()
+        mesh = self.mesh
+        worst = dict[tuple, tuple[Finding, CrossSection, int, int]]()
         middle = (mesh.at[self.stretches.first, 0] + mesh.at[self.stretches.stop - 1, 2]) / 2
         for kind, check, section, own in self._checks(np.arange(len(self.stretches))):
             for finding, state, place in ledger.enter_all(kind, check, combinations, self.member[own], middle[own]):
@@ -229,12 +234,11 @@ class MemberChecks:
     def _cure(self, section: CrossSection, state: int, stretch: int) -> str:
         """The widest spacing of restraints at which the stretch would pass under a uniform moment."""
         layout, mesh, segment = self.layout, self.mesh, self._segment[stretch]
-        name, now = (
-            layout.structure.members[self.member[stretch]],
-            picked(self.demands, slice(state, state + 1), slice(stretch, stretch + 1)),
-        )
+        name = layout.structure.members[self.member[stretch]]
+        now = picked(self.demands, slice(state, state + 1), slice(stretch, stretch + 1))
         lengths = mesh.segments.length[segment] * np.geomspace(0.02, 1, TRIAL_LENGTHS)[None]
-        critical, uniform = section.critical_load(lengths), Diagram.uniform()
+        critical = section.critical_load(lengths)
+        uniform = Diagram.uniform()
         softness = (
             now.moment * section.plastic_moment / section.critical_moment(lengths)
             + now.compression / critical * ~now.is_prismatic

@@ -33,17 +33,18 @@ class Usage(NamedTuple):
 
 
 def check_sections(code: Code, layout: Layout, states: Sequence[State], forces: Forces, ledger: Ledger) -> Usage:
-    mesh, names = layout.mesh, [state.combination for state in states]
+    mesh = layout.mesh
+    names = [state.combination for state in states]
     peaked = forces._replace(moment=at_crests(forces.moment), weak=at_crests(forces.weak))
     is_within_yield = np.array([state.carries for state in states])[:, None]
-    classes, moment, weak = (
-        np.ones(forces.axial.shape, np.int8),
-        np.zeros(forces.axial.shape),
-        np.zeros(forces.axial.shape),
-    )
+    classes = np.ones(forces.axial.shape, np.int8)
+    moment = np.zeros(forces.axial.shape)
+    weak = np.zeros(forces.axial.shape)
     for section, points in layout.groups(np.where(layout.is_rigid, BY_NUMBERS, layout.section).ravel()):
         own = Forces(*(each.reshape(len(states), -1)[:, points] for each in peaked))
-        member, at, deeper = mesh.member[points // 3], mesh.at.ravel()[points], layout.deeper.ravel()[points]
+        member = mesh.member[points // 3]
+        at = mesh.at.ravel()[points]
+        deeper = layout.deeper.ravel()[points]
         resisting = _resisting(code, section, own, layout.stronger.ravel()[points])
         check, is_plastic = code.section_check(section, own, resisting, deeper)
         # The path has kept the forces within the true yield surface, which a code's formula only approximates.
@@ -113,7 +114,8 @@ def _list_what_is_left(
 def _check_rods(layout: Layout, names: Sequence[str | None], forces: Forces, ledger: Ledger) -> None:
     """A rod that goes slack needs only its strength. Any other section must have dimensions."""
     structure, member = layout.structure, layout.mesh.member
-    by_numbers, strength = layout.section[:, 0] == BY_NUMBERS, structure.per_member("Np")[member]
+    by_numbers = layout.section[:, 0] == BY_NUMBERS
+    strength = structure.per_member("Np")[member]
     is_rod = by_numbers & structure.tension_only[member] & np.isfinite(strength)
     if is_rod.any():
         pull = np.maximum(forces.axial[:, is_rod].max(axis=2), 0)

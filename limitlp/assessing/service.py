@@ -132,14 +132,17 @@ class Service:
 
     def _deflections(self, shapes: Mapping[str | None, Deformed], limit: float, what: str) -> None:
         """Across the line between the span's ends as they have moved."""
-        structure, mesh, spans = self.layout.structure, self.layout.mesh, list(spans_of(self.layout.structure.frame))
+        structure = self.layout.structure
+        mesh = self.layout.mesh
+        spans = list(spans_of(self.layout.structure.frame))
         if not spans:
             return
         of_member = np.full(len(structure.members), -1)
         for number, span in enumerate(spans):
             of_member[span.members] = number
         elements = np.flatnonzero(of_member[mesh.member] >= 0)
-        points, member = (3 * elements[:, None] + np.arange(3)).ravel(), np.repeat(mesh.member[elements], 3)
+        points = (3 * elements[:, None] + np.arange(3)).ravel()
+        member = np.repeat(mesh.member[elements], 3)
         first, last, length = (np.array(each) for each in list(zip(*spans))[1:])
         start, end = first[of_member[member]], last[of_member[member]]
         from_start = (
@@ -166,11 +169,13 @@ class Service:
         self.ledger.enter_all("deflection", check, list(shapes), members, structure.length[members] / 2)
 
     def _drifts(self, shapes: Mapping[str | None, Deformed], limit: float) -> None:
-        storeys, names = storeys_of(self.layout.structure.frame), self.layout.structure.members
+        storeys = storeys_of(self.layout.structure.frame)
+        names = self.layout.structure.members
         for name, shape in shapes.items() if len(storeys.foot) else ():
             drifts: Array = storeys.of_lifts(shape.movement)
             lift = int(drifts.argmax())
-            (bottom, top), drift = storeys.levels[storeys.storey[lift]].tolist(), float(drifts[lift])
+            bottom, top = storeys.levels[storeys.storey[lift]].tolist()
+            drift = float(drifts[lift])
             values = {"bottom": bottom, "top": top, "drift": drift, "allowed": 1 / limit}
             cure = (
                 f"Stiffen or brace the storey from {bottom:.4g} to {top:.4g}, in which "
@@ -196,21 +201,18 @@ class Service:
 
         It is (storeys, members, basic forces).
         """
-        structure, storeys, shapes = (
-            self.loading.structure,
-            storeys_of(self.layout.structure.frame),
-            list(self.shapes.values()),
-        )
+        structure = self.loading.structure
+        storeys = storeys_of(self.layout.structure.frame)
+        shapes = list(self.shapes.values())
         nothing = np.zeros(len(self.loading.loads))
-        influence, drifts = (
-            self._influence or Influence(self.loading, nothing),
-            np.array([storeys.of_lifts(each.movement) for each in shapes]),
-        )
+        influence = self._influence or Influence(self.loading, nothing)
+        drifts = np.array([storeys.of_lifts(each.movement) for each in shapes])
         shares = []
         for storey in range(len(storeys.levels)):
             state, lift = np.unravel_index((drifts * (storeys.storey == storey)).argmax(), drifts.shape)
             movement, head, foot = shapes[state].movement, storeys.head[lift], storeys.foot[lift]
-            sway, push = (movement[head] - movement[foot])[storeys.horizontal], structure.still()
+            sway = (movement[head] - movement[foot])[storeys.horizontal]
+            push = structure.still()
             push[head, storeys.horizontal] = sway / max(np.linalg.norm(sway), TINY) / storeys.height[lift]
             push[foot] = -push[head]
             virtual = dataclasses.replace(self.loading.combined(nothing), nodal=push.ravel())

@@ -70,7 +70,9 @@ class Analysis:
     """The members' arrays are made once, and serve for every combination."""
 
     def __init__(self, frame: Description, clock: TimeLimit) -> None:
-        self.frame, self.clock, self.slope = factored(frame), clock, imperfection(frame)
+        self.frame = factored(frame)
+        self.clock = clock
+        self.slope = imperfection(frame)
         self.loading = loading_of(self.frame, None, idle=True)[0]
         self._extra_lean = code_for(frame).EXTRA_LEAN
 
@@ -115,7 +117,8 @@ class Analysis:
         law = self._law.under(beams)
         skeleton = Skeleton(beams, law)
         start = Iterate(skeleton, np.zeros(len(skeleton.unit)), law.begin(law.at_rest(), 0.0, True))
-        control, target = np.eye(1, len(skeleton.unit), skeleton.factor)[0], 1 / beams.factor_unit
+        control = np.eye(1, len(skeleton.unit), skeleton.factor)[0]
+        target = 1 / beams.factor_unit
         restoring, per_factor = start.directions
         guess = start.moved(restoring + target * per_factor)
         if only_within_yield and law.excess(guess.state, guess.factor).max(initial=-1) > 0:

@@ -106,7 +106,8 @@ class CodeRules:
 
         `sideways` is the `bending_stress` about the other axis.
         """
-        classes, ratios = np.ones(len(compression), int), np.zeros(len(compression))
+        classes = np.ones(len(compression), int)
+        ratios = np.zeros(len(compression))
         if (shape := self._covered) is None:
             return classes, ratios
         stresses = Stresses(compression / (shape.area * shape.steel.design_fy), self.bending_stress(moment), sideways)

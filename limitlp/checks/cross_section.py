@@ -155,7 +155,8 @@ class CrossSection:
         if isinstance(form, Plates):
             return (self.EI if self.weak else self.turned.EI) * (form.h - form.tf) ** 2 / 4
         if isinstance(form, Channel):
-            flange, web = (form.b - form.tw / 2) * form.tf, (form.h - form.tf) * form.tw
+            flange = (form.b - form.tw / 2) * form.tf
+            web = (form.h - form.tf) * form.tw
             share = (3 * flange + 2 * web) / (6 * flange + web)
             return self.steel.E * flange * (form.b - form.tw / 2) ** 2 * (form.h - form.tf) ** 2 * share / 12
         return 0.0
@@ -177,7 +178,8 @@ class CrossSection:
 
         The first grows with π²/L², and the second does not.
         """
-        edges, (y, z) = self._plain_form.edges().centred(), self._shear_centre
+        edges = self._plain_form.edges().centred()
+        y, z = self._shear_centre
         inertia = edges.second_moments()
         polar = np.trace(inertia) / edges.area() + y**2 + z**2
         bending = np.diag([0, 0, self.EIw])

@@ -120,7 +120,8 @@ def classed(
     parts: Callable[[CrossSection, Stresses], Iterator[Part]], section: CrossSection, strong: Stresses, weak: Stresses
 ) -> tuple[Array, Array]:
     """Each point's class, and its greatest `elastic_ratio`. An axis counts only if the section bends about it."""
-    classes, local = np.ones(strong.axial.shape, int), np.zeros(strong.axial.shape)
+    classes = np.ones(strong.axial.shape, int)
+    local = np.zeros(strong.axial.shape)
     is_compressed = strong.greatest > NEGLIGIBLE
     for own, stresses, counts in ((section, strong, is_compressed), (section.turned, weak, weak.bending > SLIGHT)):
         for part in parts(own, stresses) if counts.any() else ():

@@ -74,8 +74,11 @@ def demands_of(state: Loaded) -> Demands:
 
 
 def _about_one_axis(state: Loaded, weak: bool) -> Demands:
-    structure, pieces, count = state.structure, state.pieces, len(state.structure.members)
-    code, varying = code_of(structure.frame), Varying(structure, pieces)
+    structure = state.structure
+    pieces = state.pieces
+    count = len(state.structure.members)
+    code = code_of(structure.frame)
+    varying = Varying(structure, pieces)
     moments = tuple(state.diagrams.moments.transpose(1, 0, 2))
     diagrams = Diagrams(state.diagrams.table[:, [AXIAL, WEAK if weak else MOMENT]])
     other_moment = moments[not weak] if len(moments) > 1 else 0 * diagrams.moment
@@ -85,7 +88,8 @@ def _about_one_axis(state: Loaded, weak: bool) -> Demands:
     sizes = state.hinges.sizes(structure)
     hinges = state.hinges[sizes >= SLIGHT * sizes.max(initial=0)]
     piece, s = map(np.concatenate, zip((hinges.piece, hinges.s), _most_stressed(pieces, moments, varying.rigid)))
-    member, (axial, moment) = pieces.member[piece], diagrams.at(piece, s).T
+    member = pieces.member[piece]
+    axial, moment = diagrams.at(piece, s).T
     is_hinge = np.arange(len(piece)) < len(hinges)
     # A straight bar that yields in tension cannot buckle locally.
     is_hinge &= ~((axial > 0) & structure.pinned.all(axis=1)[member] & ~diagrams.moment[piece, 2:].any(axis=1))
@@ -142,7 +146,8 @@ def _most_stressed(pieces: Pieces, moments: tuple[Array, ...], rigid: Array) -> 
     every = np.arange(len(pieces))
     places = [np.full(len(pieces), end) for end in (-1.0, 1.0)]
     places += [crest(sense * moment) for moment in moments for sense in (1, -1)]
-    piece, s = np.tile(every, len(places)), np.concatenate(places)
+    piece = np.tile(every, len(places))
+    s = np.concatenate(places)
     kept = (abs(s) <= 1) & ~rigid[piece]
     return piece[kept], s[kept]
 
@@ -164,7 +169,8 @@ def _sections_on_pieces(
     structure: Structure, pieces: Pieces, sections: list[Properties]
 ) -> Iterator[tuple[Properties, Array]]:
     """Each section, with the pieces that must meet its rules. A piece of a taper has those at both its ends."""
-    frame, tapered = structure.frame, np.zeros(len(structure.members), bool)
+    frame = structure.frame
+    tapered = np.zeros(len(structure.members), bool)
     for index in np.flatnonzero(structure.varies):
         if frame.members[structure.members[index]].end_section:
             tapered[index] = True

@@ -153,7 +153,8 @@ def _protect_inputs(arguments: dict[str, Any]) -> None:
 def read(model: Path, self_weight: bool = False) -> limitlp.Frame:
     frame = limitlp.load(model)
     if self_weight and not frame.self_weight:
-        before, frame = frame.warnings, limitlp.Frame.from_dict(frame.to_dict() | {"self_weight": True})
+        before = frame.warnings
+        frame = limitlp.Frame.from_dict(frame.to_dict() | {"self_weight": True})
         for slip in set(frame.warnings) - set(before):
             warnings.warn(f"{model}: {slip}", ModelWarning, stacklevel=1)
     return frame

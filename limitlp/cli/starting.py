@@ -93,7 +93,8 @@ def report(
     as_json: Json = False,
 ) -> None:
     """Write the verdict and its whole calculation as one HTML file."""
-    frame, output = read(model, self_weight), output or model.with_suffix(".html")
+    frame = read(model, self_weight)
+    output = output or model.with_suffix(".html")
     if output == model:
         raise InputError("the report would replace the model. Name another file.", "--output")
     with status_line() as progress:

@@ -23,7 +23,10 @@ class Accelerator:
         self._idle = 0 if size < 0.9 * self._best else self._idle + 1
         self._best = min(self._best, size)
         if self._idle >= 4:  # cycling between mechanisms: forget, and take shorter steps
-            self._history, self._damping, self._idle, self._best = [], max(self._damping / 2, 1 / 32), 0, size
+            self._history = []
+            self._damping = max(self._damping / 2, 1 / 32)
+            self._idle = 0
+            self._best = size
         self._history = [*self._history[-MEMORY:], (guess, change)]
         plain = guess + self._damping * change
         if len(self._history) == 1:

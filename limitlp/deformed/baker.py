@@ -40,16 +40,15 @@ def prescribed_state(influence: Influence, loads: LoadSet) -> PrescribedState:
         raise InputError("no hinge is prescribed. Add [[hinges]] with member, at and moment.", "hinges")
     member = np.array([structure.member_index[hinge.member] for hinge in frame.hinges])
     piece, s = pieces.locate(member, np.array([distance_along(frame, h.member, h.at) for h in frame.hinges]))
-    s, moments = (
-        np.where(abs(s) > 1 - SUM_NOISE, np.sign(s), s),
-        np.array([hinge.moment for hinge in frame.hinges]),
-    )
+    s = np.where(abs(s) > 1 - SUM_NOISE, np.sign(s), s)
+    moments = np.array([hinge.moment for hinge in frame.hinges])
     end = end_numbers(pieces, piece, s)
     for index in np.flatnonzero((end >= 0) & structure.pinned.ravel()[end]):
         raise InputError("this end is pinned already. Remove the hinge or the pin.", f"hinges[{index}]")
 
     facets = Facets(piece, s, in_plane(0 * s, 1.0))
-    rows, elastic = influence.rows(facets), influence.to_loads(loads)
+    rows = influence.rows(facets)
+    elastic = influence.to_loads(loads)
     relief = influence.relief(rows)
     own = np.sqrt(structure.length / influence.beams.EI)[member]
     stiffnesses, modes = np.linalg.eigh((relief + relief.T) / 2 * own[:, None] * own)

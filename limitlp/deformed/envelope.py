@@ -100,7 +100,8 @@ class Envelope(Statics):
 
     def first_checks(self) -> Checks:
         """Each sense of bending and of axial force, at both ends of each piece and two places between."""
-        piece, s = np.repeat(np.arange(len(self.pieces)), 4), np.tile([-1, -0.3, 0.3, 1], len(self.pieces))
+        piece = np.repeat(np.arange(len(self.pieces)), 4)
+        s = np.tile([-1, -0.3, 0.3, 1], len(self.pieces))
         piece, s = piece[(abs(s) == 1) | self._bowed[piece]], s[(abs(s) == 1) | self._bowed[piece]]
         units = np.eye(self.structure.components)
         senses = [self.strength.facets(piece, s, np.tile(row, (len(s), 1)))[0] for row in (*units, *-units)]
@@ -127,10 +128,8 @@ class Envelope(Statics):
                 return self._climbed(piece, s, residual.at(piece, s), self.elastic(piece, s), scale, start)
 
             found.append(climbed(*self._highest(lambda piece, s: climbed(piece, s)[1])))
-        facets, usage = (
-            sum((each for each, _ in found[1:]), found[0][0]),
-            np.concatenate([each for _, each in found]),
-        )
+        facets = sum((each for each, _ in found[1:]), found[0][0])
+        usage = np.concatenate([each for _, each in found])
         # Two arrangements of the loads may meet one facet. The worse of them is the one that counts.
         worst_first = np.argsort(-usage)
         distinct = worst_first[facets[worst_first].first_of_each()]
@@ -261,11 +260,9 @@ class Envelope(Statics):
 
     def _alternation_of(self, piece: Array, s: Array, elastic: Array) -> Array:
         strength, member = self.strength, self.pieces.member[piece]
-        here, My, shaped = (
-            strength.at(piece, s),
-            self.structure.per_member("My")[member],
-            strength.varying.shaped[piece],
-        )
+        here = strength.at(piece, s)
+        My = self.structure.per_member("My")[member]
+        shaped = strength.varying.shaped[piece]
         if shaped.any():
             My[shaped] = strength.varying.cuts(piece[shaped], s[shaped]).My
         elastic_range = np.where(np.isnan(My) | strength.varying.rigid[piece], here.sagging + here.hogging, 2 * My)

@@ -65,7 +65,10 @@ class _Stage:
         return elastic + self.influence.response(self._rows.T @ flows), flows
 
     def cycles(self, last: Cycled | None) -> tuple[list[Cycled], Facets | None]:
-        statics, structure, hinges, cycles = self.statics, self.statics.structure, self.hinges, list[Cycled]()
+        statics = self.statics
+        structure = self.statics.structure
+        hinges = self.hinges
+        cycles = list[Cycled]()
         per_load, flows_per_load = self._under(statics.variable, 0.0)
         sway, least = (self._sway_forces(last), last.factor) if last else (0 * statics.constant.nodal, 0.0)
         for _ in range(MOST_CYCLES):
@@ -86,7 +89,8 @@ class _Stage:
                     float(sideways),
                 )
             )
-            falling, following = factor < least * (1 - NO_CHANGE), self._sway_forces(cycles[-1])
+            falling = factor < least * (1 - NO_CHANGE)
+            following = self._sway_forces(cycles[-1])
             if abs(following - sway).max() <= SETTLED * abs(following).max():
                 return cycles, None if falling else facet
             if falling and len(cycles) > MOST_CYCLES / 40:
@@ -100,7 +104,8 @@ class _Stage:
     def _first_yield(self, held: Array, per_load: Array, least: float) -> tuple[float, Facets | None]:
         """The greatest load at which no section that the load is stressing has passed yield."""
         statics, hinges = self.statics, self.hinges
-        factor, facet = least + FAR_BEYOND * statics.factor_unit, None
+        factor = least + FAR_BEYOND * statics.factor_unit
+        facet = None
         growing = statics.pieces.diagrams(per_load, statics.variable)
         for _ in range(100):
             peaks, usage = statics.peaks(Field(factor, held + factor * per_load))
@@ -111,5 +116,6 @@ class _Stage:
             if not len(rising):
                 break
             back = (usage[rising] - 1) / rate[rising]
-            factor, facet = factor - float(back.max()), peaks[rising[[np.argmax(back > back.max() * (1 - SUM_NOISE))]]]
+            factor = factor - float(back.max())
+            facet = peaks[rising[[np.argmax(back > back.max() * (1 - SUM_NOISE))]]]
         return factor, facet

@@ -67,7 +67,8 @@ def _least_energy(
     loads = statics.loads(factor)
     elastic = influence.response(influence.terms(loads) + misfit)
     for _ in range(MOST_ROUNDS):
-        rows, unit = influence.rows(facets), influence.flow_units(facets)
+        rows = influence.rows(facets)
+        unit = influence.flow_units(facets)
         relief = influence.relief(rows) * unit[:, None] * unit / influence.energy_unit
         relief += np.diag(SHARING * (10 + abs(relief).sum(axis=1)))
         flows = _complementary(relief, (rows @ elastic + facets.on(loads) - 1) * unit / influence.energy_unit)
@@ -113,7 +114,8 @@ def collapse_state(
     only_at: Yielding | None = None,
 ) -> CollapseState:
     """`misfit` adds to the equations' right-hand side. With `only_at`, nothing else may yield."""
-    factor, (own, frozen) = collapse.load_factor, _mechanism_facets(statics, collapse, mechanism.hinges)
+    factor = collapse.load_factor
+    own, frozen = _mechanism_facets(statics, collapse, mechanism.hinges)
     step = HAIR * max(abs(factor), LEAST_FACTOR * statics.factor_unit)
 
     def unfrozen(found: Facets) -> Facets:
@@ -132,8 +134,11 @@ def collapse_state(
     facets, flows, relief, response = _least_energy(influence, statics, factor - step, misfit, first, beyond, len(own))
 
     # The last hair, with the same hinges turning.
-    rows, unit, active = influence.rows(facets), influence.flow_units(facets), flows > 0
-    per_factor, gained = influence.to_loads(statics.variable), np.zeros(len(flows))
+    rows = influence.rows(facets)
+    unit = influence.flow_units(facets)
+    active = flows > 0
+    per_factor = influence.to_loads(statics.variable)
+    gained = np.zeros(len(flows))
     if active.any():
         pushed = (rows @ per_factor + facets.on(statics.variable)) * unit / influence.energy_unit * step
         gained[active] = cho_solve((cholesky(relief[active][:, active]), False), pushed[active])

@@ -63,7 +63,8 @@ def relaxed(statics: Statics, safe: Field, hinges: Yielding) -> Field:
 
     `hinges` are those of the collapse mechanism, if the field is at collapse. Their forces are kept.
     """
-    energy, limits = _Energy(statics, safe), _held_at(statics, hinges)
+    energy = _Energy(statics, safe)
+    limits = _held_at(statics, hinges)
     allowed = max(float(statics.peaks(safe)[1].max()), 1 - MARGIN / 2) + MET
     change, weight = np.zeros(safe.forces.shape), FIRST_PENALTY
     for _ in range(MOST_ROUNDS):
@@ -101,7 +102,8 @@ def _held_at(statics: Statics, hinges: Yielding) -> _Limits:
     held = flows.facets()
 
     whole_member = np.where(hinges.turn == 0, statics.strength.interacts[member], abs(hinges.s) < 1)
-    components, ends = statics.structure.components, np.ones(len(hinges))
+    components = statics.structure.components
+    ends = np.ones(len(hinges))
     for component in range(components):
         is_moment = component in (MOMENT, WEAK)
         unit = statics.force_unit[member, 0] if component == AXIAL else statics.bending_unit[member]
@@ -189,10 +191,8 @@ class _Energy:
 
     def _best_share(self, change: Array, step: Array, fall: float, limits: _Limits, penalty: Array) -> float:
         """The share of a step at which the total is least. Its slope starts at −`fall`, and only rises."""
-        along, elastic = (
-            (limits.shares * step[limits.member]).sum(axis=1),
-            (step * times(self._flexibility, step)).sum(),
-        )
+        along = (limits.shares * step[limits.member]).sum(axis=1)
+        elastic = (step * times(self._flexibility, step)).sum()
         before = limits.excess(change, penalty)
 
         def slope(share: float) -> float:

@@ -28,7 +28,8 @@ class HeldShape:
         self._per_factor[:, AXIAL] = structure.axial_forces(influence.parts(influence.to_loads(beams.variable))[1])
 
     def of(self, statics: Statics, field: Field, movement: Array, hinges: Yielding) -> Array:
-        beams, unknowns = self.beams, np.zeros(self.beams.carries.shape)
+        beams = self.beams
+        unknowns = np.zeros(self.beams.carries.shape)
         unknowns[:, FORCES], unknowns[:, CHORD] = (
             field.forces,
             beams.chords(beams.settled(movement, field.load_factor)).deformations[:, CHORD],
@@ -53,11 +54,13 @@ class HeldShape:
         """The constant and the variable loads on the held shape, and the misfit of the members to it."""
         beams, structure = self.beams, self.beams.structure
         free, held, (factor,) = np.split(shape * self.unit, [len(structure.freedoms), len(shape) - 1])
-        movement, held = structure.freedoms.movement(free), held.reshape(beams.carries.shape)
+        movement = structure.freedoms.movement(free)
+        held = held.reshape(beams.carries.shape)
         chords = beams.chords(movement)
 
         def total(at: float) -> LoadSet:
-            unknowns, applied = held + (at - factor) * self._per_factor, beams.constant.plus(at, beams.variable)
+            unknowns = held + (at - factor) * self._per_factor
+            applied = beams.constant.plus(at, beams.variable)
             at_ends = times(chords.rows.mT, beams.law(unknowns, at)[1].value)
             sway = structure.on_nodes(at_ends) - structure.joint_forces(unknowns[:, FORCES])
             straight = beams.pieces.diagrams(unknowns[:, FORCES], applied).moment

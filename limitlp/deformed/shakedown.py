@@ -55,7 +55,8 @@ def shakedown_limit(frame: Description, combination: str | None) -> Shakedown:
     for _ in range(MOST_PASSES):
         envelope = Envelope(frame, combination, sorted(stands, key=dataclasses.astuple))
         solution, alternating = _melan_limit(envelope)
-        field, tolerance = Field(solution.safe_factor, solution.field.forces), max(closeness(envelope), COVERED)
+        field = Field(solution.safe_factor, solution.field.forces)
+        tolerance = max(closeness(envelope), COVERED)
         uncovered = {stand for search in searches for stand in search.uncovered(envelope, field, tolerance)}
         if uncovered <= stands:
             mode = _mode(envelope, solution, alternating)
@@ -78,7 +79,8 @@ def _melan_limit(envelope: Envelope) -> tuple[Solution, float]:
 
 
 def _mode(envelope: Envelope, solution: Solution, alternating: float) -> str:
-    factor, same = solution.safe_factor, max(3 * closeness(envelope), SAME_FACTOR)
+    factor = solution.safe_factor
+    same = max(3 * closeness(envelope), SAME_FACTOR)
     if any(math.isclose(corner, factor, rel_tol=same) for corner in _corner_factors(envelope, solution)):
         return "collapse"
     return "alternating" if factor >= alternating * (1 - same) else "incremental"

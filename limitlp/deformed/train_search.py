@@ -67,11 +67,13 @@ class TrainSearch:
         if not positions:
             return np.zeros(0)
         pieces, rows = envelope.pieces, []
-        member, at = pieces.member[watched[0]], pieces.distance(*watched)
+        member = pieces.member[watched[0]]
+        at = pieces.distance(*watched)
         for position in positions:
             own, diagrams = self._forces_at(envelope.influence, position)
             # Both ends and the middle of each of its own pieces, and then the places that are watched.
-            piece, s = np.repeat(np.arange(len(own)), 3), np.tile([-1.0, 0.0, 1.0], len(own))
+            piece = np.repeat(np.arange(len(own)), 3)
+            s = np.tile([-1.0, 0.0, 1.0], len(own))
             sides = (pieces.locate(own.member[piece], own.distance(piece, s), side) for side in ("before", "after"))
             places = [np.where(s == 1, before, after) for before, after in zip(*sides)]
             own_forces = diagrams.at(piece, s), diagrams.at(*own.locate(member, at))

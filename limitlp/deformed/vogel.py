@@ -42,7 +42,8 @@ class DeformedFrame:
     """One combination on a frame whose deflected shape is held."""
 
     def __init__(self, beams: Beams) -> None:
-        self.beams, self.straight = beams, Statics(beams.loading, beams.factors)
+        self.beams = beams
+        self.straight = Statics(beams.loading, beams.factors)
         self.influence = Influence(beams.loading, beams.factors, self.straight.strength.squashes.any())
         self.shapes = HeldShape(beams, self.influence)
         self._restart = Restart()
@@ -78,7 +79,8 @@ class LastHinge:
 
 def vogel_iterates(frame: DeformedFrame, places: Yielding | None, accelerate: bool) -> Iterator[LastHinge]:
     """Until one has settled, or it is plain that none will. With `places`, only they may hinge."""
-    accelerator, guess = Accelerator(), np.zeros(len(frame.shapes.unit))
+    accelerator = Accelerator()
+    guess = np.zeros(len(frame.shapes.unit))
     state: CollapseState | None = None
     least_change, idle, failures = np.inf, 0, 0
     clock = MOST_IDLE if len(frame.beams.drawn_EI) <= FEW_MEMBERS else MOST_IDLE_IF_LARGE
@@ -89,7 +91,8 @@ def vogel_iterates(frame: DeformedFrame, places: Yielding | None, accelerate: bo
             solution = (
                 GivenHinges(statics, places).collapse() if places else frame.collapse(statics, closeness(statics))
             )
-            motion, start = motion_of(statics, solution), before.yielded if before else None
+            motion = motion_of(statics, solution)
+            start = before.yielded if before else None
             state = collapse_state(
                 frame.influence, statics, solution.field, motion, misfit=misfit, start=start, only_at=places
             )

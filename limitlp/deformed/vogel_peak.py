@@ -78,7 +78,8 @@ def search_for_peak(frame: DeformedFrame) -> PeakSearch:
             break
         point = _point(frame, share, [each for each in points if each.share < share])
         if point is None:
-            failed, points = share, [each for each in points if each.share < share]
+            failed = share
+            points = [each for each in points if each.share < share]
         else:
             points = sorted([*points, point], key=lambda each: each.share)
     if not points:
@@ -121,21 +122,26 @@ def _next_share(points: list[PathState], failed: float) -> float:
 
 def _point(frame: DeformedFrame, share: float, below: list[PathState]) -> PathState | None:
     """The LP only sets how far along the path this is, so in a large frame its mechanism often stands in for it."""
-    guess, start = np.zeros(len(frame.shapes.unit)), Facets.none()
+    guess = np.zeros(len(frame.shapes.unit))
+    start = Facets.none()
     if below:
         guess, start = below[-1].held, below[-1].state.yielded
-    accelerator, mechanism, solved_on = Accelerator(), None, guess
+    accelerator = Accelerator()
+    mechanism = None
+    solved_on = guess
     stale = 2 * (1 - share)  # a change of shape that might bring another mechanism below this load
     with contextlib.suppress(NoAnswerError):
         for _ in range(MOST_ITERATIONS):
             statics, misfit = frame.held(guess)
             if mechanism is None or not suits_cones(statics) or frame.shapes.change(solved_on, guess) > stale:
-                mechanism, solved_on = motion_of(statics, frame.collapse(statics, YIELD)), guess
+                mechanism = motion_of(statics, frame.collapse(statics, YIELD))
+                solved_on = guess
             factor = share * work_equation_factor(statics, mechanism)
             if not 0 < factor < np.inf:
                 break
             state = state_below_collapse(frame.influence, statics, factor, misfit, start, YIELD)
-            outcome, start = frame.shapes.of(statics, state.field, state.movement, state.hinges), state.yielded
+            outcome = frame.shapes.of(statics, state.field, state.movement, state.hinges)
+            start = state.yielded
             if abs(frame.shapes.sway(outcome)).max() * frame.beams.turn_unit > ABSURD_SWAY:
                 break
             if frame.shapes.change(guess, outcome) < SETTLED:
@@ -159,7 +165,8 @@ def _buckles(frame: DeformedFrame, rising: list[PathState]) -> bool:
     rows = influence.rows(state.hinges.facets())
     relief = np.linalg.pinv(influence.relief(rows), rcond=MECHANISM) if len(state.hinges) else np.zeros((0, 0))
     # Each pass multiplies a sway by about the load over the buckling load.
-    sway, growth = structure.freedoms.movement(np.random.default_rng(0).standard_normal(len(structure.freedoms))), 0.0
+    sway = structure.freedoms.movement(np.random.default_rng(0).standard_normal(len(structure.freedoms)))
+    growth = 0.0
     for _ in range(MOST_ITERATIONS):
         pushed = np.zeros(len(influence.unit))
         pushed[: len(structure.freedoms)] = -structure.freedoms.loads(

@@ -55,12 +55,11 @@ def figure_of(outline: Outline, panels: Sequence[Panel], title: str = "") -> Fig
     columns = 2 if (len(panels), columns) == (4, 3) else columns
     rows = math.ceil(len(panels) / columns)
     if columns == 1:
-        widths, heights = [6.5 if all(charts) else across], [3.8 if chart else up for chart in charts]
+        widths = [6.5 if all(charts) else across]
+        heights = [3.8 if chart else up for chart in charts]
     else:
-        widths, heights = (
-            [5.5 if any(charts[column::columns]) else across for column in range(columns)],
-            [max(up, 3.8 * any(charts))] * rows,
-        )
+        widths = [5.5 if any(charts[column::columns]) else across for column in range(columns)]
+        heights = [max(up, 3.8 * any(charts))] * rows
     title = ", ".join(filter(None, [title, outline.part]))
     figure = Picture(figsize=(sum(widths), sum(heights) + 0.35 * bool(title)), layout="constrained", facecolor="white")
     grid = figure.add_gridspec(rows, columns, width_ratios=widths, height_ratios=heights)

@@ -118,7 +118,8 @@ class Sketch:
         ax.set_axis_off()
         ax.margins(0.08)
         ax.set_title(title, fontsize=10, color=INK, parse_math=False)
-        colour, rods = FAINT if faint else INK, np.isin(np.arange(len(outline.ends)), outline.rods)
+        colour = FAINT if faint else INK
+        rods = np.isin(np.arange(len(outline.ends)), outline.rods)
         self.lines(outline.xy[outline.ends[~rods]], colour, 0.7 if faint else 1.0)
         if outline.rods:
             self.lines(outline.xy[outline.ends[rods]], colour, 0.55, linestyles=[(0, (5, 3))])
@@ -186,7 +187,8 @@ class Sketch:
     def _supports(self) -> None:
         outline = self.outline
         for node in np.flatnonzero(outline.held.any(axis=1) & np.isfinite(outline.xy[:, 0])).tolist():
-            (x, y, turn), (members, ends) = outline.held[node], np.nonzero(outline.ends == node)
+            x, y, turn = outline.held[node]
+            members, ends = np.nonzero(outline.ends == node)
             inwards = np.nansum(outline.axis[members] * np.where(ends, -1, 1)[:, None], axis=0)
             sideways = (x and not y) or (x and turn and abs(inwards[0]) > 2 * abs(inwards[1]))
             angle = (-90 if inwards[0] > 0 else 90) if sideways else 180 * (inwards[1] < -0.7)

@@ -85,7 +85,8 @@ class Beams:
         numbers = np.arange(self.size)
         self.slopes = np.column_stack([numbers[self.chord], numbers[self.bowing].reshape(structure.planes, -1)])
 
-        self.reach, EA = self.drawn.structure.typical_length, structure.per_member("EA")
+        self.reach = self.drawn.structure.typical_length
+        EA = structure.per_member("EA")
         long = self.drawn.structure.length > STUB * self.reach
         self.stiffness = typical((self.drawn_EI / self.drawn.structure.length)[long], typical(EA * self.reach, 1.0))
         self.moment_unit = typical(structure.per_member("sagging"), USUAL_ROTATION * self.stiffness)
@@ -135,7 +136,8 @@ class Beams:
         """
         other, pieces = copy.copy(self), self.drawn.pieces
         wave, height = np.pi / pieces.span, heights[pieces.member]
-        every, other.at_rest = np.arange(len(pieces)), self.at_rest.copy()
+        every = np.arange(len(pieces))
+        other.at_rest = self.at_rest.copy()
         curvature = fitted(lambda piece, s: wave[piece] ** 2 * np.sin(wave[piece] * pieces.distance(piece, s)), every)
         amplitudes = bowing.curvature_loads(curvature) / bowing.NORMS * pieces.half[:, None]
         chord = (np.sin(wave * pieces.start) - np.sin(wave * pieces.end)) / (2 * pieces.half)
@@ -228,7 +230,8 @@ class Beams:
 
     def shape(self, movement: Array, hinges: Yielding, diagrams: Diagrams, factor: float) -> Deformed:
         """Of the user's own frame."""
-        drawn, curvature = self.drawn, self.flexibility.curvature(diagrams, self.imposed(factor))
+        drawn = self.drawn
+        curvature = self.flexibility.curvature(diagrams, self.imposed(factor))
         moved = self.settled(movement, factor)[: len(drawn.structure.nodes)]
         return Deformed(
             drawn.structure,
@@ -262,7 +265,8 @@ class Beams:
             force.per_unknown[:, chord, AXIAL] = lever * unknowns[:, chord]
             force.per_unknown[:, chord, chord] = lever * unknowns[:, AXIAL]
         if self.bows and len(self._pushed):
-            pushed, bow = self._axial_force_on_slopes(unknowns, factor), self._bow_of_pushed
+            pushed = self._axial_force_on_slopes(unknowns, factor)
+            bow = self._bow_of_pushed
             for forces, strains, extra in zip(vars(force).values(), vars(strain).values(), vars(pushed).values()):
                 forces[self._pushed, self.chord] += extra[:, :, 0]
                 strains[self._pushed, self.bowing] -= bow.under(
@@ -343,7 +347,8 @@ class Beams:
         strains = np.zeros((len(piece), self.size))
         if self.bows and len(kinks := np.flatnonzero(abs(s) < 1)):  # these are part of the member's curvature
             series = flow[kinks, BENDING, None] * bowing.kink_as_curvature(s[kinks])[:, None]
-            strains[kinks, self.bowing], flow = series.reshape(len(kinks), -1), flow.copy()
+            strains[kinks, self.bowing] = series.reshape(len(kinks), -1)
+            flow = flow.copy()
             flow[kinks, BENDING] = 0
         strains[:, self.forces] = self.pieces.shares(piece, s, flow)
         return strains * self.carries[self.pieces.member[piece]]

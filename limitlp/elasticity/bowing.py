@@ -64,7 +64,8 @@ class Bow:
 
     def among(self, members: Array) -> Bow:
         """For some of the members, given in order."""
-        other, is_kept = copy.copy(self), np.isin(self._uneven, members)
+        other = copy.copy(self)
+        is_kept = np.isin(self._uneven, members)
         other._plain, other._coupled = self._plain[members], self._coupled[is_kept]
         other._uneven = members.searchsorted(self._uneven[is_kept])
         return other

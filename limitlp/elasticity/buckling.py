@@ -52,7 +52,8 @@ class Buckler:
     """
 
     def __init__(self, beams: Beams, pins: Yielding | None = None) -> None:
-        self.beams, self._pins = beams, Yielding.none() if pins is None else pins
+        self.beams = beams
+        self._pins = Yielding.none() if pins is None else pins
         self._factored: dict[bytes, tuple[Sparse, Any]] = {}
 
     @cached_property
@@ -78,7 +79,8 @@ class Buckler:
                 section = list(beams.structure.frame.members.values())[index].section
                 place = f"sections.{section}.EI_weak"
                 raise InputError("a member in compression may buckle either way. Add this.", place)
-        geometric, taut = self.shapes.geometric(axial), 1.0 * ~slack
+        geometric = self.shapes.geometric(axial)
+        taut = 1.0 * ~slack
         # The factor at which some member would buckle even with both ends clamped.
         clamped = 4.01 * np.pi**2 / (compression * beams.structure.length**2 / beams.EI).max()
         # A frame that only slack rods hold up leans on one of each crossed pair as soon as it sways.
@@ -129,10 +131,8 @@ def _lowest_mode(shapes: _Shapes, elastic: Sparse, geometric: Sparse, clamped: f
         middle = math.sqrt(low * high)
         low, high = (low, middle) if unstable_modes(elastic + middle * geometric) else (middle, high)
 
-    factors, mode = (
-        splu((elastic + low * geometric).tocsc()),
-        np.random.default_rng(0).standard_normal(elastic.shape[0]),
-    )
+    factors = splu((elastic + low * geometric).tocsc())
+    mode = np.random.default_rng(0).standard_normal(elastic.shape[0])
     for _ in range(POLISHES):
         pushed = -(geometric @ mode)
         following = factors.solve(pushed)
@@ -151,7 +151,8 @@ class _Plane:
     def __init__(self, beams: Beams, weak: bool, hinges: Yielding, first: int) -> None:
         self.beams, structure, pieces = beams, beams.structure, beams.pieces
         carries = structure.carries[:, 3 * weak :][:, :3]
-        per_moment, self.axial_stiffness = beams.flexibility.per_moment, carries[:, 0] * beams.EA / structure.length
+        per_moment = beams.flexibility.per_moment
+        self.axial_stiffness = carries[:, 0] * beams.EA / structure.length
         if weak and isinstance(flexibility := beams.flexibility, SpaceFlexibility):
             per_moment = flexibility.per_weak
             self.axial_stiffness = carries[:, 0] / flexibility.blocks(1.0)[:, 3, 3]
@@ -183,7 +184,8 @@ class _Plane:
         total = freedoms.sparse(from_ends @ self._rows) @ sparse.diags_array(
             freedoms.lever, shape=(len(freedoms), size)
         )
-        rows, own = np.arange(total.shape[0]).reshape(len(self._rows), -1), self._own
+        rows = np.arange(total.shape[0]).reshape(len(self._rows), -1)
+        own = self._own
         total += sparse.csr_array((np.ones(own.size), (rows[:, 4:].ravel(), own.ravel())), total.shape)
 
         # A pin at an end takes its rotation from the curvature. One in a span is part of the shape, but not elastic.
@@ -217,7 +219,8 @@ class _Shapes:
     """Every shape that the frame can take: the joints move, the pins turn, and members bow with their ends held."""
 
     def __init__(self, beams: Beams, hinges: Yielding) -> None:
-        self.beams, self.planes = beams, [_Plane(beams, False, hinges, len(beams.structure.freedoms))]
+        self.beams = beams
+        self.planes = [_Plane(beams, False, hinges, len(beams.structure.freedoms))]
         if beams.structure.frame.in_space:
             self.planes.append(_Plane(beams, True, Yielding.none(), self.planes[0].after))
         self.size = self.planes[-1].after
@@ -225,7 +228,8 @@ class _Shapes:
 
     def elastic(self, taut: Array) -> Sparse:
         """`taut` is the share of each member's axial stiffness that counts."""
-        structure, springs = self.beams.structure, np.zeros(self.size)
+        structure = self.beams.structure
+        springs = np.zeros(self.size)
         springs[: len(structure.freedoms)] = structure.freedoms.springs * structure.freedoms.lever**2
         matrix = sparse.csr_array((self.size, self.size))
         for plane, strained in zip(self.planes, self.strained):
@@ -243,9 +247,12 @@ class _Shapes:
         return matrix + sparse.diags_array(OWN_GROUNDING * matrix.diagonal() + GROUNDING)
 
     def geometric(self, axial: Array) -> Sparse:
-        beams, sharp, matrix = self.beams, np.zeros(self.size), sparse.csr_array((self.size, self.size))
+        beams = self.beams
+        sharp = np.zeros(self.size)
+        matrix = sparse.csr_array((self.size, self.size))
         for plane, total in zip(self.planes, self.totals):
-            pins, blocks = plane.pins, np.pad(beams.slope_products(axial), ((0, 0), (1, 0), (1, 0)))
+            pins = plane.pins
+            blocks = np.pad(beams.slope_products(axial), ((0, 0), (1, 0), (1, 0)))
             lever = bowing.rounded_off(pins.s) * beams.pieces.half[pins.piece] * pins.rotation**2 * (abs(pins.s) < 1)
             sharp[plane.pin_numbers] = value(axial[pins.piece], pins.s) * lever
             matrix += total.T @ block_diagonal(blocks) @ total

@@ -30,18 +30,18 @@ def cut_at_loads(loading: Loading) -> tuple[Loading, Array]:
         name = structure.members[pieces.member[sliver][0]]
         raise NoAnswerError(f"two loads on {name}, or a load and its end, are too close to tell apart. Move one.")
     points = structure.xy - structure.xy[0]  # far from the origin, round-off would swallow a short piece
-    nodes, members = dict(zip(structure.nodes, map(tuple, points.tolist()))), {}
+    nodes = dict(zip(structure.nodes, map(tuple, points.tolist())))
+    members = {}
     for piece, index in enumerate(pieces.member.tolist()):
         old = frame.members[structure.members[index]]
         keeps = {"start": piece == pieces.first[index], "end": piece == pieces.last[index]}
         # No user's name holds a control character, so these cannot clash.
-        start, end = (
-            old.start if keeps["start"] else f"\0{piece - 1}",
-            old.end if keeps["end"] else f"\0{piece}",
-        )
+        start = old.start if keeps["start"] else f"\0{piece - 1}"
+        end = old.end if keeps["end"] else f"\0{piece}"
         if not keeps["end"]:
             nodes[end] = tuple((points[structure.ends[index, 0]] + structure.axis[index] * pieces.end[piece]).tolist())
-        strength, stiffness = _at_kept_ends(old.joint_Mp, keeps), _at_kept_ends(old.joint_stiffness, keeps)
+        strength = _at_kept_ends(old.joint_Mp, keeps)
+        stiffness = _at_kept_ends(old.joint_stiffness, keeps)
         released = _at_kept_ends(old.released, keeps)
         pinned = tuple(side for side in old.pinned if keeps[side])
         web = tuple(structure.normal[index].tolist()) if frame.in_space else None

@@ -38,7 +38,8 @@ class Influence:
     def __init__(self, loading: Loading, factors: Array, hinges_stretch: bool | np.bool = False) -> None:
         self.beams = beams = Beams(loading, factors, "first-order")
         self.structure, self.pieces = structure, _ = beams.structure, beams.pieces
-        self._free, carries = len(structure.freedoms), structure.carries
+        self._free = len(structure.freedoms)
+        carries = structure.carries
         self.forces = self._free + structure.force_numbers
         self.energy_unit = beams.moment_unit * beams.turn_unit
         force_unit = np.tile(beams.moment_unit / structure.member_lever, len(carries))
@@ -67,7 +68,8 @@ class Influence:
             self._require_room(loads, rigid)
 
     def _require_standing(self, loads: LoadSet) -> None:
-        structure, moved = self.structure, self.to_loads(loads)[: self._free]
+        structure = self.structure
+        moved = self.to_loads(loads)[: self._free]
         largest = self.beams.moment_unit / self.beams.under(loads, loads).factor_unit
         if abs(self._springs * moved * structure.freedoms.lever).max(initial=0) > UNCARRIED * largest:
             raise unstable(structure, structure.freedoms.movement(moved))
@@ -92,7 +94,8 @@ class Influence:
         """Nothing limits the force in an inextensible member that is kept from taking up an imposed deformation."""
         if loads.imposed is None:
             return
-        structure, imposed = self.structure, dataclasses.replace(loads.times(0), imposed=loads.imposed)
+        structure = self.structure
+        imposed = dataclasses.replace(loads.times(0), imposed=loads.imposed)
         asked = abs(self.terms(imposed)[self.forces] * structure.typical_length / structure.member_lever).max()
         axial = structure.axial_forces(self.parts(self.to_loads(imposed))[1])
         forced = abs(axial) * structure.length / rigid * (self.beams.flexibility.stretch == 0)

@@ -52,14 +52,16 @@ class Strip:
 
     def __init__(self, mesh: RunMesh, sideways: Sideways, first: int, stop: int) -> None:
         self.elements = own = slice(first, stop)
-        self._half, self._load_height = mesh.length[own, None] / 2, sideways.load_height[own]
+        self._half = mesh.length[own, None] / 2
+        self._load_height = sideways.load_height[own]
         self._section = Sideways(*(each[own] @ _FROM_POINTS for each in sideways))
         gap = sideways.gap[own, ::2]
         node_gap = np.maximum(np.append(gap[:, 0], 0), np.append(0, gap[:, 1]))
         self._read_shapes(gap, node_gap)
 
         held = np.vstack([mesh.held[own, 0], mesh.held[stop - 1, 1]])
-        along, is_root = np.zeros(held.shape, bool), np.append(mesh.built_in[own, 0], mesh.built_in[stop - 1, 1])
+        along = np.zeros(held.shape, bool)
+        is_root = np.append(mesh.built_in[own, 0], mesh.built_in[stop - 1, 1])
         along[:-1] |= mesh.along[own]
         along[1:] |= mesh.along[own]
         self._free = ~np.stack([held, along | is_root[:, None]], axis=2).ravel()
@@ -82,7 +84,8 @@ class Strip:
         share = np.repeat(gap / np.column_stack([node_gap[:-1], node_gap[1:]]), 4, axis=1)[:, None]
         self._v = [each[:, :, columns] / 2 for each in cubics]
         d, d_slope, self._warping = (each[:, :, columns] * share * np.tile([1, 1, -1, -1], 2) for each in cubics)
-        depth, deepening = self._section.gap[:, :, None], np.diff(gap)[:, :, None] / (2 * half)
+        depth = self._section.gap[:, :, None]
+        deepening = np.diff(gap)[:, :, None] / (2 * half)
         self._phi = [d / depth, d_slope / depth - d * deepening / depth**2]
         self._end_twists = (
             np.kron(np.eye(2), [1, 0, -1, 0]) / np.column_stack([node_gap[:-1], node_gap[1:]])[:, :, None]
@@ -143,7 +146,9 @@ class Strip:
         return summed((8 * columns + rows - columns)[kept], blocks[kept], 8 * self.size).reshape(-1, 8).T
 
     def _bisected(self, geometric: Array) -> float:
-        stiffness, low, high = self._banded(self._stiffness), 1 / NEVER, NEVER
+        stiffness = self._banded(self._stiffness)
+        low = 1 / NEVER
+        high = NEVER
 
         def stands(factor: float) -> bool:
             return not lapack.dpbtrf(stiffness + factor * geometric, lower=True)[1]
@@ -158,7 +163,8 @@ class Strip:
     def mode(self, moment: Array, axial: Array, factor: float) -> Array:
         """Each node's two flanges' movements as one state buckles at this factor. The largest is 1."""
         nearly = self._stiffness + factor * (1 - SHORT_OF_BUCKLING) * self._geometric(moment[None], axial[None])[0]
-        root, mode = lapack.dpbtrf(self._banded(nearly), lower=True)[0], np.zeros(len(self._free))
+        root = lapack.dpbtrf(self._banded(nearly), lower=True)[0]
+        mode = np.zeros(len(self._free))
         free = np.random.default_rng(0).standard_normal(self.size)
         for _ in range(4):
             free = lapack.dpbtrs(root, free / abs(free).max(), lower=True)[0]

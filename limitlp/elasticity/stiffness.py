@@ -28,7 +28,9 @@ class Assembly:
     """
 
     def __init__(self, freedoms: Freedoms) -> None:
-        self.size, self._freedoms, self._lever = len(freedoms), freedoms, freedoms.lever
+        self.size = len(freedoms)
+        self._freedoms = freedoms
+        self._lever = freedoms.lever
         ends = freedoms.of_members
         rows, columns = np.broadcast_arrays(ends[:, :, None], ends[:, None, :])
         self._free = (rows != HELD) & (columns != HELD)

@@ -104,7 +104,9 @@ def _shown(line: Line, clip: Any) -> Iterator[Line]:
     if len(corners) == 2:
         first, last = corners
         corners = [first, Vec2(last.x, first.y), last, Vec2(first.x, last.y)]
-    boundary, start, end = ConcaveClippingPolygon2d(corners), Vec2(line.start), Vec2(line.end)
+    boundary = ConcaveClippingPolygon2d(corners)
+    start = Vec2(line.start)
+    end = Vec2(line.end)
     if start.isclose(end):
         yield from [line] if boundary.is_inside(start) else []
         return

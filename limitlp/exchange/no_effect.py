@@ -71,5 +71,6 @@ def is_a_remark(name: str) -> bool:
 
 def is_among(heading: str, listing: str) -> bool:
     """Whether a heading is in one of the lists above, whatever its case, its spaces and its number."""
-    key, known = folded(heading).replace(";", ","), set(map(folded, listing.split(";")))
+    key = folded(heading).replace(";", ",")
+    known = set(map(folded, listing.split(";")))
     return key in known or re.sub(r"\d+$", "#", key) in known

@@ -105,7 +105,8 @@ class WorkbookReader:
 
     def _read_setting(self, sheet: Sheet, number: int, at: int, beside: int) -> None:
         settings = {folded(each.key): each for each in SETTINGS} | {"force": SETTINGS[2], "length": SETTINGS[3]}
-        row, place = sheet.rows[number], sheet.place(number, beside)
+        row = sheet.rows[number]
+        place = sheet.place(number, beside)
         name, unit = name_and_unit(str(row[at]))
         if folded(name) not in settings:
             refuse_if_misspelt(name, sheet.place(number, at), SETTINGS)
@@ -149,7 +150,8 @@ class WorkbookReader:
 
     def _add_restraint(self, record: dict[str, Any]) -> str:
         """Put a row among its member's keys. Gives its place there."""
-        members, name = self._model.get("members", {}), record.pop("member", None)
+        members = self._model.get("members", {})
+        name = record.pop("member", None)
         if name is None:
             raise InputError("the member is missing. Fill it in.")
         if name not in members:
@@ -178,10 +180,8 @@ class WorkbookReader:
             rows.append(record)
             return f"{key}{'.order' * (key == 'design')}[{len(rows) - 1}]"
         if key == "trains":
-            axle, trains = (
-                {each: record.pop(each) for each in _OF_AN_AXLE if each in record},
-                self._model.setdefault(key, []),
-            )
+            axle = {each: record.pop(each) for each in _OF_AN_AXLE if each in record}
+            trains = self._model.setdefault(key, [])
             if record or not trains:
                 trains.append(record | {"axles": []})
             trains[-1]["axles"].append(axle)
@@ -192,7 +192,9 @@ class WorkbookReader:
             raise InputError(f"the sheet Model asks for {table}, so no combination can be typed too. Keep one way.")
         if key in ("combinations", "service"):  # a name may stand once, above its cases
             name = record.pop("name", None) or next(reversed(table), None) or taken("name")
-            table, key, name = table.setdefault(name, {}), f"{key}.{name}", taken("case")
+            table = table.setdefault(name, {})
+            key = f"{key}.{name}"
+            name = taken("case")
             value = taken("factor")
         else:
             name = taken({"supports": "node", "ranges": "case"}.get(key, "name"))

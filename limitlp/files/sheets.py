@@ -98,7 +98,8 @@ def _sheets(raw: bytes) -> Iterator[Sheet]:
     for sheet, formulas in zip(values.worksheets, typed.worksheets):
         sheet.reset_dimensions()
         formulas.reset_dimensions()
-        rows, written = {}, formulas.iter_rows() if has_formulas else None
+        rows = {}
+        written = formulas.iter_rows() if has_formulas else None
         for number, row in enumerate(sheet.iter_rows(), 1):
             if (cells := cells + max(len(row), 1)) > MOST_CELLS:
                 raise InputError(f"it has more than the limit of {MOST_CELLS:,} cells. Remove what is not the model.")
@@ -211,7 +212,8 @@ def workbook_of(sheets: Sequence[Sheet]) -> bytes:
     book, bold = openpyxl.Workbook(), Font(bold=True)
     book.remove(book.active)
     for sheet in sheets:
-        page, widths = book.create_sheet(sheet.name), dict[int, int]()
+        page = book.create_sheet(sheet.name)
+        widths = dict[int, int]()
         for number, row in sheet.rows.items():
             for column, value in enumerate(row, 1):
                 if value is not None:

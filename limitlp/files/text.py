@@ -72,7 +72,8 @@ def _decoded(raw: bytes, name: str) -> str:
         return raw.decode(stated)
 
     patched = raw.decode("utf-8", "replace")
-    stray, sound = patched.count("\ufffd"), len(patched) - len(patched.encode("ascii", "ignore"))
+    stray = patched.count("\ufffd")
+    sound = len(patched) - len(patched.encode("ascii", "ignore"))
     guess = None if raw.startswith(codecs.BOM_UTF8) else likeliest(raw)
     # Other code pages form a sound UTF-8 character now and then, but seldom as often as not.
     if raw.startswith(codecs.BOM_UTF8) or (sound - stray >= stray and (guess in (None, "cp1252") or sound > 3 * stray)):

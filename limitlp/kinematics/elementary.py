@@ -26,7 +26,8 @@ def joint_motions(statics: Statics) -> Sparse:
 
     The LP adds a beam mechanism for each place in a span that it checks.
     """
-    structure, found = statics.structure, linkage(statics, CriticalSections(statics).bars)
+    structure = statics.structure
+    found = linkage(statics, CriticalSections(statics).bars)
     freedoms = structure.freedoms
     translations = freedoms.matrix.T @ np.hstack([found.motions, found.slides * structure.typical_length])
     unjoined = ~np.isin(np.arange(len(structure.nodes)), structure.ends)
@@ -47,7 +48,8 @@ class Elementary:
 
 class Basis:
     def __init__(self, statics: Statics) -> None:
-        self.statics, self.sections = statics, CriticalSections(statics)
+        self.statics = statics
+        self.sections = CriticalSections(statics)
         structure, sections = statics.structure, self.sections
         self._linkage = found = linkage(statics, sections.bars)
 
@@ -71,7 +73,8 @@ class Basis:
             self._parts.append((f"joint {structure.nodes[node]}", "joint", False, movement, Yielding.none()))
 
         self.members: list[Elementary] = []
-        self._signs, seen = np.ones(len(self._parts)), Counter[str]()
+        self._signs = np.ones(len(self._parts))
+        seen = Counter[str]()
         for i, (name, kind, axial, movement, kink) in enumerate(self._parts):
             if self._work(movement, kink) < 0:
                 self._signs[i] = -1
@@ -86,7 +89,8 @@ class Basis:
         self.axial_redundants = int((~sections.bars).sum() - freedoms + motions)
 
     def combination(self, amounts: Array) -> Motion:
-        movement, kinks = self.statics.structure.still(), Yielding.none()
+        movement = self.statics.structure.still()
+        kinks = Yielding.none()
         for i in np.flatnonzero(amounts):
             movement = movement + amounts[i] * self._signs[i] * self._parts[i][3]
             kinks += self._parts[i][4].scaled(amounts[i] * self._signs[i])
@@ -126,7 +130,8 @@ class Basis:
     def _motion(self, movement: Array, kinks: Yielding) -> Motion:
         """A passive joint turns with its stronger member, so that any hinge there is in the weaker."""
         statics, structure = self.statics, self.statics.structure
-        turn, twin = self._end_turns(movement, kinks).ravel(), structure.twin
+        turn = self._end_turns(movement, kinks).ravel()
+        twin = structure.twin
         end = np.flatnonzero(self.sections.passive[structure.ends.ravel()] & ~structure.pinned.ravel())
         sagging = (turn[end] - turn[twin[end]]) * np.where(end % 2, -1, 1) > 0
         strength = np.zeros(len(turn))
@@ -155,14 +160,16 @@ class Basis:
     def _span_kinks(self) -> Yielding:
         """The beam mechanisms' hinges. Under a distributed load each goes where its own factor is least."""
         sections, pieces = self.sections, self.statics.pieces
-        piece, s = sections.span_piece.copy(), sections.span_s.copy()
+        piece = sections.span_piece.copy()
+        s = sections.span_s.copy()
         bowed = np.flatnonzero(sections.bowed)
         if len(bowed):
             factors, places = self._best_in_pieces(bowed)
             order = np.lexsort((factors, sections.stretch[bowed]))
             best = order[np.unique(sections.stretch[bowed][order], return_index=True)[1]]
             # At the very end of its stretch it would repeat a neighbour, and the set would lose rank.
-            piece[s == 0], s[s == 0] = bowed[best], np.where(abs(places[best]) < 0.999, places[best], 0.0)
+            piece[s == 0] = bowed[best]
+            s[s == 0] = np.where(abs(places[best]) < 0.999, places[best], 0.0)
         along = pieces.distance(piece, s) / pieces.span[piece]
         return Yielding(piece, s, in_plane(0.0, 1 / np.maximum(along, 1 - along)))
 
@@ -175,7 +182,8 @@ class Basis:
         held: Array = np.where(
             signs[:, None] > 0, -structure.end_moments(statics.lower), structure.end_moments(statics.upper)
         ).ravel()
-        twin, passive = structure.twin, self.sections.passive[structure.ends.ravel()]
+        twin = structure.twin
+        passive = self.sections.passive[structure.ends.ravel()]
         same_way = (np.repeat(signs, 2) > 0) == (np.arange(len(twin)) % 2 != twin % 2)
         across = np.where(
             same_way,
@@ -186,7 +194,8 @@ class Basis:
         ends = structure.per_force(0.0, -signs[:, None] * np.nan_to_num(held, posinf=0))
         fixed = sign[:, None] * statics.pieces.diagrams(ends, statics.constant).moment[piece]
         own = np.where(sign > 0, statics.strength.sagging[member], statics.strength.hogging[member])
-        s, variable = np.zeros(len(piece)), sign[:, None] * variable
+        s = np.zeros(len(piece))
+        variable = sign[:, None] * variable
         for _ in range(8):  # the factor for a hinge at s, then the peak of the diagram at that factor
             free = value(variable, s)
             factor = (np.nan_to_num(own, posinf=0) - value(fixed, s)) / np.where(free > 0, free, np.inf)

@@ -136,7 +136,8 @@ def _measures(structure: Structure, coordinates: list[Coordinate]) -> Sparse:
     first, second = np.array([(each.members[0], each.members[-1]) for each in coordinates]).T
     strain = np.array([each.role in ("stretch", "bar") for each in coordinates])[:, None]
     own = np.where(strain, structure.blocks[first, 0] / structure.length[first, None], structure.turning[first, 0])
-    other, size = structure.turning[second, 0] * (first != second)[:, None] / 2, structure.supported.size
+    other = structure.turning[second, 0] * (first != second)[:, None] / 2
+    size = structure.supported.size
     rows = sparse_rows(structure.end_freedoms[first], own / np.where(first == second, 1, 2)[:, None], size)
     return sparse.csr_array(rows - sparse_rows(structure.end_freedoms[second], other, size))
 
@@ -166,7 +167,9 @@ def _storey(structure: Structure, column: int) -> int:
     steep = abs(structure.rise) > STEEP
     upwards = np.where(structure.axis[:, 1:] > 0, structure.ends, structure.ends[:, ::-1])
     below = {top: bottom for bottom, top in upwards[steep].tolist()}
-    floors, node, storey = set(structure.ends[~steep].ravel().tolist()), int(upwards[column, 0]), 1
+    floors = set(structure.ends[~steep].ravel().tolist())
+    node = int(upwards[column, 0])
+    storey = 1
     while node in below:
         storey, node = storey + (node in floors), below[node]
     return storey

@@ -48,7 +48,8 @@ class _Forbidding(StaticProgram):
 
     def __init__(self, statics: Statics, sites: Sites) -> None:
         super().__init__(statics)
-        self._sites, self._of_forces = sites, sites.of_basic_forces()
+        self._sites = sites
+        self._of_forces = sites.of_basic_forces()
         self._uneven = 1 + UNEVEN * np.random.default_rng(0).random(sites.count)
         self._strengths = self._uneven
 
@@ -57,7 +58,8 @@ class _Forbidding(StaticProgram):
         self._strengths[[NOWHERE, *sites]] = np.inf
 
     def solve(self) -> Solution:
-        checks, carries = self.checks, self.statics.structure.carries.ravel()
+        checks = self.checks
+        carries = self.statics.structure.carries.ravel()
         of_checks = np.array([self._sites.of(checks.piece, checks.s, way * checks.normal) for way in (-1, 1)])
         self.scale_strengths(np.where(carries, self._strengths[self._of_forces], 1), self._strengths[of_checks])
         return super().solve()
@@ -69,7 +71,8 @@ class _Forbidding(StaticProgram):
 
 class Search:
     def __init__(self, statics: Statics, sections: CriticalSections, collapse_factor: float) -> None:
-        self.statics, self.sites = statics, Sites(statics, sections, collapse_factor)
+        self.statics = statics
+        self.sites = Sites(statics, sections, collapse_factor)
         self.program = _Forbidding(statics, self.sites)
         self._tolerance = ON_CURVES if statics.strength.curved.any() else SOLVE_NOISE
         self._solved: dict[frozenset[int], Found | None] = {}

@@ -36,7 +36,8 @@ class CriticalSections:
         self.joints = np.flatnonzero(turns & ~self.passive)
 
         # Indexed by the piece that ends at a station: a point load kinks the diagram, a couple breaks it.
-        inner, noise = pieces.end < pieces.span, NO_MOMENT * np.maximum(size, np.roll(size, -1))
+        inner = pieces.end < pieces.span
+        noise = NO_MOMENT * np.maximum(size, np.roll(size, -1))
         after, half_after = np.roll(both, -1, axis=1), np.roll(pieces.half, -1)
         jump = abs(value(after, -1.0) - value(both, 1.0)).max(axis=0) > noise
         kink = abs(value(slope(after), -1.0) / half_after - value(slope(both), 1.0) / pieces.half).max(axis=0)

@@ -38,8 +38,10 @@ class Sites:
         same += [(number[at, 1][crests[at]], number[at, side][crests[at]]) for at, side in ((inner, 2), (inner + 1, 0))]
 
         end = np.flatnonzero((structure.twin >= 0) & sections.passive[structure.ends.ravel()])
-        twin, end_piece = structure.twin[end], np.column_stack([pieces.first, pieces.last]).ravel()
-        here, there = number[end_piece[end], 2 * (end % 2)], number[end_piece[twin], 2 * (twin % 2)]
+        twin = structure.twin[end]
+        end_piece = np.column_stack([pieces.first, pieces.last]).ravel()
+        here = number[end_piece[end], 2 * (end % 2)]
+        there = number[end_piece[twin], 2 * (twin % 2)]
         same.append((here, np.where((end % 2 == twin % 2)[:, None], there[:, ::-1], there)))
         # A hinge also slides through a node that merely divides a straight, uniform beam.
         through = abs((structure.normal[end // 2] * structure.axis[twin // 2]).sum(axis=1)) < IN_LINE

@@ -44,12 +44,15 @@ class Fibres:
 
     def __init__(self, structure: Structure, pieces: Pieces) -> None:
         """`structure` and `pieces` are the user's own."""
-        frame, varying, planes = structure.frame, Varying(structure, pieces), structure.planes
+        frame = structure.frame
+        varying = Varying(structure, pieces)
+        planes = structure.planes
         steel = np.array([own.steel is not None for own in properties(frame).values()])[structure.section]
         self.pieces = np.flatnonzero((steel & ~structure.goes_slack)[pieces.member] & ~varying.rigid)
         if not len(self.pieces):
             raise InputError("spread of yield needs dimensions. Give some section a shape or plates.", "sections")
-        self.piece, self.s = np.repeat(self.pieces, POINTS), np.tile(_S, len(self.pieces))
+        self.piece = np.repeat(self.pieces, POINTS)
+        self.s = np.tile(_S, len(self.pieces))
         self.length = np.tile(_WEIGHTS, len(self.pieces)) * pieces.half[self.piece]
         self.components = 1 + planes
 
@@ -64,7 +67,8 @@ class Fibres:
         table = np.zeros((len(tables), max(map(len, tables)), 4))
         for row, fibres in zip(table, tables):
             row[: len(fibres)] = fibres
-        self.share, self._residual = table[:, :, 2] / table[:, :, 2].sum(axis=1, keepdims=True), table[:, :, 3]
+        self.share = table[:, :, 2] / table[:, :, 2].sum(axis=1, keepdims=True)
+        self._residual = table[:, :, 3]
         heights = table[:, :, :planes] - times(table[:, :, :planes].mT, self.share)[:, None]
 
         # The fibres are scaled to the section's own Np, Mp and EI, which may come from a table or from the user.
@@ -79,7 +83,8 @@ class Fibres:
         scales = np.column_stack([Mp, Mp_weak])[:, :planes] / Np[:, None] / moduli
         # Sideways, a taper follows its own outline, as does a section whose weak moment is not carried at all.
         scales[:, 1:] = np.where((tapers | (Mp_weak == 0))[:, None], scales[:, :1], scales[:, 1:])
-        self._force, self.squash_load = self.share * Np[:, None], Np[self.kind]
+        self._force = self.share * Np[:, None]
+        self.squash_load = Np[self.kind]
         # (kinds, fibres, components): each fibre's strain per strain of its section, before its yield strain is known.
         self._levers = np.concatenate([np.ones((*self.share.shape, 1)), -heights * scales[:, None]], axis=2)
         self._yield_strain = (self._force * self._levers[:, :, 1] ** 2).sum(axis=1) / EI
@@ -125,7 +130,8 @@ class Fibres:
 def _modulus(height: Array, share: Array) -> Array:
     """The plastic modulus over the area, about the axis that halves it."""
     order = np.argsort(height, axis=1)
-    height, share = np.take_along_axis(height, order, axis=1), np.take_along_axis(share, order, axis=1)
+    height = np.take_along_axis(height, order, axis=1)
+    share = np.take_along_axis(share, order, axis=1)
     neutral = np.take_along_axis(height, (share.cumsum(axis=1) >= 0.5).argmax(axis=1)[:, None], axis=1)
     return (share * abs(height - neutral)).sum(axis=1)
 

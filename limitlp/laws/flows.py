@@ -64,7 +64,8 @@ def least_energy_set(relief: Array, excess: Array, flow: Array) -> tuple[Array, 
         beyond = (excess[unsettled] - times(own, now)) * ~(on | stops.any(axis=1, keepdims=True))
         worst = beyond.max(axis=1, keepdims=True)
         starts = (beyond > TIED_EXCESS) & ((beyond == worst) | (worst < ONLY_VISCOUS))
-        flow[unsettled], flowing[unsettled] = now, on & ~stops | starts
+        flow[unsettled] = now
+        flowing[unsettled] = on & ~stops | starts
         unsettled = unsettled[(stops | starts).any(axis=1)]
         if not len(unsettled):
             break
@@ -82,7 +83,8 @@ def steadying(relief: Array) -> Array:
 
 def flows_of(relief: Array, excess: Array, flowing: Array) -> Array:
     """The flows that remove each column of `excess` from the sites that are `flowing`."""
-    matrices, wanted = among(relief, flowing), excess * flowing[:, :, None]
+    matrices = among(relief, flowing)
+    wanted = excess * flowing[:, :, None]
     try:
         return np.linalg.solve(matrices, wanted)
     except np.linalg.LinAlgError:  # in a very stiff member round-off swallows the viscosity that parts tied sites

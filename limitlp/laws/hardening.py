@@ -38,7 +38,8 @@ class HardeningHinges(NamedTuple):
 
     def gain(self, diagram: Array, s: Array, rotation: Array) -> tuple[Array, Array]:
         """What each carries above Mp once it has turned so far in the sense of its moment, and the rate of that."""
-        h, (k, softening, beta) = self._to_contraflexure(diagram, s), self.laws.T
+        h = self._to_contraflexure(diagram, s)
+        k, softening, beta = self.laws.T
         # (r − β)(k − softening/r) = EIθ/(h·Mp), for r = M/Mp.
         middle = k * beta + softening + self.EI * np.maximum(rotation, 0) / (h * self.Mp)
         ratio = (middle + np.sqrt(middle**2 - 4 * k * beta * softening)) / (2 * k)
@@ -49,8 +50,11 @@ class HardeningHinges(NamedTuple):
 
         The room to reach it closes smoothly as the hinge nears an end, past which the next piece has its own hinge.
         """
-        moment, shear, bend = value(diagram, s), value(slope(diagram), s), value(slope(slope(diagram)), s)
-        way, root = np.array([[-1.0], [1.0]]), np.sqrt(np.maximum(shear**2 - 2 * bend * moment, 0))
+        moment = value(diagram, s)
+        shear = value(slope(diagram), s)
+        bend = value(slope(slope(diagram)), s)
+        way = np.array([[-1.0], [1.0]])
+        root = np.sqrt(np.maximum(shear**2 - 2 * bend * moment, 0))
         to_zero = 2 * abs(moment) / np.maximum(root - way * np.sign(moment) * shear, SMALL)
         room = np.minimum(2 * (1 - way * s) / np.maximum(1 + way * s, SMALL), self.furthest / self.half)
         return np.maximum(np.minimum(to_zero, room).sum(axis=0), LEAST_SPREAD) * self.half

@@ -79,7 +79,8 @@ class Spreading:
     @cached_property
     def stress_ratio(self) -> float:
         """The greatest of any fibre, until first yield."""
-        fibres, bound = self.law.fibres, self.law.fibres.most_stress(self.strains)
+        fibres = self.law.fibres
+        bound = self.law.fibres.most_stress(self.strains)
         likeliest = np.argmax(bound, keepdims=True)
         rivals = np.flatnonzero(bound >= JUST * abs(fibres.trial(likeliest, self.strains[likeliest])).max())
         return float(abs(fibres.trial(rivals, self.strains[rivals])).max())
@@ -137,9 +138,11 @@ class SpreadingMembers(MemberLaw[Spreading]):
         unloads = work < -BACKWARDS * beams.moment_unit * beams.turn_unit / beams.reach
         guess = np.where(unloads, earlier, state.inelastic[near])
         stressed = fibres.stressed(near, guess + times(elastic, forces), state.history.plastic_at(near))
-        flexibility, unbalanced = np.linalg.inv(stressed.stiffness), forces - stressed.forces
+        flexibility = np.linalg.inv(stressed.stiffness)
+        unbalanced = forces - stressed.forces
 
-        inelastic, softening = np.zeros(state.inelastic.shape), np.zeros(fibres.flexibility.shape)
+        inelastic = np.zeros(state.inelastic.shape)
+        softening = np.zeros(fibres.flexibility.shape)
         has_set = (stressed.plastic != 0).any(axis=1, keepdims=True)
         inelastic[near] = (guess + times(flexibility, unbalanced) * settle) * has_set
         softening[near] = (flexibility - elastic) * stressed.yielding[:, None, None]
@@ -159,7 +162,8 @@ class SpreadingMembers(MemberLaw[Spreading]):
                 return Spreading(self, hinged, state.factor + raised, inelastic, state.history)
 
             return None, _Sections(unchanged, misfit, self._count_squashed(state))
-        own, soft = (pieces[:, None] * POINTS + np.arange(POINTS)).ravel(), np.flatnonzero(yielding)
+        own = (pieces[:, None] * POINTS + np.arange(POINTS)).ravel()
+        soft = np.flatnonzero(yielding)
         rates = beams.section_rates(state.unknowns, state.factor, fibres.piece[soft], fibres.s[soft])
         softened = softening[soft] @ rates[:, : fibres.components]
         table = np.zeros((len(own), fibres.components, beams.size + 2))
@@ -173,7 +177,8 @@ class SpreadingMembers(MemberLaw[Spreading]):
         work = summed(which[pieces.searchsorted(soft // POINTS)], work, len(member))
 
         def follow(hinged: Any, raised: float) -> Spreading:
-            change, moved = (hinged.unknowns - state.unknowns)[self._member[soft]], inelastic.copy()
+            change = (hinged.unknowns - state.unknowns)[self._member[soft]]
+            moved = inelastic.copy()
             moved[soft] += times(softened[:, :, :-1], change) + softened[:, :, -1] * raised
             return Spreading(self, hinged, state.factor + raised, moved, state.history)
 
@@ -192,7 +197,9 @@ class SpreadingMembers(MemberLaw[Spreading]):
         return state.history.has_yielded or state.stress_ratio > 1 - ARRIVED
 
     def yielded_zones(self, state: Spreading) -> YieldedZones:
-        history, fibres, share = state.committed(), self.fibres, np.zeros(len(self.fibres.s))
+        history = state.committed()
+        fibres = self.fibres
+        share = np.zeros(len(self.fibres.s))
         areas = fibres.share[fibres.kind[history.yielded]]
         share[history.yielded] = (areas * (abs(history.plastic) > ARRIVED)).sum(axis=1)
         return YieldedZones(fibres.piece, fibres.s, share)

@@ -36,7 +36,8 @@ class Struts:
     def shed(self, shortening: Array) -> tuple[Array, Array]:
         """The load that each has lost, and its rate per shortening."""
         hinged = shortening > self.shortening_at_hinge
-        bow, load = np.maximum(self.bow(shortening), self._bow_at_hinge + TINY), self._euler
+        bow = np.maximum(self.bow(shortening), self._bow_at_hinge + TINY)
+        load = self._euler
         for _ in range(NEWTON_STEPS):
             moment, per_load = self._moment_left(load)
             load = load - (load * bow - moment) / (bow - per_load)

@@ -30,7 +30,8 @@ def best_sum(wanted: Array, carried: Sequence[Array] | Array) -> tuple[float, Ar
 
     Also gives how much of each of those makes up the wanted loads at load factor 1. The bound is 0 if there is none.
     """
-    columns, none = np.reshape(carried, (-1, len(wanted))).T, np.zeros(len(carried))
+    columns = np.reshape(carried, (-1, len(wanted))).T
+    none = np.zeros(len(carried))
     if not len(carried):
         return 0.0, none
     rows = Rows(sparse.csc_array(columns), wanted, wanted)

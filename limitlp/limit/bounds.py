@@ -41,14 +41,16 @@ class Bounds:
 
 def bounds_from(statics: Statics, resting: Resting, method: str, program: Program | None, solution: Solution) -> Bounds:
     """A program's solution as a field that is safe everywhere, and a mechanism."""
-    motion, factor = motion_of(statics, solution), solution.field.load_factor
+    motion = motion_of(statics, solution)
+    factor = solution.field.load_factor
     if factor <= NO_LOAD * statics.factor_unit and not does_plastic_work(statics, motion):
         raise unstable(statics.structure, motion.movement)
     if factor <= NO_LOAD / 100 * statics.factor_unit and resting.usage > 1 - 10 * NO_LOAD:
         raise ConstantLoadError("the constant loads alone are at collapse. Strengthen the frame or lighten them.")
 
     searched = statics.structure.frame.in_space and statics.strength.curved.any()
-    share, usage = 1.0, solution.usage + SPARE * searched * (1 - resting.usage)
+    share = 1.0
+    usage = solution.usage + SPARE * searched * (1 - resting.usage)
     if usage > 1 + EXACT:
         share = max(1 - resting.usage, 0) / (usage - resting.usage)
     # Heavy constant loads magnify even round-off in yield, which must not lift the field above the mechanism.

@@ -44,7 +44,8 @@ def by_cones(
     from limitlp.limit.conic import conic_bound, tangents_at_yield
 
     bound = conic_bound(statics, greatest_factor)
-    field, usage = bound.field, float(statics.peaks(bound.field)[1].max())
+    field = bound.field
+    usage = float(statics.peaks(bound.field)[1].max())
     room = tolerance - max(usage - 1, 0)
     enough = field.load_factor * (1 + room) if room > 0 and tolerance > CONIC_TOLERANCE else -np.inf
     if field.load_factor < enough:
@@ -67,7 +68,9 @@ def _by_rounds_of_cones(statics: SpaceStatics, tolerance: float, greatest_factor
     from limitlp.limit.space_cleaning import cleaned_in_space, joined_across_pieces, one_of_the_tied
     from limitlp.limit.space_conic import rounds
 
-    tolerance, lower, upper = max(3 * tolerance, 5 * CONIC_TOLERANCE), 0.0, np.inf
+    tolerance = max(3 * tolerance, 5 * CONIC_TOLERANCE)
+    lower = 0.0
+    upper = np.inf
     for each in rounds(statics, greatest_factor):
         if each.field.load_factor < NO_LOAD * statics.factor_unit:
             break
@@ -76,7 +79,8 @@ def _by_rounds_of_cones(statics: SpaceStatics, tolerance: float, greatest_factor
         enough = max(lower, each.field.load_factor) * (1 + tolerance)
         uncleaned = Motion(each.movement, each.flows + each.limited)
         if lower > greatest_factor * (1 - ROUGH):
-            upper, motion = lower, Motion(0 * each.movement, Yielding.none())
+            upper = lower
+            motion = Motion(0 * each.movement, Yielding.none())
         elif upper > lower * (1 + tolerance) and work_equation_factor(statics, uncleaned) < min(upper, enough):
             clean = cleaned_in_space(statics, each, enough)
             if (own := work_equation_factor(statics, clean)) < upper:
@@ -106,7 +110,8 @@ def rough_field(statics: Statics) -> Field:
 
 def scaled_to_yield(statics: Statics, field: Field) -> Field:
     """The field of a space frame with no constant loads, at the greatest load factor at which it is safe."""
-    survey, diagrams = copy.copy(statics.strength), statics.diagrams(field)
+    survey = copy.copy(statics.strength)
+    diagrams = statics.diagrams(field)
     assert isinstance(survey, SpaceStrength)
     survey.rough_below = ONLY_ROUGHLY
     roughly = float(survey.peaks(diagrams)[1].max())

@@ -14,7 +14,8 @@ LARGE_CURVED_GAP, LARGE_FLAT_GAP, SMALL_CURVED_GAP = 3e-5, 3e-7, 1e-8
 
 
 def suits_cones(statics: Statics) -> bool:
-    curved, interacting = statics.strength.curved.sum(), statics.strength.interacts.sum()
+    curved = statics.strength.curved.sum()
+    interacting = statics.strength.interacts.sum()
     if statics.structure.frame.in_space:
         return bool(curved >= MANY_CURVED_IN_SPACE or interacting >= MANY_POLYGONAL_IN_SPACE)
     return bool(curved >= MANY_CURVED or interacting >= MANY_POLYGONAL)

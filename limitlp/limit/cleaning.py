@@ -59,8 +59,10 @@ def _on_one_side(statics: Statics, diagrams: Diagrams, turns: Yielding) -> Yield
 
 def _squashed(statics: Statics, diagrams: Diagrams, movement: Array) -> Yielding:
     """A hinge with no size yet, at the worst place in each member that yields by axial force alone."""
-    structure, peaks = statics.structure, statics.strength.peaks(diagrams)[0]
-    member, axial = statics.pieces.member[peaks.piece], diagrams.at(peaks.piece, peaks.s)[:, AXIAL]
+    structure = statics.structure
+    peaks = statics.strength.peaks(diagrams)[0]
+    member = statics.pieces.member[peaks.piece]
+    axial = diagrams.at(peaks.piece, peaks.s)[:, AXIAL]
     strain = (
         structure.axial_forces(structure.deformations(movement) * structure.carries)[member] / structure.typical_length
     )
@@ -76,13 +78,15 @@ def _squashed(statics: Statics, diagrams: Diagrams, movement: Array) -> Yielding
 def _compatible(statics: Statics, motion: Motion) -> Motion:
     """Hinges may grow or shrink freely. To slide, or to stretch more than normality says, wastes work."""
     structure, strength, hinges = statics.structure, statics.strength, motion.hinges
-    member, sizes = statics.pieces.member[hinges.piece], hinges.sizes(structure)
+    member = statics.pieces.member[hinges.piece]
+    sizes = hinges.sizes(structure)
     grow = hinges.scaled(1 / np.sqrt(sizes))
     depth = np.where(strength.interacts, statics.bending_unit / strength.Np, 0.0)[member]
     stretch = Yielding(hinges.piece, hinges.s, in_plane(RELUCTANCE * np.sqrt(sizes) * depth, 0.0))
     slide = Yielding(hinges.piece, hinges.s, in_plane(0.0, RELUCTANCE * grow.rotation * (abs(hinges.s) < 1)))
     per_slide = flow_matrix(statics, dataclasses.replace(slide, s=slide.s + 1)) - flow_matrix(statics, slide)
-    per_move, held = movement_matrix(statics), structure.carries.ravel()
+    per_move = movement_matrix(statics)
+    held = structure.carries.ravel()
     per_change = sparse.hstack([flow_matrix(statics, grow), flow_matrix(statics, stretch), per_slide, -per_move])
 
     misfit = (structure.deformations(motion.movement) - hinges.deformations(statics.pieces)) / structure.member_lever
@@ -111,7 +115,8 @@ def _shared_extension(statics: Statics, diagrams: Diagrams, hinges: Yielding, mo
 
 def is_lone(statics: Statics, motion: Motion) -> bool:
     """Whether these hinges, each flowing as it does, allow this one mechanism and no other."""
-    structure, sizes = statics.structure, motion.hinges.sizes(statics.structure)
+    structure = statics.structure
+    sizes = motion.hinges.sizes(statics.structure)
     held = structure.carries.ravel()
     flows = flow_matrix(statics, motion.hinges[sizes > 0].scaled(1 / sizes[sizes > 0]))
     compatibility = sparse.hstack([movement_matrix(statics), -flows], format="csr")[held]

@@ -89,7 +89,9 @@ def conic_bound(statics: Statics, greatest_factor: float = np.inf) -> ConicBound
 
 def _misjudged(statics: Statics, bound: ConicBound) -> tuple[Array, Array]:
     """Places in spans that pass yield, or that turn short of it, because the axial force varies along them."""
-    diagrams, turns, varies = statics.diagrams(bound.field), bound.turns, statics.axial_force_varies()
+    diagrams = statics.diagrams(bound.field)
+    turns = bound.turns
+    varies = statics.axial_force_varies()
     peaks, usage = statics.strength.peaks(diagrams)
     beyond = peaks[(usage > 1 + MISJUDGED) & (abs(peaks.s) < 1) & varies[peaks.piece]]
     short = 1 - statics.strength.facets_at(diagrams, turns.piece, turns.s)[1]
@@ -108,7 +110,8 @@ def tangents_at_yield(statics: Statics, field: Field) -> Checks:
 
 class _Statement:
     def __init__(self, statics: Statics, stretches: Stretches, greatest_factor: float) -> None:
-        self.statics, self.program = statics, ConeProgram(statics.equilibrium())
+        self.statics = statics
+        self.program = ConeProgram(statics.equilibrium())
         self._limit_unknowns(greatest_factor)
 
         # Where the axial force is steady, both ends of a stretch have the same strength.
@@ -163,7 +166,8 @@ class _Statement:
     def _moment_left(self, piece: Array, s: Array) -> tuple[Affine, Affine]:
         """The shares of the sagging and the hogging Mp that the axial force leaves at each place."""
         program, strength, member = self.program, self.statics.strength, self.statics.pieces.member[piece]
-        sagging, capacity = program.unknowns(len(piece)), strength.at(piece, s)
+        sagging = program.unknowns(len(piece))
+        capacity = strength.at(piece, s)
         axial = self._forces(piece, s, 1 / capacity.Np, np.zeros(len(piece)))
         plain = np.flatnonzero(~strength.exact[piece])
         for here, layers in strength.layers(member[plain]):
@@ -177,7 +181,8 @@ class _Statement:
         # The layers of any other section start in compression, and each sense has its own.
         blocks, numbers = capacity.blocks, sagging.at.copy()
         numbers[capacity.exact] = program.unknowns(len(capacity.exact)).at
-        hogging, sizes = dataclasses.replace(sagging, at=numbers), np.diff(blocks.n, axis=1)
+        hogging = dataclasses.replace(sagging, at=numbers)
+        sizes = np.diff(blocks.n, axis=1)
         patterns, which = np.unique(sizes > THINNEST, axis=0, return_inverse=True)
         for index, real in enumerate(patterns):
             own = np.flatnonzero(which == index)
@@ -210,7 +215,8 @@ class _Statement:
             here = statics.strength.at(stretches.piece, stretches.at(fraction))
             return here.sagging if sense > 0 else here.hogging
 
-        unit, limited = statics.bending_unit[member], np.isfinite(Mp(0.5))
+        unit = statics.bending_unit[member]
+        limited = np.isfinite(Mp(0.5))
 
         def margin(fraction: float) -> Affine:
             moment = self._forces(stretches.piece, stretches.at(fraction), 0 * unit, sense / unit)
@@ -221,7 +227,8 @@ class _Statement:
         margins = [margin(fraction) for fraction in STEPS]
         crests = limited & _can_crest(statics, sense)[stretches.piece]
         straight = limited & ~crests
-        at_first, at_last = program.not_negative(margins[0][straight]), program.not_negative(margins[-1][straight])
+        at_first = program.not_negative(margins[0][straight])
+        at_last = program.not_negative(margins[-1][straight])
         cubics = Cubics.not_negative(program, [each[crests] for each in margins])
         return _Limited(sense, stretches[straight], at_first, at_last, stretches[crests], cubics)
 
@@ -235,9 +242,11 @@ def _can_crest(statics: Statics, sense: float) -> Array:
 
 def balanced_field(statics: Statics, field: Field) -> Field:
     """The field, with the least change that brings its equilibrium from the solver's tolerance to round-off."""
-    equations, carries = statics.equilibrium(), statics.structure.carries.ravel()
+    equations = statics.equilibrium()
+    carries = statics.structure.carries.ravel()
     unknowns = np.append(field.forces / statics.force_unit, field.load_factor / statics.factor_unit)
-    adjusted, unknowns = np.append(carries, False), unknowns * np.append(carries, True)
+    adjusted = np.append(carries, False)
+    unknowns = unknowns * np.append(carries, True)
     # The basic forces' columns are the same under any loads, so one factorisation serves every combination.
     key = balanced_field, statics.force_unit.tobytes()
     solve = remembered(statics.structure.frame, key, lambda: least_squares_by(equations.matrix[:, adjusted]))

@@ -55,7 +55,8 @@ def refine(program: Program, tolerance: float = EXACT, *, centre: bool = False, 
 
 def _move_cuts(program: Program, solution: Solution, peaks: Facets, wanted: Array, reach: float) -> Array:
     """Move each span hinge's lone cut, and any that crowd it, to its peak. Gives the peaks that were reached."""
-    checks, count = solution.checks, len(program.statics.pieces)
+    checks = solution.checks
+    count = len(program.statics.pieces)
     inside = (abs(checks.s) < 1) & checks.bends
     hinged = np.flatnonzero(inside & (solution.flows != 0))
     hinged = hinged[np.bincount(checks.piece[hinged], minlength=count)[checks.piece[hinged]] == 1]

@@ -44,7 +44,8 @@ class GivenHinges(StaticProgram):
         return super().solve()
 
     def peaks(self, field: Field) -> tuple[Facets, Array]:
-        places, diagrams = self.places, self.statics.diagrams(field)
+        places = self.places
+        diagrams = self.statics.diagrams(field)
         at_places, their_usage = self.statics.strength.facets_at(diagrams, places.piece, places.s)
         peaks, usage = self.statics.peaks(field)
         return at_places + peaks, np.append(their_usage / self._allowed(at_places), usage / self.elsewhere)
@@ -55,7 +56,8 @@ class GivenHinges(StaticProgram):
 
     def least_overstressed(self, field: Field) -> Field:
         """Of the fields that go with the same mechanism, the one whose worst usage is least."""
-        low, high = 1.0, min(float(self.statics.peaks(field)[1].max()), MOST_USAGE)
+        low = 1.0
+        high = min(float(self.statics.peaks(field)[1].max()), MOST_USAGE)
         trial = 1.0
         while high > low * (1 + CLOSE):
             reached = None

@@ -27,10 +27,8 @@ class KinematicProgram(Program):
         self._motions = sparse.eye_array(len(structure.freedoms), format="csc")
         stretches: Array | bool = True
         if motions is not None:
-            self._motions, stretches = (
-                sparse.diags_array(1 / structure.freedoms.lever) @ motions,
-                statics.strength.squashes,
-            )
+            self._motions = sparse.diags_array(1 / structure.freedoms.lever) @ motions
+            stretches = statics.strength.squashes
         # The deformations that the motions do not rule out by themselves.
         self._open = structure.per_force(stretches, True).ravel()
         self.state(statics.first_checks(), None)

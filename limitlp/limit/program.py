@@ -44,7 +44,8 @@ class Solution:
         return self.field.load_factor / max(self.usage, 1)
 
     def yielding(self) -> Yielding:
-        checks, flows = self.checks[self.flows != 0], self.flows[self.flows != 0]
+        checks = self.checks[self.flows != 0]
+        flows = self.flows[self.flows != 0]
         return Yielding.normal_to(checks, flows)
 
 

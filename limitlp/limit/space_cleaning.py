@@ -32,10 +32,12 @@ def cleaned_in_space(statics: SpaceStatics, answer: Round, enough: float) -> Mot
     that is low `enough`.
     """
     field, movement, flows, limited = answer.field, answer.movement, answer.flows, answer.limited
-    structure, diagrams = statics.structure, statics.diagrams(field)
+    structure = statics.structure
+    diagrams = statics.diagrams(field)
     scale = 1 / (flows + limited).sizes(structure).max()
     usage = statics.strength.facets_at(diagrams, flows.piece, flows.s)[1]
-    flows, limited = gathered(statics, flows[usage > YIELDING].scaled(scale), slack=30 * DUST), limited.scaled(scale)
+    flows = gathered(statics, flows[usage > YIELDING].scaled(scale), slack=30 * DUST)
+    limited = limited.scaled(scale)
     tried = []
     for dust in (100 * DUST, DUST, DUST / 100):
         real, boxed = (each[each.sizes(structure) > dust] for each in (flows, limited))
@@ -50,7 +52,8 @@ def cleaned_in_space(statics: SpaceStatics, answer: Round, enough: float) -> Mot
 
 def _at_a_vertex(statics: SpaceStatics, field: Field, flows: Yielding) -> Motion:
     """The best mechanism of these flows and of the normals at yield. It is exact, but keeps many small hinges."""
-    diagrams, sizes = statics.diagrams(field), flows.sizes(statics.structure)
+    diagrams = statics.diagrams(field)
+    sizes = flows.sizes(statics.structure)
     flows = flows[sizes > DUST * sizes.max()]
     normals, usage = statics.strength.facets_at(diagrams, flows.piece, flows.s)
     peaks, at_peaks = statics.peaks(field)
@@ -66,7 +69,8 @@ def one_of_the_tied(statics: SpaceStatics, blend: Motion, enough: float) -> Moti
     from scipy.sparse.csgraph import connected_components
 
     structure, hinges = statics.structure, blend.hinges
-    sizes, count = hinges.sizes(structure), len(structure.members)
+    sizes = hinges.sizes(structure)
+    count = len(structure.members)
     moves = abs(blend.movement / structure.node_lever).max(axis=1) > STANDS_STILL * sizes.max()
     member, end = np.nonzero(moves[structure.ends])
     links = sparse.coo_array(
@@ -106,7 +110,8 @@ def joined_across_pieces(statics: SpaceStatics, motion: Motion, enough: float) -
 def _compatible(statics: SpaceStatics, motion: Motion, on_surfaces: int) -> Motion:
     """The first hinges are `on_surfaces`, and may change the direction of their flow a little."""
     structure, hinges = statics.structure, motion.hinges
-    root, unit = np.sqrt(hinges.sizes(structure)), statics.bending_unit[statics.pieces.member[hinges.piece]]
+    root = np.sqrt(hinges.sizes(structure))
+    unit = statics.bending_unit[statics.pieces.member[hinges.piece]]
     strengths = statics.strength.scales(hinges.piece, hinges.s)[0].max(axis=1)
     ease = RELUCTANCE * root[:, None] * np.minimum(unit[:, None] / strengths, MOST_EASE * structure.member_lever[:4])
     ease[on_surfaces:] = 0

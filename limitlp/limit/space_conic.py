@@ -69,7 +69,8 @@ def first_field(statics: SpaceStatics) -> Field:
 
 def rounds(statics: SpaceStatics, greatest_factor: float) -> Iterator[Round]:
     """Ever closer answers, of which the caller takes the first that will do."""
-    stations, survey = first_stations(statics), copy.copy(statics.strength)
+    stations = first_stations(statics)
+    survey = copy.copy(statics.strength)
     survey.rough_below = NEAR_YIELD
     for count in range(MOST_ROUNDS):
         statement = _Statement(statics, stations, greatest_factor, between=count < SETTLING or count % 2 == 0)
@@ -100,7 +101,8 @@ def _joined(at_stations: Yielding, between: Yielding) -> Yielding:
     nearest = ((place[:-1] + place[1:]) / 2).searchsorted(beside)
     reach = np.where(abs(at_stations.s[nearest]) == 1, 2 * DOUBT, 3 * SAME_PLACE)
     joins = abs(beside - place[nearest]) < reach
-    every, group = at_stations + between[joins], np.append(np.arange(len(place)), nearest[joins])
+    every = at_stations + between[joins]
+    group = np.append(np.arange(len(place)), nearest[joins])
     weight = every.turn + TINY
     flow, trail, total = (summed(group, each, len(place)) for each in (every.flow, weight * every.s, weight))
     s = np.where(abs(at_stations.s) == 1, at_stations.s, trail / total)
@@ -110,7 +112,9 @@ def _joined(at_stations: Yielding, between: Yielding) -> Yielding:
 class _Statement:
     def __init__(self, statics: SpaceStatics, stations: Stations, greatest_factor: float, between: bool) -> None:
         self._between = between
-        self.statics, self.stations, self.program = statics, stations, ConeProgram(statics.equilibrium())
+        self.statics = statics
+        self.stations = stations
+        self.program = ConeProgram(statics.equilibrium())
         self._strengths, box = statics.strength.scales(stations.piece, stations.s)
         self._finite_strengths = np.nan_to_num(self._strengths[:, 0], posinf=0)
         # Each list has (rows, stations, force, the flow for a unit dual).
@@ -139,7 +143,8 @@ class _Statement:
 
     def _limit_plainly(self, box: Array, unknowns: Affine) -> None:
         """A strength of zero, Nc aside, has released its basic forces already."""
-        units, structure = self.statics.section_units(self.stations.piece), self.statics.structure
+        units = self.statics.section_units(self.stations.piece)
+        structure = self.statics.structure
         for side, sense in enumerate((1.0, -1.0)):
             for force in range(4):
                 limit = box[:, side, force]
@@ -175,7 +180,8 @@ class _Statement:
             return
         program.not_negative(1.0 - direct)
         for sense in (1.0, -1.0):
-            own, weight = here[twisting > 0], sense * twisting[twisting > 0]
+            own = here[twisting > 0]
+            weight = sense * twisting[twisting > 0]
             self._on_surfaces.append((program.not_negative(1.0 - self._force(own, 3, weight)), own, 3, weight))
 
     def _blended(self, surface: SpaceRule, here: Array) -> tuple[list[Affine], Affine]:
@@ -186,7 +192,9 @@ class _Statement:
             program.norm_within(ratios, direct)
             return ratios, direct
         points = np.concatenate([first_points(surface, len(here)), self.stations.points[here]], axis=1)
-        real, weights, nothing = ~np.isnan(points[:, :, 0]), np.zeros(points.shape[:2], int), np.zeros(len(here))
+        real = ~np.isnan(points[:, :, 0])
+        weights = np.zeros(points.shape[:2], int)
+        nothing = np.zeros(len(here))
         program.not_negative(unknowns := program.unknowns(int(real.sum())))
         weights[real] = unknowns.at[:, 0]
         self._blends.append((here, np.where(real, weights, -1), points))
@@ -197,7 +205,9 @@ class _Statement:
 
     def _limit_between(self, here: Array, blend: Affine, force: int, weight: Array) -> None:
         """From each of these stations to the next, where the loads can make this force crest."""
-        piece, s, crests = self.stations.piece[here], self.stations.s[here], np.zeros(len(here), bool)
+        piece = self.stations.piece[here]
+        s = self.stations.s[here]
+        crests = np.zeros(len(here), bool)
         for loads in (self.statics.constant, self.statics.variable):
             bend = slope(slope(loads.table[piece, force]))
             crests |= (value(bend, -1.0) * weight < 0) | (value(bend, 1.0) * weight < 0)
@@ -206,7 +216,8 @@ class _Statement:
         ends, which = np.unique(np.append(first, first + 1), return_inverse=True)
         named = self.program.unknowns(len(ends))
         self.program.zero(named - blend[ends])
-        early, late = named[which[: len(first)]], named[which[len(first) :]]
+        early = named[which[: len(first)]]
+        late = named[which[len(first) :]]
         margins = [
             early * (1 - x) + late * x - self._force(here[first], force, weight[first], x * (s[first + 1] - s[first]))
             for x in STEPS
@@ -225,7 +236,9 @@ class _Statement:
         Such a hinge bends by its own dual, but stretches and twists by those of the stations that lend it strength.
         """
         piece, s = self.stations.piece, self.stations.s
-        flows, borrowed, hinges = self._duals(optimum, self._on_surfaces), np.zeros((len(s), 4)), []
+        flows = self._duals(optimum, self._on_surfaces)
+        borrowed = np.zeros((len(s), 4))
+        hinges = []
         for first, force, weight, cubics in self._spans:
             x, at_first, within, at_last = cubics.duals(optimum)
             for here, own, share in ((first, at_first, 1 - x), (first + 1, at_last, x)):
@@ -250,7 +263,8 @@ class _Statement:
 
     def used_points(self, optimum: Optimum) -> Array:
         """The heaviest of each station's added points."""
-        used, added = np.full((len(self.stations), MOST_KEPT, 3), np.nan), self.stations.points.shape[1]
+        used = np.full((len(self.stations), MOST_KEPT, 3), np.nan)
+        added = self.stations.points.shape[1]
         for here, numbers, points in self._blends if added else ():
             weights = np.where(numbers >= 0, optimum.unknowns[numbers], 0)[:, -added:]
             best = np.argsort(-weights, axis=1)[:, :MOST_KEPT, None]

@@ -40,7 +40,8 @@ def moved(stations: Stations, wanted: Facets, guarded: Array, settling: bool) ->
     order = np.argsort(4 * wanted.piece + wanted.s)
     wanted = wanted[order[np.diff((4 * wanted.piece + wanted.s)[order], prepend=-9) > SAME_PLACE / 2]]
     replaced = guarded[stations.piece] & np.isin(stations.piece, wanted.piece) & (abs(stations.s) < 1)
-    kept, bare = stations[~replaced | settling], wanted[~guarded[wanted.piece]]
+    kept = stations[~replaced | settling]
+    bare = wanted[~guarded[wanted.piece]]
     beside = np.clip(np.append(bare.s - BESIDE, bare.s + BESIDE), -1, 1)
     piece = np.concatenate([kept.piece, wanted.piece, bare.piece, bare.piece])
     return _plain(piece, np.concatenate([kept.s, wanted.s, beside]))
@@ -67,9 +68,11 @@ def with_points(
     statics: SpaceStatics, field: Field, stations: Stations, earlier: Stations, used: Array, flows: Yielding
 ) -> Stations:
     """Each keeps the points that the nearest earlier one used, and gains some round its forces and any flow nearby."""
-    strength, sizes = statics.strength, flows.sizes(statics.structure)
+    strength = statics.strength
+    sizes = flows.sizes(statics.structure)
     flows = flows[sizes > SLIGHT / 10 * sizes.max()]
-    (before, known), (flowing, turns) = _nearest(stations, earlier), _nearest(stations, flows)
+    before, known = _nearest(stations, earlier)
+    flowing, turns = _nearest(stations, flows)
 
     forces = statics.diagrams(field).at(stations.piece, stations.s)
     scales = strength.scales(stations.piece, stations.s)[0]

@@ -73,7 +73,8 @@ def _plastic_work(statics: Statics, solution: Solution) -> tuple[Array, Array]:
 
 
 def _move_alike(statics: Statics, one: Solution, other: Solution) -> bool:
-    first, second = one.movement / statics.structure.freedoms.lever, other.movement / statics.structure.freedoms.lever
+    first = one.movement / statics.structure.freedoms.lever
+    second = other.movement / statics.structure.freedoms.lever
     return bool(len(first) and abs(first - second).max() < NEAR_ON_LINE * abs(second).max())
 
 
@@ -85,14 +86,16 @@ def _hinge_numbers(program: Program, solution: Solution, hinges: Yielding) -> tu
     """For each basic force and check, the hinge that it is, from either side or a hair away; else −1."""
     statics, checks = program.statics, program.checks
     structure, pieces = statics.structure, statics.pieces
-    member, every = pieces.member[hinges.piece], np.arange(len(structure.members))
+    member = pieces.member[hinges.piece]
+    every = np.arange(len(structure.members))
     end = end_numbers(pieces, hinges.piece, hinges.s)
     twinned = np.flatnonzero((end >= 0) & (structure.twin[end] >= 0))
     # Along one line, member i runs from 2i to 2i + 1.
     places = 2 * member + pieces.distance(hinges.piece, hinges.s) / pieces.span[hinges.piece]
     places = np.concatenate([places, structure.twin[end[twinned]], [-np.inf, np.inf]])
     order = np.argsort(places)
-    places, numbers = places[order], np.concatenate([np.arange(len(hinges)), twinned, [-1, -1]])[order]
+    places = places[order]
+    numbers = np.concatenate([np.arange(len(hinges)), twinned, [-1, -1]])[order]
     bowed = np.isin(every, pieces.member[statics.loads(solution.field.load_factor).moments[:, :, 2:].any(axis=(1, 2))])
     stretched = np.full(len(every), -1)
     stretching = np.flatnonzero(hinges.facets().stretches)

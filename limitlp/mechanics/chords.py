@@ -39,8 +39,10 @@ def chord_turns(structure: Structure, movement: Array) -> Array:
 def turned_chords(structure: Structure, movement: Array) -> Chords:
     start, end = movement[structure.ends.T]
     shift = structure.translations(end - start)
-    along, across = (shift * structure.axis).sum(axis=1), (shift * structure.normal).sum(axis=1)
-    length, turn = np.hypot(structure.length + along, across), np.arctan2(across, structure.length + along)
+    along = (shift * structure.axis).sum(axis=1)
+    across = (shift * structure.normal).sum(axis=1)
+    length = np.hypot(structure.length + along, across)
+    turn = np.arctan2(across, structure.length + along)
     stretch = (along * (2 * structure.length + along) + across**2) / (length + structure.length)  # free of cancellation
     rows = structure.rows_for(
         plane_axes((structure.axis * structure.length[:, None] + shift) / length[:, None]), length

@@ -100,7 +100,8 @@ class LoadSet(Diagrams):
 class Pieces:
     def __init__(self, structure: Structure, member: Array, at: Array) -> None:
         """Divide the members at the given distances."""
-        count, self.planes = len(structure.length), structure.planes
+        count = len(structure.length)
+        self.planes = structure.planes
         inside = (at > 0) & (at < structure.length[member])
         self.member, self.start = distinct_places(
             np.append(np.arange(count), member[inside]), np.append(np.zeros(count), at[inside])
@@ -110,7 +111,8 @@ class Pieces:
         self.end = np.append(self.start[1:], 0.0)
         self.end[self.last] = structure.length
         self.span = structure.length[self.member]
-        self.half, self.middle = (self.end - self.start) / 2, (self.end + self.start) / 2
+        self.half = (self.end - self.start) / 2
+        self.middle = (self.end + self.start) / 2
         self.drawn: tuple[Structure, Pieces] | None = None  # the user's own, if each of their pieces is a member here
 
     def __len__(self) -> int:

@@ -24,7 +24,8 @@ SHEARED = np.array([-1.0, 1.0])  # the two end rotations for a unit shear strain
 
 def bending_stiffness(structure: Structure, bars_buckle: bool = False) -> Array:
     """Each member's EI. A bar that nothing bends needs none, unless its own buckling is in question."""
-    frame, stiffness = structure.frame, structure.per_member("EI")
+    frame = structure.frame
+    stiffness = structure.per_member("EI")
     stiffness[structure.tension_only] = np.nan
     missing = np.flatnonzero(np.isnan(stiffness) & ~structure.tension_only & (bars_buckle | ~structure.goes_slack))
     loaded = bent_members(frame) if len(missing) else set()
@@ -43,7 +44,9 @@ class Flexibility:
     """1/EI and 1/EA along every piece, as polynomials. A rigid length has `rigid` times its section's."""
 
     def __init__(self, structure: Structure, pieces: Pieces, EI: Array, rigid: float = 0.0) -> None:
-        self.structure, self.pieces, self.varying = structure, pieces, Varying(structure, pieces)
+        self.structure = structure
+        self.pieces = pieces
+        self.varying = Varying(structure, pieces)
         self.per_moment, self.per_axial = (
             self._along(name, named, rigid) for name, named in (("EI", EI), ("EA", structure.per_member("EA")))
         )
@@ -53,7 +56,8 @@ class Flexibility:
     def _shear_flexibility(self, rigid: float) -> Array:
         """1/GAs: (pieces, planes). A taper has the mean of its two ends', and a haunch that of its plain section."""
         structure, pieces = self.pieces.drawn or (self.structure, self.pieces)
-        found, keys = properties(structure.frame), ("GAs", "GAs_weak")[: structure.planes]
+        found = properties(structure.frame)
+        keys = ("GAs", "GAs_weak")[: structure.planes]
         ends = [(each.section, each.end_section or each.section) for each in structure.frame.members.values()]
         stiffness = np.array([[[getattr(found[name], key) for key in keys] for name in both] for both in ends])
         per_shear = (1 / stiffness).mean(axis=1) * ~structure.goes_slack[:, None]
@@ -100,7 +104,8 @@ class Flexibility:
 
     def _bending(self, per_moment: Array) -> Array:
         """(members, 3, 3): the end rotations for unit end moments, with this curvature per moment along each piece."""
-        pieces, blocks = self.pieces, np.zeros((len(self.stretch), 3, 3))
+        pieces = self.pieces
+        blocks = np.zeros((len(self.stretch), 3, 3))
         onwards = np.column_stack([pieces.middle, pieces.half]) / pieces.span[:, None]
         blocks[:, 1:, 1] = end_rotations(pieces, product([1, 0] - onwards, per_moment))
         blocks[:, 1:, 2] = end_rotations(pieces, product(onwards, per_moment))
@@ -169,14 +174,16 @@ class SpaceFlexibility(Flexibility):
         if name == "EI_mean":
             return np.sqrt(self._stiffness_at("EI", piece, s) * self._stiffness_at("EI_weak", piece, s))
         structure, pieces = self.pieces.drawn or (self.structure, self.pieces)
-        (makeups, which), stiffness = makeups_of(structure.frame), np.zeros(len(piece))
+        makeups, which = makeups_of(structure.frame)
+        stiffness = np.zeros(len(piece))
         for number in np.unique(which[pieces.member[piece]]):
             here = which[pieces.member[piece]] == number
             stiffness[here] = makeups[number].weak_stiffness(pieces.distance(piece[here], s[here]))[name == "GJ"]
         return np.where(np.isnan(stiffness), super()._stiffness_at("EI", piece, s), stiffness)
 
     def blocks(self, EA: float, bends: bool = True) -> Array:
-        blocks, ends = np.zeros((len(self.stretch), 6, 6)), [1, 2, 4, 5]
+        blocks = np.zeros((len(self.stretch), 6, 6))
+        ends = [1, 2, 4, 5]
         if bends:
             blocks[:, :3, :3], blocks[:, 3:, 3:] = self._bending(self.per_moment), self._bending(self.per_weak)
         if bends and self._per_other is not None:
@@ -224,7 +231,8 @@ def end_rotations(pieces: Pieces, curvature: Array) -> Array:
     """
     power = np.arange(curvature.shape[-1] + 1)
     over_s = np.where(power % 2, 0, 2 / (power + 1))
-    area, lever = (curvature @ over_s[:-1]).T * pieces.half, (curvature @ over_s[1:]).T * pieces.half**2
+    area = (curvature @ over_s[:-1]).T * pieces.half
+    lever = (curvature @ over_s[1:]).T * pieces.half**2
     at_end = (area * pieces.middle + lever) / pieces.span
     return np.add.reduceat(np.array([area - at_end, at_end]).T, pieces.first)
 
@@ -247,8 +255,10 @@ def displaced(
     shear_strain: Array | None = None,
 ) -> Array:
     """The translations of places along members: the chord's, plus kinks, plus any curvature and shear strain."""
-    member, at = pieces.member[piece], pieces.distance(piece, s)
-    length, along = structure.length[member], at / structure.length[member]
+    member = pieces.member[piece]
+    at = pieces.distance(piece, s)
+    length = structure.length[member]
+    along = at / structure.length[member]
     across, extra = np.zeros((len(piece), structure.planes)), np.zeros(len(piece))
     for own, where, flow in zip(pieces.member[hinges.piece], pieces.distance(hinges.piece, hinges.s), hinges.flow):
         if (here := member == own).any():

@@ -21,7 +21,8 @@ class Freedoms:
     def __init__(self, numbers: Array, blocks: Array, ends: Array, node_lever: Array, springs: Array) -> None:
         """`ends` has each member's two nodes. `node_lever` and `springs` are for each column of a node's block."""
         self.numbers, self.blocks, self._ends = numbers, blocks, ends
-        self.count, width = int(numbers.max()) + 1, numbers.shape[1]
+        self.count = int(numbers.max()) + 1
+        width = numbers.shape[1]
         is_free = numbers != HELD
         # A length for each translation and 1 for each rotation, which makes them comparable.
         self.lever = np.zeros(self.count)
@@ -47,14 +48,16 @@ class Freedoms:
 
     def movement(self, free: Array) -> Array:
         """T·u_free, as a row for each node."""
-        rows, turned = np.append(free, 0.0)[self.numbers], self._turned_nodes
+        rows = np.append(free, 0.0)[self.numbers]
+        turned = self._turned_nodes
         if len(turned):
             rows[turned] = times(self.blocks[turned], rows[turned])
         return rows
 
     def loads(self, nodal: Array) -> Array:
         """Tᵀf: what loads on the nodes put on each free freedom."""
-        rows, turned = nodal.reshape(self.numbers.shape), self._turned_nodes
+        rows = nodal.reshape(self.numbers.shape)
+        turned = self._turned_nodes
         if len(turned):
             rows = rows.copy()
             rows[turned] = times(self.blocks[turned].mT, rows[turned])
@@ -62,7 +65,8 @@ class Freedoms:
 
     def values(self, movement: Array) -> Array:
         """The u_free that gives this movement, which must be one that the supports allow."""
-        rows, turned = movement.reshape(self.numbers.shape).copy(), self._turned_nodes
+        rows = movement.reshape(self.numbers.shape).copy()
+        turned = self._turned_nodes
         if len(turned):
             rows[turned] = times(np.linalg.pinv(self.blocks[turned]), rows[turned])
         free = np.zeros(self.count + 1)

@@ -47,7 +47,8 @@ class Loading:
             ],
             dtype=float,
         ).reshape(-1, 7 + len(point_keys) + 2 * len(spread_keys))
-        on_nodes, self._on_members = np.flatnonzero(table[:, 0] >= 0), np.flatnonzero(table[:, 1] >= 0)
+        on_nodes = np.flatnonzero(table[:, 0] >= 0)
+        self._on_members = np.flatnonzero(table[:, 1] >= 0)
         where, point, spread = np.split(table, [5, 5 + len(point_keys)], axis=1)
         self._to_joints = [(on_nodes, table[on_nodes, 0].astype(int), point[on_nodes])]
         self._spread_over_pieces(*(each[self._on_members] for each in (where, point, spread)))
@@ -62,7 +63,8 @@ class Loading:
         self.pieces = pieces = Pieces(structure, divided.astype(int), at)
 
         # A point load at a member's very end acts on the joint, but a pin cannot pass a couple on.
-        end, on_joint = (first >= length).astype(int), (first <= 0) | (first >= length)
+        end = (first >= length).astype(int)
+        on_joint = (first <= 0) | (first >= length)
         resolved = _resolved(local, point)
         force = resolved[:, :, :TURNING] * ~on_joint[:, None, None]
         couple = resolved[:, :, TURNING] * (~on_joint[:, None] | structure.released[member, end, BENDING])
@@ -113,7 +115,8 @@ class Loading:
             here / 2,
             loaded * rise[load] / 6,
         )
-        series, powers = np.stack(terms, axis=-1), pieces.half[piece, None, None] ** np.arange(CUBIC)
+        series = np.stack(terms, axis=-1)
+        powers = pieces.half[piece, None, None] ** np.arange(CUBIC)
         self._pairs = self._on_members[load], piece
         self._tables = np.zeros((len(load), structure.components, CUBIC))
         self._tables[:, BENDING] = series[:, :, 1] * powers
@@ -141,7 +144,8 @@ class Loading:
 
     def _deformations(self, factors: Array) -> Imposed:
         structure = self.structure
-        warmed, settled = np.zeros((len(structure.members), 2)), structure.still()
+        warmed = np.zeros((len(structure.members), 2))
+        settled = structure.still()
         for index in self._imposed:
             load = self.loads[index]
             if load.member is None:

@@ -37,7 +37,8 @@ class Motion:
 
 def mechanism_from(statics: Statics, movement: Array, inner: Yielding, forces: Array) -> Motion:
     """The mechanism with this movement and these hinges in its spans, scaled so that its largest turns through 1."""
-    structure, motion = statics.structure, completed(statics, movement, inner)
+    structure = statics.structure
+    motion = completed(statics, movement, inner)
     if moved := one_hinge_per_joint(structure, statics.strength, motion.hinges, forces, motion.movement):
         motion = Motion(moved[1], gathered(statics, moved[0]))
     sizes = motion.hinges.sizes(structure)
@@ -132,7 +133,8 @@ def crowds(hinges: Yielding) -> tuple[Yielding, Array]:
 
 
 def _joined(hinges: Yielding, group: Array) -> Yielding:
-    first, count = np.flatnonzero(np.diff(group, prepend=-1)), group[-1] + 1
+    first = np.flatnonzero(np.diff(group, prepend=-1))
+    count = group[-1] + 1
     weight = np.where(hinges.turn > 0, hinges.turn, resultant(hinges.flow[:, ALONG])) + TINY
     mean = summed(group, weight * hinges.s, count) / summed(group, weight, count)
     s = np.where(abs(hinges.s[first]) == 1, hinges.s[first], mean)

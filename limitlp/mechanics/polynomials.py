@@ -63,7 +63,9 @@ def _crest_by_search(polynomials: Array) -> Array:
     rates, heights = rate @ powers[:-1], polynomials @ powers
     turns = (rates[:, :-1] > 0) & (rates[:, 1:] <= 0)
     best = np.where(turns, heights[:, 1:] + heights[:, :-1], -np.inf).argmax(axis=1)
-    low, high, bend = _SAMPLES[best], _SAMPLES[best + 1], slope(rate)
+    low = _SAMPLES[best]
+    high = _SAMPLES[best + 1]
+    bend = slope(rate)
     s = (low + high) / 2
     for _ in range(4):
         s = np.clip(s - value(rate, s) / np.minimum(value(bend, s), -SMALL), low, high)
@@ -94,7 +96,10 @@ def summits(height: Callable[[Array, Array], Array], which: Array, least: float 
 
     first = heights(which, np.tile(_SURVEY, (len(which), 1)))
     row, at = np.nonzero(_are_tops(first) & (first[:, 1:-1] >= least))
-    which, low, s, high = which[row], _SURVEY[at], _SURVEY[at + 1], _SURVEY[at + 2]
+    which = which[row]
+    low = _SURVEY[at]
+    s = _SURVEY[at + 1]
+    high = _SURVEY[at + 2]
     while (width := (high - low).max(initial=0)) > SUMMIT:
         trials = np.linspace(low, high, 17, axis=1)
         inner = heights(which, trials[:, 1:-1])
@@ -102,7 +107,10 @@ def summits(height: Callable[[Array, Array], Array], which: Array, least: float 
         if width > TWINS:
             tops[:, 1:-1] |= _are_tops(inner)
         row, at = np.nonzero(tops)
-        which, low, s, high = which[row], trials[row, at], trials[row, at + 1], trials[row, at + 2]
+        which = which[row]
+        low = trials[row, at]
+        s = trials[row, at + 1]
+        high = trials[row, at + 2]
         if least and width < 3 * TWINS:
             around = np.clip(at, 1, inner.shape[1] - 2)
             before, here, after = (inner[row, around + way] for way in (-1, 0, 1))

@@ -47,9 +47,11 @@ class Division:
     """The elements in consecutive groups, each within one run."""
 
     def __init__(self, starts_group: Array, x: Array) -> None:
-        self.first, self.of_element = np.flatnonzero(starts_group), np.cumsum(starts_group) - 1
+        self.first = np.flatnonzero(starts_group)
+        self.of_element = np.cumsum(starts_group) - 1
         self.stop = np.append(self.first[1:], len(starts_group))
-        self.start, self.end = x[self.first, 0], x[self.stop - 1, 2]
+        self.start = x[self.first, 0]
+        self.end = x[self.stop - 1, 2]
         self.length = self.end - self.start
 
     def __len__(self) -> int:
@@ -81,8 +83,11 @@ class RunMesh:
     def __init__(self, frame: Description, pieces: Pieces, restrained: Description | None = None) -> None:
         """The restraints are those of `restrained`, if that is given. It must have the same members."""
         self._members = (restrained or frame).members
-        self.frame, self.runs, self._pieces = frame, runs_of(frame), pieces
-        self._names, self._axes = list(frame.members), axes_in_space(frame)
+        self.frame = frame
+        self.runs = runs_of(frame)
+        self._pieces = pieces
+        self._names = list(frame.members)
+        self._axes = axes_in_space(frame)
         self._in_slabs = {
             name for floor, own in floor_members(frame).items() if frame.floors[floor].holds_beams for name in own
         }
@@ -114,7 +119,8 @@ class RunMesh:
 
     def _elements(self, run: Run, offset: float) -> Iterator[tuple]:
         spans = [lengths(self.frame)[self._names[member]] for member in run.members]
-        joints_x, signs = np.cumsum([0.0, *spans]).tolist(), self._signs(run)
+        joints_x = np.cumsum([0.0, *spans]).tolist()
+        signs = self._signs(run)
         marks = self._marks(run, joints_x, signs)
         forks = [mark.x for mark in marks if all(mark.held)]
         restraints = [mark.x for mark in marks if any(mark.held)]
@@ -124,7 +130,8 @@ class RunMesh:
             if any(here.along):
                 longest = _gap(forks, (here.x + following.x) / 2, joints_x[-1]) / BETWEEN_FORKS
             count = math.ceil((following.x - here.x) / longest - SAME_PLACE) or 1
-            places, sense = np.linspace(here.x, following.x, count + 1).tolist(), run.senses[here.member]
+            places = np.linspace(here.x, following.x, count + 1).tolist()
+            sense = run.senses[here.member]
             origin = joints_x[here.member + (sense < 0)]
             for index, ends in enumerate(itertools.pairwise(places)):
                 is_first, is_last = index == 0, index == count - 1
@@ -151,7 +158,8 @@ class RunMesh:
         joints = [_Mark(x, [fork, fork], in_plane) for x, fork, in_plane in zip(joints_x, *holds)]
         marks = []
         for place, (member, (sense, face, _)) in enumerate(zip(run.members, signs)):
-            own, length = [joints[place], joints[place + 1]], joints_x[place + 1] - joints_x[place]
+            own = [joints[place], joints[place + 1]]
+            length = joints_x[place + 1] - joints_x[place]
             points, along = self._restraints(self._names[member], face, length)
             breaks = self._pieces.start[self._pieces.first[member] + 1 : self._pieces.last[member] + 1].tolist()
             for at, flanges in [*((at, (False, False)) for at in breaks), *points]:
@@ -169,7 +177,9 @@ class RunMesh:
 
     def _restraints(self, name: str, face: int, length: float) -> tuple[list[tuple[float, tuple]], tuple[bool, bool]]:
         """The flanges that are held at each of some distances along a member, and those that are held all along."""
-        top, points, along = upper_faces(self.frame)[name], [], (False, False)
+        top = upper_faces(self.frame)[name]
+        points = []
+        along = (False, False)
         by_floor = [Restraint(flange="top")] * (name in self._in_slabs and top != 0)
         for restraint in [*self._members[name].restraints, *by_floor]:
             side = face * {"both": 0, "left": 1, "right": -1, "top": top, "bottom": -top}[restraint.flange]
@@ -206,8 +216,10 @@ class RunMesh:
         own = table[self.piece]
         values[: table.shape[1]] = np.einsum("nct,nt->cn", own, powers)
         slopes[: table.shape[1]] = np.einsum("nct,nt->cn", slope(own), powers[:, :-1]) / self._pieces.half[self.piece]
-        values, slopes = values.reshape(4, -1, 3), slopes.reshape(4, -1, 3)
-        moment, weak = values[MOMENT] * self.face[:, None], values[WEAK] * self._side[:, None]
+        values = values.reshape(4, -1, 3)
+        slopes = slopes.reshape(4, -1, 3)
+        moment = values[MOMENT] * self.face[:, None]
+        weak = values[WEAK] * self._side[:, None]
         return Forces(values[AXIAL], moment, weak, values[TORQUE], slopes[MOMENT], slopes[WEAK])
 
     def as_members_have_them(self, forces: Forces) -> Forces:
@@ -232,7 +244,8 @@ PARABOLA = np.array([[0, -0.5, 0.5], [1, 0, -1], [0, 0.5, 0.5]])
 def at_crests(values: Array) -> Array:
     """With each element's middle value moved to the crest of its parabola, where that lies within it and is larger."""
     first, middle, last = values[..., 0], values[..., 1], values[..., 2]
-    rise, bend = (last - first) / 2, (first + last) / 2 - middle
+    rise = (last - first) / 2
+    bend = (first + last) / 2 - middle
     is_inside = (abs(rise) < 2 * abs(bend)) & (bend * middle < 0)
     moved = values.copy()
     moved[..., 1] -= np.divide(rise**2, 4 * bend, out=np.zeros(rise.shape), where=is_inside)

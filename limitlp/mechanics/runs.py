@@ -47,7 +47,8 @@ class Joints:
 
     def __init__(self, frame: Description) -> None:
         self.structure = structure = structure_of(frame)
-        self._axes, self._nodes = axes_in_space(frame), structure.ends.tolist()
+        self._axes = axes_in_space(frame)
+        self._nodes = structure.ends.tolist()
         self._up = vertical(frame)
         self.ends: dict[int, list[End]] = defaultdict(list)
         for member, nodes in enumerate(self._nodes):
@@ -60,7 +61,8 @@ class Joints:
 
     def _ends_that_only_hang(self) -> set[End]:
         """Where a bracket or a hanger meets the frame. Its far end is free, so it holds nothing."""
-        left, hanging = {node: set(ends) for node, ends in self.ends.items()}, set()
+        left = {node: set(ends) for node, ends in self.ends.items()}
+        hanging = set()
         tips = [node for node, ends in left.items() if len(ends) == 1]
         while tips:
             tip = tips.pop()
@@ -95,7 +97,8 @@ class Joints:
         every = [End(member, side) for side in (0, 1) for member in range(len(self._nodes))]
         taken = set[int]()
         for first in sorted(every, key=lambda end: end in partner):  # a ring is opened last, anywhere
-            run, end = Run([], [], [self._nodes[first.member][first.side]]), first
+            run = Run([], [], [self._nodes[first.member][first.side]])
+            end = first
             while end.member not in taken:
                 taken.add(end.member)
                 far = End(end.member, 1 - end.side)

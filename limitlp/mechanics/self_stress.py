@@ -14,7 +14,9 @@ UNEXPLAINED = 1e-6  # of moments of about 1: damped least squares leave less tha
 
 def moments_are_left_open(statics: Statics, hinges: Yielding) -> bool:
     """Whether some self-stress bends the frame without changing the forces at any hinge."""
-    structure, pieces, free = statics.structure, statics.pieces, len(statics.structure.freedoms)
+    structure = statics.structure
+    pieces = statics.pieces
+    free = len(statics.structure.freedoms)
     hinge, component = np.nonzero(hinges.flow)
     known = Yielding(hinges.piece[hinge], hinges.s[hinge], np.eye(structure.components)[component])
     # Count first. A tree of members that reaches each unsupported node can hold no axial self-stress.
@@ -23,7 +25,8 @@ def moments_are_left_open(statics: Statics, hinges: Yielding) -> bool:
         return True
 
     # A column for each joint equation and each force that a hinge fixes; a row for each basic force.
-    carries, balance = structure.carries.ravel(), structure.compatibility
+    carries = structure.carries.ravel()
+    balance = structure.compatibility
     at_hinges = pieces.shares(known.piece, known.s, known.flow)
     force = np.repeat(np.arange(len(carries)), np.diff(balance.indptr))
     balanced = (

@@ -68,7 +68,8 @@ class SpaceStrength(Strength):
 
     def scales(self, piece: Array, s: Array) -> tuple[Array, Array]:
         """The strengths that measure four forces, and the box's limits on them. Each is positive, then negative."""
-        member, at = self.pieces.member[piece], self.pieces.distance(piece, s)
+        member = self.pieces.member[piece]
+        at = self.pieces.distance(piece, s)
         strengths = self._named[self._makeup[member]]
         for number in np.unique(self._makeup[member[self.varying.tapers[piece]]]):
             here = self._makeup[member] == number
@@ -101,7 +102,8 @@ class SpaceStrength(Strength):
 
     def _surface_normals(self, piece: Array, s: Array, forces: Array, strengths: Array) -> Array:
         normal, ratios = np.zeros(forces.shape), forces / strengths
-        last, slot = self._last_normals, np.rint((s + 1) / 2 * (REMEMBERED - 1)).astype(int)
+        last = self._last_normals
+        slot = np.rint((s + 1) / 2 * (REMEMBERED - 1)).astype(int)
         for here, surface in self.surfaces(piece, s):
             guesses = None if last is None else last[piece[here], slot[here]]
             normal[here], direct = _normals(surface, ratios[here], self.rough_below, guesses)
@@ -117,7 +119,9 @@ class SpaceStrength(Strength):
         strengths = self.scales(piece, s)[0]
         strengths = np.where(flows >= 0, strengths[:, 0], strengths[:, 1])
         ratios = flows * np.where(np.isfinite(strengths), strengths, 0)
-        direct, point, rates = np.zeros(len(piece)), np.zeros(flows.shape), np.zeros((len(piece), 4, 4))
+        direct = np.zeros(len(piece))
+        point = np.zeros(flows.shape)
+        rates = np.zeros((len(piece), 4, 4))
         for here, surface in self.surfaces(piece, s):
             bending = ratios[here, :3] + ONLY_TWISTING
             point[here, :3] = surface.farthest(bending)
@@ -125,7 +129,8 @@ class SpaceStrength(Strength):
             rates[here, :3, :3] = surface.curvature(bending / direct[here, None])
         work = np.hypot(direct, ratios[:, TORQUE])
         point *= (direct / work)[:, None]
-        point[:, TORQUE], rates[:, TORQUE, TORQUE] = ratios[:, TORQUE] / work, 1
+        point[:, TORQUE] = ratios[:, TORQUE] / work
+        rates[:, TORQUE, TORQUE] = 1
         # The usage is linear along the ray through the point. Taking that direction out also leaves no negative rate.
         across = np.eye(4) - point[:, :, None] * (ratios / work[:, None])[:, None, :]
         curvature = across.mT @ rates @ across / (strengths[:, :, None] * strengths[:, None, :])
@@ -139,7 +144,8 @@ class SpaceStrength(Strength):
         candidates = [(np.arange(len(piece)), units / limits[:, :, None])]
         flat = np.flatnonzero(~self.curved[self.pieces.member[piece]])
         for own, surface in self.surfaces(piece[flat], s[flat]):
-            here, planes = flat[own], np.pad(surface.corner_planes(), ((0, 0), (0, 0), (0, 1)))
+            here = flat[own]
+            planes = np.pad(surface.corner_planes(), ((0, 0), (0, 0), (0, 1)))
             planes = np.concatenate([planes, units[None, [TORQUE, 4 + TORQUE]]], axis=1)
             candidates.append((here, planes / np.where(planes >= 0, strengths[here, :1], strengths[here, 1:])))
         found = Facets.none()
@@ -155,7 +161,8 @@ class SpaceStrength(Strength):
         work = (abs(flows) * np.where(unlimited & (flows != 0), box, 0)).sum(axis=1)
         ratios = flows * np.where(unlimited, 0, strengths)
         for here, surface in self.surfaces(piece, s):
-            direct, twisting = _work(surface, ratios[here, :3]), abs(ratios[here, 3])
+            direct = _work(surface, ratios[here, :3])
+            twisting = abs(ratios[here, 3])
             work[here] += np.hypot(direct, twisting) if surface.round_in_torsion else direct + twisting
         return work, box
 
@@ -185,7 +192,8 @@ class SpaceStrength(Strength):
         mixes = [strong, weak, strong + weak, strong - weak, table[:, AXIAL]]
         starts = crest(np.concatenate([sense * mix for mix in mixes for sense in (1, -1)]))
         near = abs(starts) < 1.2  # the other forces may draw a crest into the piece
-        piece, s = np.tile(bowed, 2 * len(mixes))[near], starts[near].clip(CLIMBED - 1, 1 - CLIMBED)
+        piece = np.tile(bowed, 2 * len(mixes))[near]
+        s = starts[near].clip(CLIMBED - 1, 1 - CLIMBED)
         piece, s = piece[kept := _distinct(piece, s, CLIMBED)], s[kept]
         found, usage = self.facets_at(diagrams, *map(np.concatenate, zip(known, (piece, s))))
         ready, tops = found[: len(known[0])], found[:0]
@@ -195,7 +203,8 @@ class SpaceStrength(Strength):
         found, usage = found[is_climber], usage[is_climber]
         before = np.full((2, len(found)), np.nan)
         for climb in range(MOST_CLIMBS):
-            s, move = found.s, crest(found.along_pieces(diagrams)) - found.s
+            s = found.s
+            move = crest(found.along_pieces(diagrams)) - found.s
             there = (abs(move) < CLIMBED) | ((usage < self.rough_below) & (abs(move) < SAME_PEAK))
             going = ~there & (abs(s + move) < 1)
             tops += dataclasses.replace(found, s=np.clip(s + move, -1 + SOLVE_NOISE, 1 - SOLVE_NOISE))[
@@ -212,7 +221,8 @@ class SpaceStrength(Strength):
 
     def _crests_of_sides(self, diagrams: Diagrams, bowed: Array) -> tuple[Array, Array]:
         """A flat surface has few facets. Each one's crest is a peak, if no other is nearer to yield there."""
-        strengths, found = self.scales(bowed, 0.0 * bowed)[0], [(bowed[:0], np.zeros(0))]
+        strengths = self.scales(bowed, 0.0 * bowed)[0]
+        found = [(bowed[:0], np.zeros(0))]
         for here, surface in self.surfaces(bowed, 0.0 * bowed):
             sides = np.pad(surface.corner_planes()[0], ((0, 0), (0, 1)))
             normals = sides / np.where(sides >= 0, strengths[here, :1], strengths[here, 1:])
@@ -294,12 +304,14 @@ def capacity_of(makeup: Makeup, at: Array, flows: Array) -> Array:
 
     It is exact unless a flow both shortens and bends a section whose compression is limited.
     """
-    strengths, surface = makeup.strengths(at), makeup.surface(at)
+    strengths = makeup.strengths(at)
+    surface = makeup.surface(at)
     ratios = flows * np.minimum(np.where(flows >= 0, strengths[:, 0], strengths[:, 1]), UNLIMITED)
     ratios[:, AXIAL] *= ~(makeup.rod & ((flows[:, AXIAL] > 0) == makeup.pushes))
 
     def work(ratios: Array) -> Array:
-        direct, twisting = _work(surface, ratios[:, :TORQUE]), abs(ratios[:, TORQUE])
+        direct = _work(surface, ratios[:, :TORQUE])
+        twisting = abs(ratios[:, TORQUE])
         return np.hypot(direct, twisting) if surface.round_in_torsion else direct + twisting
 
     if np.isinf(limit := makeup.compression_limit()):

@@ -108,7 +108,8 @@ class Statics:
 
     def equilibrium(self) -> Rows:
         """Aᵀq − λf = f₀. The rows of A are its columns, and the load factor's goes after them."""
-        (constant, variable), matrix = self.joint_loads(), self.deformation_matrix()
+        constant, variable = self.joint_loads()
+        matrix = self.deformation_matrix()
         loaded = np.flatnonzero(variable)
         entries = np.append(matrix.data, -variable[loaded]), np.append(matrix.indices, loaded)
         starts = np.append(matrix.indptr, matrix.nnz + len(loaded))
@@ -143,7 +144,8 @@ class Statics:
 
     def terms(self, facets: Facets) -> tuple[Array, Array, Array]:
         """Each normal · forces as a row of unknowns, a row of their weights, and a constant."""
-        member, (constant, per_factor) = self.pieces.member[facets.piece], self.load_effects(facets)
+        member = self.pieces.member[facets.piece]
+        constant, per_factor = self.load_effects(facets)
         shares = self.pieces.shares(facets.piece, facets.s, facets.normal) * self.force_unit[member]
         unknowns = np.column_stack([self.structure.force_numbers[member], np.full(len(member), self.force_unit.size)])
         return unknowns, np.column_stack([shares, per_factor * self.factor_unit]), constant
@@ -173,7 +175,8 @@ class Statics:
     def checks(self, facets: Facets) -> Checks:
         """Rows for these facets. One in M alone, or in N alone, limits both signs."""
         strength, member = self.strength, self.pieces.member[facets.piece]
-        bending, stretching = ~facets.stretches, facets.stretches & ~facets.bends
+        bending = ~facets.stretches
+        stretching = facets.stretches & ~facets.bends
         unit = np.where(bending, self.bending_unit[member], self.force_unit[member, 0])
         lower = np.where(bending, -strength.hogging[member], np.where(stretching, -strength.Nc[member], -np.inf))
         upper = np.where(bending, strength.sagging[member], np.where(stretching, strength.Nt[member], unit))
@@ -187,14 +190,17 @@ class Statics:
         if not self.strength.varying.anywhere:
             return checks
         uneven = self.strength.varying.uneven[checks.piece]
-        own, lower, upper = checks[uneven], checks.lower.copy(), checks.upper.copy()
+        own = checks[uneven]
+        lower = checks.lower.copy()
+        upper = checks.upper.copy()
         upper[uneven] = self.strength.support(own.piece, own.s, own.normal)
         lower[uneven] = np.where(own.normal.all(axis=1), -np.inf, -self.strength.support(own.piece, own.s, -own.normal))
         return dataclasses.replace(checks, lower=lower, upper=upper)
 
     def renewed(self, checks: Checks) -> Checks:
         """Checks made for other strengths, moved so that they touch this frame's yield surfaces."""
-        renewed, mixed = self.checks(checks), checks.stretches & checks.bends
+        renewed = self.checks(checks)
+        mixed = checks.stretches & checks.bends
         own = checks[mixed]
         renewed.upper[mixed] = self.strength.support(own.piece, own.s, own.normal)
         return renewed
@@ -206,7 +212,8 @@ class Statics:
     def _first_facets(self) -> Facets:
         pieces, strength = self.pieces, self.strength
         table = abs(self.constant.table[:, :, :CUBIC]) + abs(self.variable.table[:, :, :CUBIC])
-        moment, axial = table[:, BENDING].sum(axis=1), table[:, ALONG].sum(axis=1)
+        moment = table[:, BENDING].sum(axis=1)
+        axial = table[:, ALONG].sum(axis=1)
         every = np.arange(len(pieces))
         # Just before the end of each piece, and just after its start where a couple makes a jump.
         jumps = self.loading.has_couple[pieces.member]
@@ -234,7 +241,8 @@ class SpaceStatics(Statics):
     strength: SpaceStrength
 
     def _strength_limits(self) -> Limits:
-        (lower, upper), strength = super()._strength_limits(), self.strength
+        lower, upper = super()._strength_limits()
+        strength = self.strength
         others = np.column_stack([strength.Tp, np.minimum(strength.Mp_weak[:, None], self.structure.joint_strength)])
         return Limits(np.hstack([lower, -others]), np.hstack([upper, others]))
 
@@ -245,7 +253,8 @@ class SpaceStatics(Statics):
 
     def section_units(self, piece: Array) -> Array:
         """The size that each of N, M, W and T is measured against: (pieces, 4)."""
-        member, weak = self.pieces.member[piece], _larger_finite(self.strength.Mp_weak, 0 * self.bending_unit)
+        member = self.pieces.member[piece]
+        weak = _larger_finite(self.strength.Mp_weak, 0 * self.bending_unit)
         weak = np.where(weak > 0, weak, self.bending_unit)
         return np.column_stack([self.force_unit[:, 0], self.bending_unit, weak, self.force_unit[:, 3]])[member]
 
@@ -259,7 +268,8 @@ class SpaceStatics(Statics):
         return self.checks(checks)
 
     def first_checks(self) -> Checks:
-        plain, varying = self._first_facets(), self.strength.varying
+        plain = self._first_facets()
+        varying = self.strength.varying
         bent = plain[plain.bends]
         sideways = Facets(bent.piece, bent.s, only(WEAK, bent.per_moment, 4))
         is_twisted = self.constant.table[:, TORQUE].any(axis=1) | self.variable.table[:, TORQUE].any(axis=1)

@@ -44,7 +44,8 @@ class Storeys:
 @once_per_frame
 def storeys_of(frame: Description) -> Storeys:
     structure, up = structure_of(frame), vertical(frame)
-    level, is_column = structure.xy[:, up], abs(structure.rise) > STEEP
+    level = structure.xy[:, up]
+    is_column = abs(structure.rise) > STEEP
     ends = np.where(structure.rise[:, None] > 0, structure.ends, structure.ends[:, ::-1])
     above, below = (np.bincount(ends[is_column, end], minlength=len(level)) for end in (0, 1))
     is_splice = (above == 1) & (below == 1) & (np.bincount(ends.ravel(), minlength=len(level)) == 2)

@@ -64,7 +64,8 @@ class Strength:
 
     def __init__(self, structure: Structure, pieces: Pieces, nil: float = NIL) -> None:
         self.pieces = pieces
-        self.sagging, self.hogging = structure.per_member("sagging"), structure.per_member("hogging")
+        self.sagging = structure.per_member("sagging")
+        self.hogging = structure.per_member("hogging")
         self.Np, self.Nc = structure.per_member("Np"), structure.per_member("Nc")
         if (unsized := np.isnan(self.sagging)).any():
             _refuse_unsized(structure, unsized)
@@ -93,7 +94,8 @@ class Strength:
         self._bearings = np.concatenate([surface.bearings + 2 * i for surface, i in surfaces.items()])
         self._sides = np.concatenate([surface.sides for surface in surfaces], axis=1)
         self._starts = np.concatenate([surface.n[:-1] + 2 * i for surface, i in surfaces.items()])
-        self._sections, self._section = sections, np.where(self.interacts, structure.section, -1)
+        self._sections = sections
+        self._section = np.where(self.interacts, structure.section, -1)
         exact = np.array([found.rule == "exact" for found in sections])[structure.section] & self.curved
         self.exact = self.varying.shaped & exact[pieces.member]
 
@@ -104,11 +106,13 @@ class Strength:
             for strength in strengths:
                 strength[self.varying.rigid[piece]] = np.inf
             if len(shaped := np.flatnonzero(self.varying.shaped[piece])):
-                cuts, own = self.varying.cuts(piece[shaped], s[shaped]), self.exact[piece[shaped]]
+                cuts = self.varying.cuts(piece[shaped], s[shaped])
+                own = self.exact[piece[shaped]]
                 for strength, name in zip(strengths, Capacity._fields):
                     strength[shaped] = getattr(cuts, name)
                 if own.any():
-                    exact, blocks = shaped[own], StressBlocks(cuts.stack if own.all() else cuts.stack[own])
+                    exact = shaped[own]
+                    blocks = StressBlocks(cuts.stack if own.all() else cuts.stack[own])
         return Capacity(*strengths, exact, blocks)
 
     def at_ends(self) -> Capacity:
@@ -122,7 +126,8 @@ class Strength:
         pieces = self.pieces
         if not self.varying.anywhere:
             return pieces.span[pieces.first] / 2
-        piece, s = np.repeat(np.arange(len(pieces)), 3), np.tile([0.0, -1.0, 1.0], len(pieces))
+        piece = np.repeat(np.arange(len(pieces)), 3)
+        s = np.tile([0.0, -1.0, 1.0], len(pieces))
         order = np.lexsort((abs(s), self.at(piece, s).Np.astype("f4"), self.varying.rigid[piece], pieces.member[piece]))
         least = order[3 * pieces.first]
         return np.where(self.varying.in_member, pieces.distance(piece[least], s[least]), pieces.span[pieces.first] / 2)
@@ -134,11 +139,14 @@ class Strength:
     def facets(self, piece: Array, s: Array, forces: Array) -> tuple[Facets, Array]:
         """The facet that each row of forces comes nearest to, and its *usage*: the share of it that they use."""
         axial, moment = forces.T
-        member, here, sense = self.pieces.member[piece], self.at(piece, s), np.where(moment >= 0, 1.0, -1.0)
+        member = self.pieces.member[piece]
+        here = self.at(piece, s)
+        sense = np.where(moment >= 0, 1.0, -1.0)
         b = sense / np.maximum(np.where(moment >= 0, here.sagging, here.hogging), self._nil)
         a = np.zeros(len(b))
         if self.squashes.any():
-            pull, surface = np.where(axial >= 0, 1.0, -1.0), self._surface[member]
+            pull = np.where(axial >= 0, 1.0, -1.0)
+            surface = self._surface[member]
             a = pull / here.Np
             n, m = a * axial, b * moment
             side = self._bearings.searchsorted(n / (n + m + TINY) + 2 * surface) + surface
@@ -164,11 +172,13 @@ class Strength:
     def moment_lost(self, piece: Array, s: Array, sense: Array, axial: Array) -> Lost:
         """What the axial force takes from the plastic moment in one sense."""
         here, way = self.at(piece, s), np.sign(axial)
-        n, surface = abs(axial) / here.Np, self._surface[self.pieces.member[piece]]
+        n = abs(axial) / here.Np
+        surface = self._surface[self.pieces.member[piece]]
         sides = self._sides[:, self._starts.searchsorted(np.minimum(n, 1) + 2 * surface, "right") - 1]
         if here.blocks:
             exact = here.exact
-            way[exact], n[exact] = sense[exact], (sense * axial / here.Np)[exact]
+            way[exact] = sense[exact]
+            n[exact] = (sense * axial / here.Np)[exact]
             sides[:, exact] = here.blocks.side_at(n[exact])
         constant, linear, bend = sides
         return Lost(
@@ -185,7 +195,8 @@ class Strength:
 
     def around(self, facets: Facets, diagrams: Diagrams, doubt: float) -> Facets:
         """These facets, and their neighbours a little way along each span and round each surface."""
-        member, (axial, moment) = self.pieces.member[facets.piece], diagrams.at(facets.piece, facets.s).T
+        member = self.pieces.member[facets.piece]
+        axial, moment = diagrams.at(facets.piece, facets.s).T
         squash = np.where(self.interacts[member], self.Np[member], 0.0)
         squash[np.isinf(squash)] = 0.0
         every, inside = facets, facets[abs(facets.s) < 1]
@@ -217,10 +228,12 @@ class Strength:
     def support(self, piece: Array, s: Array, normal: Array) -> Array:
         """The greatest normal · forces within the yield surface at each section. Nc counts only without bending."""
         a, b = normal[:, AXIAL], normal[:, MOMENT]
-        here, of_place = self.at(piece, s), self._surface[self.pieces.member[piece]]
+        here = self.at(piece, s)
+        of_place = self._surface[self.pieces.member[piece]]
         squash = np.where(b == 0, np.where(a < 0, here.Nc, self._in_tension(piece, here)), here.Np)
         moment = np.where(b > 0, here.sagging, here.hogging)
-        along, across = abs(a) * np.where(a == 0, 0, squash), abs(b) * np.where(b == 0, 0, moment)
+        along = abs(a) * np.where(a == 0, 0, squash)
+        across = abs(b) * np.where(b == 0, 0, moment)
         greatest = np.full(len(piece), np.inf)
         for surface, index in self._surfaces.items():
             own = (of_place == index) & np.isfinite(along + across)
@@ -253,7 +266,8 @@ class Strength:
 
     def _crests(self, diagrams: Diagrams, bowed: Array) -> tuple[Array, Array]:
         moment = diagrams.moment[bowed]
-        piece, s = np.tile(bowed, 2), crest(np.concatenate([moment, -moment]))
+        piece = np.tile(bowed, 2)
+        s = crest(np.concatenate([moment, -moment]))
         piece, s = piece[abs(s) < 1], s[abs(s) < 1]
         varies = self.squashes[self.pieces.member] & slope(diagrams.axial).any(axis=1)
         if not varies[bowed].any():

@@ -55,7 +55,8 @@ class Structure:
         self.nodes, self.members = list(frame.nodes), list(frame.members)
         self.node_index = {name: i for i, name in enumerate(self.nodes)}
         self.member_index = {name: i for i, name in enumerate(self.members)}
-        node, section = self.node_index, {name: i for i, name in enumerate(frame.sections)}
+        node = self.node_index
+        section = {name: i for i, name in enumerate(frame.sections)}
         table = np.array([(node[m.start], node[m.end], section[m.section]) for m in frame.members.values()])
         self.ends, self.section = table[:, :2], table[:, 2]
         self.small = len(self.members) <= FEW_MEMBERS
@@ -114,7 +115,8 @@ class Structure:
 
     def _read_supports(self) -> None:
         """`supported` and `springs` are along each node's `support_axes`, which are the columns of its matrix."""
-        self.directions, width = directions(self.frame), len(self.turns)
+        self.directions = directions(self.frame)
+        width = len(self.turns)
         self.supported = np.zeros((len(self.nodes), width), bool)
         self._springs = np.zeros(self.supported.shape)
         self.support_axes = np.tile(np.eye(width), (len(self.nodes), 1, 1))

@@ -65,10 +65,8 @@ def parse_watch(structure: Structure, text: str) -> Watch:
     if not colon:
         raise InputError(f'"{text}" names no direction. Write NODE:x, NODE:y, NODE:rz or MEMBER@AT:y.', "watch")
     if name in structure.node_index:
-        node, column = (
-            structure.node_index[name],
-            structure.directions.index(chosen(direction, structure.directions, "watch")),
-        )
+        node = structure.node_index[name]
+        column = structure.directions.index(chosen(direction, structure.directions, "watch"))
         if structure.supported[node, column] and not structure.tilted[node]:
             raise InputError(f"the support at {name} holds {direction}. Watch something that moves.", "watch")
         return Watch(f"{name}:{structure.directions[column]}", column, node)
@@ -84,12 +82,16 @@ def parse_watch(structure: Structure, text: str) -> Watch:
 
 def default_watch(shape: Deformed, loads: LoadSet) -> Watch:
     """The sway of the top under sideways load; otherwise whatever moves most."""
-    structure, up = shape.structure, vertical(shape.structure.frame)
-    moved, names = abs(structure.translations(shape.movement)), structure.directions
+    structure = shape.structure
+    up = vertical(shape.structure.frame)
+    moved = abs(structure.translations(shape.movement))
+    names = structure.directions
     piece, s = shape.pieces.locate(np.arange(len(structure.members)), structure.length / 2)
-    middles, level = abs(shape.at(piece, s)), [axis for axis in range(moved.shape[1]) if axis != up]
+    middles = abs(shape.at(piece, s))
+    level = [axis for axis in range(moved.shape[1]) if axis != up]
     pushes = abs(structure.unsupported(loads.nodal).sum(axis=0))
-    largest, way = max(moved.max(), middles.max()), max(level, key=lambda axis: moved[:, axis].max())
+    largest = max(moved.max(), middles.max())
+    way = max(level, key=lambda axis: moved[:, axis].max())
     pushed = pushes[level].max() > PUSHED * abs(loads.nodal).max() or structure.frame.lean
     if pushed and moved[:, way].max() > SWAYS * largest:
         swaying = np.flatnonzero(moved[:, way] > 0.3 * moved[:, way].max())

@@ -73,7 +73,8 @@ class Yielding(Columns):
 def end_numbers(pieces: Pieces, piece: Array, s: Array) -> Array:
     """2·member at a member's start, 2·member + 1 at its end, and −1 between."""
     member = pieces.member[piece]
-    at_start, at_end = (s == -1) & (piece == pieces.first[member]), (s == 1) & (piece == pieces.last[member])
+    at_start = (s == -1) & (piece == pieces.first[member])
+    at_end = (s == 1) & (piece == pieces.last[member])
     return np.where(at_start | at_end, 2 * member + at_end, -1)
 
 
@@ -94,7 +95,8 @@ def one_hinge_per_joint(
         return None
     end, twin, rotation = end[which], twin[which], hinges.rotation[which]
     alike = (structure.strong_axis[end // 2] * structure.strong_axis[twin // 2]).sum(axis=1).round()
-    moved, at_ends = alike * np.where(end % 2 == twin % 2, -rotation, rotation), strength.at_ends()
+    moved = alike * np.where(end % 2 == twin % 2, -rotation, rotation)
+    at_ends = strength.at_ends()
 
     def capacity(end: Array, rotation: Array) -> Array:
         own = np.where(rotation > 0, at_ends.sagging[end], at_ends.hogging[end])
@@ -108,8 +110,11 @@ def one_hinge_per_joint(
     which, end, twin = which[tie], end[tie], twin[tie]
     if not len(which):
         return None
-    piece, s, flow = hinges.piece.copy(), hinges.s.copy(), hinges.flow.copy()
+    piece = hinges.piece.copy()
+    s = hinges.s.copy()
+    flow = hinges.flow.copy()
     piece[which] = np.where(twin % 2, pieces.last[twin // 2], pieces.first[twin // 2])
-    s[which], flow[which, MOMENT] = 2.0 * (twin % 2) - 1, moved[tie]
+    s[which] = 2.0 * (twin % 2) - 1
+    flow[which, MOMENT] = moved[tie]
     turned = structure.turned(movement, end, np.where(end % 2, -1, 1) * rotation[tie])
     return Yielding(piece, s, flow), turned

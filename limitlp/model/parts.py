@@ -105,7 +105,8 @@ class Support:
 
     def turned_x(self) -> Pair:
         """Its own x axis; exact at a right angle."""
-        cos, sin = math.cos(math.radians(self.angle)), math.sin(math.radians(self.angle))
+        cos = math.cos(math.radians(self.angle))
+        sin = math.sin(math.radians(self.angle))
         return (cos, sin) if self.angle % 90 else (round(cos), round(sin))
 
     def __iter__(self) -> Iterator[str]:

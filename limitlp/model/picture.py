@@ -33,9 +33,12 @@ def outline_of(frame: Description) -> Outline:
 
 
 def _outline(frame: Description, part: View | None) -> Outline:
-    index, members = {name: i for i, name in enumerate(frame.nodes)}, list(frame.members.values())
-    points, view = np.array(list(positions(frame).values()), float), _view(frame)
-    ends, axes = np.array([(index[member.start], index[member.end]) for member in members]), _axes(frame)
+    index = {name: i for i, name in enumerate(frame.nodes)}
+    members = list(frame.members.values())
+    points = np.array(list(positions(frame).values()), float)
+    view = _view(frame)
+    ends = np.array([(index[member.start], index[member.end]) for member in members])
+    axes = _axes(frame)
     if part:
         view = part.page
         points[[name not in part.nodes for name in frame.nodes]] = np.nan
@@ -163,16 +166,15 @@ def _draw_loads(sketch: Sketch, frame: Description, on_plan: bool) -> None:
     arrows: dict[str, list[Array]] = {GREEN: [], AMBER: []}
     stacked: dict[tuple, float] = {}
     for load, push, force, intensity in zip(loads, pushes, forces, spread):
-        colour, case = (
-            AMBER if load.constant else GREEN,
-            f" {load.case}" if load.case and len(outline.members) < 12 else "",
-        )
+        colour = AMBER if load.constant else GREEN
+        case = f" {load.case}" if load.case and len(outline.members) < 12 else ""
         member = outline.members.index(load.member) if load.member else 0
         start = outline.xy[outline.nodes.index(load.node) if load.node else outline.ends[member, 0]]
         head = start + outline.per_length[member] * (load.at or 0)
         if force:
             way = push @ outline.view / force
-            length, key = sketch.bay * (0.16 + 0.14 * force / max(forces)), (*head.round(9), *way.round(2))
+            length = sketch.bay * (0.16 + 0.14 * force / max(forces))
+            key = (*head.round(9), *way.round(2))
             tip = head - way * stacked.get(key, 0.015 * sketch.bay)
             stacked[key] = stacked.get(key, 0) + length + 0.14 * sketch.bay
             arrows[colour].append(np.append(tip, way * length))

@@ -104,7 +104,8 @@ def shed(
     if pitch > 45:
         raise InputError("give the roof's slope in degrees, up to 45.", "pitch")
     slope = math.radians(pitch)
-    length, haunch = span / 2 / math.cos(slope), round(span / 10, 2)
+    length = span / 2 / math.cos(slope)
+    haunch = round(span / 10, 2)
     depth = span / SPAN_OVER_DEPTH if is_family(rafter) else find_shape(rafter).form.depth()
     cutting = round(0.93 * depth, 2)  # what is left of the rafter's own shape once a flange is cut off
     # The haunch makes the top of the column rigid, so the hinge forms beneath it, where a stay holds it.
@@ -118,7 +119,8 @@ def shed(
     frame.section("column", **_rolled(column), grade="S355").section("rafter", **_rolled(rafter), grade="S355")
     frame.node("A", 0, 0).node("B", 0, height).node("C", span / 2, round(height + length * math.sin(slope), 3))
     frame.node("D", span, height).node("E", span, 0).support("A", "pinned").support("E", "pinned")
-    rails, purlins = round(under_haunch / math.ceil(under_haunch / 1.4), 3), haunch / math.ceil(haunch / 1.6)
+    rails = round(under_haunch / math.ceil(under_haunch / 1.4), 3)
+    purlins = haunch / math.ceil(haunch / 1.6)
     for name, outside in (("AB", "left"), ("ED", "right")):
         stays = [round(under_haunch - rails, 2), under_haunch]
         held = [{"every": rails, "flange": outside}, {"at": stays}]
@@ -173,7 +175,8 @@ def beam(
         InputError: If a size is not above zero.
     """
     _positive(spans=min(spans, default=0))
-    frame, x = _started("Continuous beam", beam=beam).node("S0", 0, 0).support("S0", ends), 0.0
+    frame = _started("Continuous beam", beam=beam).node("S0", 0, 0).support("S0", ends)
+    x = 0.0
     for i, span in enumerate(spans, 1):
         x += span
         frame.node(f"S{i}", x, 0).support(f"S{i}", ends if i == len(spans) and ends != "pinned" else "roller")
@@ -296,7 +299,8 @@ def _office(
     wind: float,
 ) -> Frame:
     """Moment frames along x, pin-ended beams and braced end walls along z, and slabs that span both ways."""
-    title, pinned = f"Braced building of {_counted(storeys, 'storey')} and {bays} x {bays_deep} bays", ["start", "end"]
+    title = f"Braced building of {_counted(storeys, 'storey')} and {bays} x {bays_deep} bays"
+    pinned = ["start", "end"]
     limits = {"imposed_deflection": 360, "drift": 300}
     settings = {"self_weight": {"case": "dead"}, "combinations": "EN 1990", "limits": limits}
     frame = _started(title, True, settings, column=column, beam=beam, brace="SHS 140x140x8")

@@ -53,7 +53,8 @@ def free_bodies(frame: Frame, combination: str | None) -> tuple[dict[str, Bar], 
     place = {name: complex(*xy) for name, xy in positions(frame).items()}
     bars, on_joints = {}, []
     for name, member in frame.members.items():
-        chord, length = place[member.end] - place[member.start], lengths(frame)[name]
+        chord = place[member.end] - place[member.start]
+        length = lengths(frame)[name]
         bars[name] = Bar(
             name,
             member,
@@ -69,7 +70,8 @@ def free_bodies(frame: Frame, combination: str | None) -> tuple[dict[str, Bar], 
     for load, factor in factored_loads(frame, combination):
         if load.imposed:  # it can change no rigid-plastic answer
             continue
-        force, couple = factor * complex(load.fx or 0, load.fy or 0), factor * (load.mz or 0)
+        force = factor * complex(load.fx or 0, load.fy or 0)
+        couple = factor * (load.mz or 0)
         if load.member is None:
             on_joints.append((str(load.node), Point(0, force, couple, load.constant)))
             continue

@@ -136,6 +136,7 @@ def _hinge(hinge: Mapping[str, Any], in_space: bool) -> ClaimedHinge:
     at, x, y, moment, axial, rotation = (number(hinge[key]) for key in ("at", "x", "y", "moment", "axial", "rotation"))
     if hinge["side"] not in ("before", "after"):
         raise ValueError
-    extension, node = number(hinge["extension"]), _name(hinge["node"])
+    extension = number(hinge["extension"])
+    node = _name(hinge["node"])
     more = (number(hinge[key]) for key in ClaimedHinge._field_defaults if in_space)
     return ClaimedHinge(str(hinge["member"]), at, node, x, y, moment, axial, rotation, extension, hinge["side"], *more)

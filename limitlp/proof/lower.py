@@ -15,7 +15,8 @@ from limitlp.proof.stretches import Stretch, Yield
 
 
 def lower_bound_faults(frame: Frame, bars: dict[str, Bar], on_joints: JointLoads, claim: Claim) -> Iterator[str]:
-    factor, nil = claim.load_factor, NIL * typical_moment(frame)
+    factor = claim.load_factor
+    nil = NIL * typical_moment(frame)
     longest = max(lengths(frame).values())
     force, couple = dict.fromkeys(frame.nodes, 0j), dict.fromkeys(frame.nodes, 0.0)
     largest = 0.0  # of the loads, as a force
@@ -37,10 +38,8 @@ def lower_bound_faults(frame: Frame, bars: dict[str, Bar], on_joints: JointLoads
         force[bar.member.end] -= at_end * bar.direction
         couple[bar.member.start] += ends.moment_start
         couple[bar.member.end] -= ends.moment_end
-        largest, carried = (
-            max(largest, load_size),
-            max(carried, abs(at_start), abs(ends.moment_start) / bar.length),
-        )
+        largest = max(largest, load_size)
+        carried = max(carried, abs(at_start), abs(ends.moment_start) / bar.length)
         if any(
             slides and abs(pull.real) * longest > nil + ROUND_OFF * load_size * longest
             for slides, pull in zip(bar.slides, (at_start, at_end))
@@ -55,7 +54,8 @@ def lower_bound_faults(frame: Frame, bars: dict[str, Bar], on_joints: JointLoads
     largest = largest or min(carried, max((abs(load.force) * factor for _, load in on_joints), default=0))
     slack = ROUND_OFF * largest + min(OF_FORCES * carried, MOST_EXCUSED * largest)
     for node in frame.nodes:
-        left, reaction = (force[node].real, force[node].imag, couple[node]), claim.reactions.get(node)
+        left = (force[node].real, force[node].imag, couple[node])
+        reaction = claim.reactions.get(node)
         if reaction is None and abs(force[node]) <= slack and abs(couple[node]) <= slack * longest:
             continue
         support = frame.supports.get(node, ())
@@ -93,7 +93,8 @@ def walk(bar: Bar, ends: ClaimedForces, factor: float) -> tuple[list[Stretch], c
         largest = max(largest, scale * abs(point.force), scale * abs(point.couple) / length)
         stations.add(point.at)
     for spread in bar.spreads:
-        scale, extent = 1 if spread.constant else factor, spread.end - spread.start
+        scale = 1 if spread.constant else factor
+        extent = spread.end - spread.start
         about_its_end = (spread.first / 3 + spread.last / 6) * extent**2
         shear -= (
             scale * (about_its_end + (spread.first + spread.last) / 2 * extent * (length - spread.end)).imag / length
@@ -124,5 +125,7 @@ def walk(bar: Bar, ends: ClaimedForces, factor: float) -> tuple[list[Stretch], c
         )
         stretches.append(stretch := Stretch(start, end, *terms))
         forces = stretch.forces(end - start)
-        axial, moment, shear = forces.real, forces.imag, stretch.rate(end - start).imag
+        axial = forces.real
+        moment = forces.imag
+        shear = stretch.rate(end - start).imag
     return stretches, at_start, complex(axial, -shear), largest

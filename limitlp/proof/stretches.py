@@ -49,7 +49,8 @@ class Yield:
     """A strength of zero is judged as the moment `nil`."""
 
     def __init__(self, frame: Description, nil: float) -> None:
-        self._frame, self._uneven = frame, breaks_of(frame).keys() | profiles_of(frame)[0].keys()
+        self._frame = frame
+        self._uneven = breaks_of(frame).keys() | profiles_of(frame)[0].keys()
         nil_force = nil / max(lengths(frame).values())
         self._safety: Callable[[str, bool, bool], IsSafe] = cache(
             lambda section, *slack: safety_of(plain_section(properties(frame)[section], *slack), nil, nil_force)
@@ -64,7 +65,8 @@ class Yield:
             for start, end in pairwise([stretch.start, *breaks, stretch.end]):
                 if is_rigid_at(bar.member, bar.length, (start + end) / 2):
                     continue
-                part, plain = stretch.between(start, end), is_plain_at(self._frame, bar.name, (start + end) / 2)
+                part = stretch.between(start, end)
+                plain = is_plain_at(self._frame, bar.name, (start + end) / 2)
                 if not (within_yield(part, is_safe) if plain else self._shaped_allows(bar, part)):
                     return False
         return True
@@ -97,7 +99,9 @@ def within_yield(stretch: Stretch, is_safe: IsSafe) -> bool:
     pending = list(pairwise([0, *sorted(t for t in zero_shears(stretch) if 0 < t < extent), extent]))
     while pending:
         t0, t1 = pending.pop()
-        first, last, third = stretch.forces(t0), stretch.forces(t1), (t1 - t0) / 3
+        first = stretch.forces(t0)
+        last = stretch.forces(t1)
+        third = (t1 - t0) / 3
         if not (is_safe(first) and is_safe(last)):
             return False
         if not (is_safe(first + third * stretch.rate(t0)) and is_safe(last - third * stretch.rate(t1))):
@@ -109,6 +113,8 @@ def within_yield(stretch: Stretch, is_safe: IsSafe) -> bool:
 
 def zero_shears(stretch: Stretch) -> list[float]:
     """Splitting here only makes the hulls tight sooner."""
-    c, b, a = stretch.c1.imag, 2 * stretch.c2.imag, 3 * stretch.c3.imag
+    c = stretch.c1.imag
+    b = 2 * stretch.c2.imag
+    a = 3 * stretch.c3.imag
     q = -(b + math.copysign(math.sqrt(max(b * b - 4 * a * c, 0)), b)) / 2
     return [top / bottom for top, bottom in ((c, q), (q, a)) if bottom]

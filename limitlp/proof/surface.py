@@ -53,9 +53,14 @@ class StressBlocks:
 
     def within(self, reach: float) -> tuple[float, float, float]:
         """The area and plastic modulus within `reach` of the axis, and the width just inside it."""
-        b, tw, r, toe = self.plates.b, self.plates.tw, self.plates.r, self.flange - self.plates.r
-        web, flange = min(reach, self.flange), max(reach, self.flange)
-        area, modulus = 2 * (tw * web + b * (flange - self.flange)), tw * web**2 + b * (flange**2 - self.flange**2)
+        b = self.plates.b
+        tw = self.plates.tw
+        r = self.plates.r
+        toe = self.flange - self.plates.r
+        web = min(reach, self.flange)
+        flange = max(reach, self.flange)
+        area = 2 * (tw * web + b * (flange - self.flange))
+        modulus = tw * web**2 + b * (flange**2 - self.flange**2)
         width = tw
         if r and web > toe:
             rise = min(web - toe, r)
@@ -123,10 +128,8 @@ class CrossSection:
 
     def excess(self, axial: Any, moment: Any) -> Any:
         """For arrays: above zero where the forces are beyond yield."""
-        n, m = (
-            axial / self.Np,
-            np.maximum(moment / (self.sagging + NO_STRENGTH), -moment / (self.hogging + NO_STRENGTH)),
-        )
+        n = axial / self.Np
+        m = np.maximum(moment / (self.sagging + NO_STRENGTH), -moment / (self.hogging + NO_STRENGTH))
         left: Any = 1.0
         if self.interacts and self.stack:
             left = Layers(self.stack).moment_left(np.where(moment < 0, -n, n))
@@ -139,14 +142,16 @@ class CrossSection:
 
 def plain_section(named: Properties, tension_only: bool = False, compression_only: bool = False) -> CrossSection:
     if tension_only or compression_only or math.isnan(named.sagging):
-        Np, Nc = 0.0 if compression_only else named.Np, 0.0 if tension_only else named.Nc
+        Np = 0.0 if compression_only else named.Np
+        Nc = 0.0 if tension_only else named.Nc
         return CrossSection(named, math.inf, math.inf, Np, Nc)
     return CrossSection(named, named.sagging, named.hogging, named.Np, named.Nc)
 
 
 def shaped_sections(frame: Description, name: str, at: Any) -> CrossSection:
     """At an array of distances along a member that has a profile."""
-    (numbers, profiles), named = profiles_of(frame), properties(frame)[frame.members[name].section]
+    numbers, profiles = profiles_of(frame)
+    named = properties(frame)[frame.members[name].section]
     assert profiles
     cuts = profiles.at(np.full(len(at), numbers[name]), at / lengths(frame)[name])
     return CrossSection(
@@ -184,13 +189,15 @@ def safety_of(section: CrossSection, nil_moment: float, nil_force: float) -> IsS
     """Whether N + iM lies within the yield surface, round-off aside. The safe pairs are a convex set."""
     room = 1 + ROUND_OFF
     sagging, hogging = (max(Mp, nil_moment) * room for Mp in (section.sagging, section.hogging))
-    Np, Nc = (section.Np or nil_force) * room, max(section.Nc, nil_force) * room
+    Np = (section.Np or nil_force) * room
+    Nc = max(section.Nc, nil_force) * room
     if not section.interacts:
         return lambda forces: -hogging <= forces.imag <= sagging and -Nc <= forces.real <= Np
     moment_left = section.curve().moment_left
 
     def is_safe(forces: complex) -> bool:
-        n, m = abs(forces.real) / Np, max(forces.imag / sagging, -forces.imag / hogging)
+        n = abs(forces.real) / Np
+        m = max(forces.imag / sagging, -forces.imag / hogging)
         return -Nc <= forces.real <= Np and (n + m <= 1 or m <= moment_left(n))
 
     return is_safe
@@ -199,12 +206,15 @@ def safety_of(section: CrossSection, nil_moment: float, nil_force: float) -> IsS
 def plastic_work(section: CrossSection, extension: float, rotation: float, joint: float = math.inf) -> float:
     """The most work that any forces within the true yield surface can do on this hinge."""
     Mp = section.sagging if rotation > 0 else section.hogging
-    axial, moment = section.Np if extension > 0 else section.Nc, min(Mp, joint)
+    axial = section.Np if extension > 0 else section.Nc
+    moment = min(Mp, joint)
     if not rotation or not section.interacts or math.isinf(Mp) or not (extension or section.stack):
         return (axial * abs(extension) if extension else 0) + (moment * abs(rotation) if rotation else 0)
     # n is the share of Np in the sense that `way` gives, and the curve is on the side that the hinge turns to.
-    curve, way = section.curve(), math.copysign(1, rotation if section.stack else extension)
-    along, across = section.Np * extension * way, Mp * abs(rotation)
+    curve = section.curve()
+    way = math.copysign(1, rotation if section.stack else extension)
+    along = section.Np * extension * way
+    across = Mp * abs(rotation)
     n = curve.touching(along, across)
     # A weak connection and a limit in compression each cut the surface, and make a corner where they cross it.
     if curve.moment_left(n) * Mp > joint:

@@ -36,12 +36,16 @@ def upper_bound(frame: Frame, bars: dict[str, Bar], on_joints: JointLoads, claim
         external[load.constant] += (load.force.conjugate() * moved[node]).real + load.couple * claim.mechanism[node][2]
     for name, bar in bars.items():
         hinges, length = hinges_in.get(name, ()), bar.length
-        start, end = moved[bar.member.start] / bar.direction, moved[bar.member.end] / bar.direction
+        start = moved[bar.member.start] / bar.direction
+        end = moved[bar.member.end] / bar.direction
         # The member leaves its start at the slope that, with its hinges' kinks, brings it to its end.
-        slope, stretch, kinks = (end - start).imag / length, (end - start).real, 0.0
+        slope = (end - start).imag / length
+        stretch = (end - start).real
+        kinks = 0.0
         for hinge in hinges:
             slope -= hinge.rotation * (1 - hinge.at / length)
-            stretch, kinks = stretch - hinge.extension, kinks + hinge.rotation
+            stretch = stretch - hinge.extension
+            kinks = kinks + hinge.rotation
             joint = bar.joints[hinge.at > 0] if hinge.at in (0, length) else math.inf
             internal += plastic_work(
                 section_at(frame, name, hinge.at), hinge.extension, hinge.rotation, joint or math.inf
@@ -69,10 +73,8 @@ def span_work(bar: Bar, start: complex, slope: float, hinges: Sequence[Any]) -> 
         shift, turn = start + 1j * slope * x, slope
         for hinge in hinges:
             if hinge.at < x or (hinge.at == x and hinge.side == "before"):
-                shift, turn = (
-                    shift + complex(hinge.extension, hinge.rotation * (x - hinge.at)),
-                    turn + hinge.rotation,
-                )
+                shift = shift + complex(hinge.extension, hinge.rotation * (x - hinge.at))
+                turn = turn + hinge.rotation
         return shift, turn
 
     for point in bar.points:

@@ -92,7 +92,8 @@ def _checked(frame: Frame, claim: SavedClaim) -> tuple[float, list[str]]:
 
 def _combination_faults(frame: Frame, claim: SavedClaim, data: Mapping[str, Any]) -> Iterator[str]:
     """Every factor in the table needs a proof of its own, and none may lie below the governing one."""
-    factors, others = data.get("combinations") or {}, data.get("other_combinations") or {}
+    factors = data.get("combinations") or {}
+    others = data.get("other_combinations") or {}
     if not isinstance(factors, Mapping) or not isinstance(others, Mapping):
         raise InputError("this must be a table. Save the result again.", "combinations")
     if claim.combination is not None and factors.get(claim.combination) != claim.load_factor:
@@ -121,7 +122,8 @@ def fingerprint(frame: Description) -> str:
 
     The proof alone would pass a model that differs only where the collapse does not reach.
     """
-    found, members = properties(frame), [frame.members[name] for name in sorted(frame.members)]
+    found = properties(frame)
+    members = [frame.members[name] for name in sorted(frame.members)]
     strengths = {name: (each.sagging, each.hogging, each.Np, each.Nc) for name, each in found.items()}
     tables: list[Any] = [
         [positions(frame)[name] for name in sorted(frame.nodes)],

@@ -108,7 +108,8 @@ class Pack:
         """Its envelopes and what holds it. The upper flange comes first: its top, or else its left-hand face."""
         mesh = self._calculation.layout.mesh
         own = np.flatnonzero(mesh.member == index)
-        sense, top = int(mesh.sense[own[0]]), upper_faces(self.frame)[name]
+        sense = int(mesh.sense[own[0]])
+        top = upper_faces(self.frame)[name]
         flanges = slice(None, None, int(mesh.face[own[0]]) * (top or 1))
         own, length = own[::sense], mesh.at[own].max()
         shares = (mesh.at[own, ::sense] / length).round(3)
@@ -147,12 +148,13 @@ class Pack:
 
     def _draw_envelope(self, title: str, envelope: Array, ax: Axes) -> None:
         layout = self._calculation.layout
-        mesh, sketch = (
-            layout.mesh,
-            Overlay(ax, layout.structure, f"{title}: from {number(envelope.min(), 4)} to {number(envelope.max(), 4)}"),
+        mesh = layout.mesh
+        sketch = Overlay(
+            ax, layout.structure, f"{title}: from {number(envelope.min(), 4)} to {number(envelope.max(), 4)}"
         )
         member = np.repeat(mesh.member[:, None], 3, axis=1)
-        line, across = sketch.outline.at(member, mesh.at), sketch.outline.normal[member]
+        line = sketch.outline.at(member, mesh.at)
+        across = sketch.outline.normal[member]
         scale = -0.22 * sketch.bay / max(abs(envelope).max(), TINY)
         most, least = (
             line + across * scale * side[:, :, None]

@@ -55,7 +55,8 @@ def page_of(
     `cautions` qualify the verdict, and `notes` only the figures at collapse.
     """
     frame, pack = assessment._frame, Pack(assessment)
-    names, envelopes = list(frame.members), pack.envelope_figure()
+    names = list(frame.members)
+    envelopes = pack.envelope_figure()
     worst = {names[index]: assessment.forces[names[index]] for index in pack.worst_of_each_section()}
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
@@ -68,7 +69,8 @@ def page_of(
     environment.tests["table"] = lambda block: isinstance(block, Table)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     room = max(MOST_MEMBERS_DRAWN // len(frame.members), 1)
-    result, drawn = next(iter(proofs.values())), dict(itertools.islice(proofs.items(), min(MOST_DRAWN, room)))
+    result = next(iter(proofs.values()))
+    drawn = dict(itertools.islice(proofs.items(), min(MOST_DRAWN, room)))
     return environment.get_template("report.html").render(
         frame=frame,
         version=__version__,

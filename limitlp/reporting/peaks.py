@@ -75,7 +75,8 @@ def peaks_of(
             progress(message)
 
     # A small frame's falling branch is quick, and worth seeing. Fibres are only wanted for their peak.
-    geometry, is_small = "stability", len(frame.members) <= FEW_MEMBERS and not frame.in_space
+    geometry = "stability"
+    is_small = len(frame.members) <= FEW_MEMBERS and not frame.in_space
     drop = 0.005 if spread else 0.3 if is_small else 0.02
     found = Peaks()
     for index, name in enumerate(names):

@@ -101,7 +101,8 @@ def report(
     assessment = assess(frame, progress=progress)
     deadline = time.monotonic() + time_limit
     names = [*proofs, *sorted(result.at_least, key=result.at_least.__getitem__), *result._never_failing()]
-    hinged, spread = peaks_of(frame, names, False, deadline, progress), Peaks()
+    hinged = peaks_of(frame, names, False, deadline, progress)
+    spread = Peaks()
     if hinged.factors and has_fibres(frame):
         spread = peaks_of(frame, sorted(hinged.factors, key=hinged.factors.__getitem__), True, deadline, progress)
     peak = None if hinged.left_out else hinged.lowest

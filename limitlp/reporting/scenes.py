@@ -56,7 +56,8 @@ class _Stage:
     """A shape has a row for each member: its points, each as a share of its length and then a displacement."""
 
     def __init__(self, structure: Structure) -> None:
-        self.structure, self._extent = structure, np.ptp(structure.xy, axis=0).max()
+        self.structure = structure
+        self._extent = np.ptp(structure.xy, axis=0).max()
         upright = [[1, 0, 0], [0, 0, -1], [0, 1, 0]] if structure.frame.up == "z" else np.eye(3)
         self._axes = np.array(upright)[: structure.xy.shape[1]]
 
@@ -82,7 +83,8 @@ class _Stage:
         """Where there are too many events for each to have its own state, it shows the next that is kept."""
         if path is None or not path.events:
             return {"events": [], "states": []}
-        happenings, count = path._trace.events, len(self.structure.members)
+        happenings = path._trace.events
+        count = len(self.structure.members)
         shares = [np.linspace(0, 1, 9 if count <= 60 else 5).tolist()] * count
         frames = list(dict.fromkeys(each.moment.frame for each in happenings))
         room = max(MOST_POINTS // (count * len(shares[0])), FEWEST_SHAPES)

@@ -165,7 +165,9 @@ def first_order_cautions(state: Loaded, combination: str | None, load_factor: fl
 
 
 def _sway_caution(state: Loaded, demands: Demands, combination: str | None, load_factor: float) -> Iterator[Caution]:
-    structure, frame, compressed = state.structure, state.structure.frame, _is_compressed(state, demands)
+    structure = state.structure
+    frame = state.structure.frame
+    compressed = _is_compressed(state, demands)
     if not compressed.any():
         return
     if np.isnan(structure.per_member("EI")[~structure.pinned.all(axis=1)]).any():

@@ -85,7 +85,8 @@ def draw_paths(ax: Axes, frame: Description, paths: Sequence[Any], plateau: floa
         ax.set_xlim(right=min(ax.get_xlim()[1], 1.6 * max(sways)) or None)
 
     # A number is left out where it would land on the one before; hinges that form together share one.
-    last, (width, height) = None, (ax.get_xlim()[1], ax.get_ylim()[1])
+    last = None
+    width, height = (ax.get_xlim()[1], ax.get_ylim()[1])
     for order, event in enumerate(formed, 1):
         here = (sign * event.displacement, event.load_factor)
         together = [n for n, other in enumerate(formed, 1) if other.load_factor == event.load_factor]
@@ -100,7 +101,8 @@ def draw_paths(ax: Axes, frame: Description, paths: Sequence[Any], plateau: floa
 
 def draw_iterations(ax: Axes, frame: Description, watch: str, points: Sequence[Any], title: str) -> None:
     axes(ax, frame, watch)
-    sizes, factors = [abs(point.displacement) for point in points], [point.load_factor for point in points]
+    sizes = [abs(point.displacement) for point in points]
+    factors = [point.load_factor for point in points]
     ax.plot(sizes, factors, "o-", color=BLUE, linewidth=0.8, markersize=3.5)
     ax.plot(sizes[-1:], factors[-1:], "D", color=GREEN, markersize=9, markerfacecolor="none")
     for order, point in enumerate(zip(sizes[:4], factors), 1):

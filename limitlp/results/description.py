@@ -39,11 +39,14 @@ def overview(frame: Frame) -> str:
 
 def floor_table(frame: Frame) -> Table:
     """The area is given only for a floor that carries a pressure, since another need have no panels."""
-    pressed, rows = {load.floor for load in frame.loads if load.pressure is not None}, []
+    pressed = {load.floor for load in frame.loads if load.pressure is not None}
+    rows = []
     for name, floor in frame.floors.items():
-        nodes, panels = floor_nodes(frame)[name], plan_of(frame, name).panels if name in pressed else None
+        nodes = floor_nodes(frame)[name]
+        panels = plan_of(frame, name).panels if name in pressed else None
         figures = (None, None) if panels is None else (len(panels), sum(panel.area for panel in panels))
-        level, spans = frame.nodes[nodes[0]][vertical(frame)], f"along {floor.span}" if floor.span else "both ways"
+        level = frame.nodes[nodes[0]][vertical(frame)]
+        spans = f"along {floor.span}" if floor.span else "both ways"
         rows.append((name, level, len(nodes), *figures, spans, "yes" if floor.rigid else "no"))
     return Table("Floors", ("name", "level", "nodes", "panels", "area", "spans", "rigid"), rows)
 

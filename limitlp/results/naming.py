@@ -40,7 +40,8 @@ def hinge_records(structure: Structure, pieces: Pieces, hinges: Yielding, forces
     """`forces` are (hinges, components)."""
     if not len(hinges):
         return ()
-    member, at = pieces.member[hinges.piece], pieces.distance(hinges.piece, hinges.s)
+    member = pieces.member[hinges.piece]
+    at = pieces.distance(hinges.piece, hinges.s)
     end = end_numbers(pieces, hinges.piece, hinges.s)
     node = structure.ends.ravel()[end]
     within = structure.xy[structure.ends[member, 0]] + structure.axis[member] * at[:, None]
@@ -104,7 +105,8 @@ def member_forces(
 
 def bare_claim(statics: Statics, field: Field) -> SavedClaim:
     """A safe field as the checker takes it, with no mechanism and none of the figures that are only for people."""
-    structure, loads = statics.structure, statics.loads(field.load_factor)
+    structure = statics.structure
+    loads = statics.loads(field.load_factor)
     forces = field.forces.copy()
     forces[:, ::3] += value(loads.table[statics.pieces.first], -1.0)[:, ALONG]  # from the mean to that at the start
     members = dict(zip(structure.members, map(ClaimedForces, *forces.T.tolist())))
@@ -139,7 +141,8 @@ def section_forces(
     structure: Structure, pieces: Pieces, diagrams: Diagrams, member: str, at: float, side: str
 ) -> SectionForces:
     require_on_member(structure.frame, member, at, "at")
-    index, side = structure.member_index[member], chosen(side, ("before", "after"), "side")
+    index = structure.member_index[member]
+    side = chosen(side, ("before", "after"), "side")
     piece, s = pieces.locate(np.array([index]), np.array([float(at)]), side)
     own = diagrams.at(piece, s)[0]
     shears = value(slope(diagrams.moments[piece[0]]), s) / pieces.half[piece]
@@ -176,10 +179,8 @@ def hinge_places(statics: Statics, hinges: Sequence[HingePosition]) -> Yielding:
         except (TypeError, ValueError):
             raise InputError('give a node\'s name, (member, at) or (member, "axial").', where) from None
         require_on_member(structure.frame, name, distance, where)
-        member, distance = (
-            np.array([structure.member_index[name]]),
-            distance_along(structure.frame, name, distance),
-        )
+        member = np.array([structure.member_index[name]])
+        distance = distance_along(structure.frame, name, distance)
         for side in sides:
             piece, s = pieces.locate(member, np.array([distance]), side)
             rows.append((piece[0], s[0], at == "axial", at != "axial"))

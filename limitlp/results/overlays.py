@@ -81,7 +81,8 @@ class Overlay(Sketch):
         bar = np.array(
             [bool(hinge.extension and not (hinge.rotation or getattr(hinge, "rotation_weak", 0))) for hinge in hinges]
         )
-        colours, seen = np.broadcast_to(colours, len(hinges)), self.outline.shown[member]
+        colours = np.broadcast_to(colours, len(hinges))
+        seen = self.outline.shown[member]
         if structure.frame.in_space and not names:
             sizes = yielding_of(structure, pieces, hinges).sizes(structure)
             seen &= sizes >= STILL * sizes.max()
@@ -94,10 +95,8 @@ class Overlay(Sketch):
     def band(self, pieces: Pieces, piece: Array, s: Array, least: Array, greatest: Array) -> None:
         """Between two diagrams of moment, with the extreme of each."""
         reach = min(0.27 * self.bay, 0.11 * self.extent) / max(abs(least).max(), abs(greatest).max(), TINY)
-        base, outwards = (
-            self.place(pieces, piece, s),
-            -reach * self.structure.normal[pieces.member[piece]] @ self.outline.view,
-        )
+        base = self.place(pieces, piece, s)
+        outwards = -reach * self.structure.normal[pieces.member[piece]] @ self.outline.view
         cuts = np.flatnonzero(np.diff(pieces.member[piece])) + 1
         sides = [base + outwards * each[:, None] for each in (least, greatest)]
         shapes = [np.vstack([a, b[::-1]]) for a, b in zip(*(np.split(side, cuts) for side in sides))]
@@ -111,11 +110,15 @@ class Overlay(Sketch):
     def moments_in_space(self, pieces: Pieces, diagrams: Diagrams) -> None:
         """Each in its own plane, on the tension side, to one scale."""
         steps = 17 if self.small else 7
-        piece, s = np.repeat(np.arange(len(pieces)), steps), np.tile(np.linspace(-1, 1, steps), len(pieces))
+        piece = np.repeat(np.arange(len(pieces)), steps)
+        s = np.tile(np.linspace(-1, 1, steps), len(pieces))
         seen = self.outline.shown[pieces.member[piece]]
         piece, s = piece[seen], s[seen]
-        member, moments, base = pieces.member[piece], diagrams.at(piece, s)[:, BENDING], self.place(pieces, piece, s)
-        reach, cuts = 0.24 * self.bay / max(abs(moments).max(), TINY), np.flatnonzero(np.diff(member)) + 1
+        member = pieces.member[piece]
+        moments = diagrams.at(piece, s)[:, BENDING]
+        base = self.place(pieces, piece, s)
+        reach = 0.24 * self.bay / max(abs(moments).max(), TINY)
+        cuts = np.flatnonzero(np.diff(member)) + 1
         for moment, normal, colour in zip(moments.T, self.structure.normals[member].transpose(1, 0, 2), (BLUE, AMBER)):
             outwards = normal @ self.outline.view
             if self.outline.part:  # a diagram that stands straight out of the page is laid down beside its member
@@ -132,16 +135,20 @@ class Overlay(Sketch):
     def moments(self, pieces: Pieces, diagrams: Diagrams) -> bool:
         """On the tension side, over a band as wide as the Mp that the axial force leaves. True if any band shows."""
         structure, steps = self.structure, 25 if self.small else 9
-        piece, s = np.repeat(np.arange(len(pieces)), steps), np.tile(np.linspace(-1, 1, steps), len(pieces))
-        member, base = pieces.member[piece], self.place(pieces, piece, s)
+        piece = np.repeat(np.arange(len(pieces)), steps)
+        s = np.tile(np.linspace(-1, 1, steps), len(pieces))
+        member = pieces.member[piece]
+        base = self.place(pieces, piece, s)
         axial, moment = diagrams.at(piece, s).T
-        strength, ones = strength_of(structure, pieces), np.ones(len(s))
+        strength = strength_of(structure, pieces)
+        ones = np.ones(len(s))
         capacity = strength.at(piece, s)
         limits = np.array([capacity.sagging, -capacity.hogging])
         limits[:, ~np.isfinite(limits).all(axis=0) | structure.pinned.all(axis=1)[member]] = 0
         limits *= [np.maximum(1 - strength.moment_lost(piece, s, way * ones, axial).share, 0) for way in (1, -1)]
         # In a large frame the columns would dwarf the beams, so each kind has a scale of its own.
-        kind, largest = (abs(structure.axis[member, 1]) > STEEP) & (not self.small), np.zeros(len(s))
+        kind = (abs(structure.axis[member, 1]) > STEEP) & (not self.small)
+        largest = np.zeros(len(s))
         for here in (kind, ~kind):
             most = abs(moment[here]).max(initial=TINY)
             largest[here] = max(most, min(abs(limits[:, here]).max(initial=0), 3 * most))

@@ -91,16 +91,20 @@ def rotations_panel(shape: Deformed, hinges: Sequence[CheckedHinge], last: Check
 def envelope_panel(envelope: Envelope, load_factor: float, residual: Diagrams, ax: Axes) -> None:
     title = f"Envelope of moments at shakedown{unit(envelope.structure.frame, 'moment')}\ntension side"
     pieces, steps = envelope.pieces, 9
-    piece, s = np.repeat(np.arange(len(pieces)), steps), np.tile(np.linspace(-1, 1, steps), len(pieces))
+    piece = np.repeat(np.arange(len(pieces)), steps)
+    s = np.tile(np.linspace(-1, 1, steps), len(pieces))
     least, greatest = np.array(envelope.extremes(load_factor, piece, s)) + residual.at(piece, s)[:, MOMENT]
     Overlay(ax, envelope.structure, title).band(pieces, piece, s, least, greatest)
 
 
 def yield_panel(frame: Description, zones: Mapping[str, Sequence[tuple[float, float]]], ax: Axes) -> None:
-    sketch, shapes = Overlay(ax, structure_of(frame), "Yield at the highest load\n(grey is the whole section)"), []
+    sketch = Overlay(ax, structure_of(frame), "Yield at the highest load\n(grey is the whole section)")
+    shapes = []
     for name, zone in zones.items():
-        member, (at, share) = sketch.structure.member_index[name], np.array(zone).T
-        line, half = sketch.outline.at(member, at), 0.045 * sketch.bay * sketch.outline.normal[member]
+        member = sketch.structure.member_index[name]
+        at, share = np.array(zone).T
+        line = sketch.outline.at(member, at)
+        half = 0.045 * sketch.bay * sketch.outline.normal[member]
         shapes.append(
             [
                 np.vstack([line + np.outer(each, half), (line - np.outer(each, half))[::-1]])

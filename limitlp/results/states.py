@@ -51,18 +51,18 @@ def denoised(values: Array, scale: Array | float = 1.0, least: float = 0.0, nois
 
 def mechanism_shape(frame: Description, movement: Mapping[str, Triple], hinges: Sequence[Hinge]) -> Deformed:
     structure = structure_of(frame)
-    pieces, still = Pieces(structure, np.zeros(0, int), np.zeros(0)), (0.0,) * len(structure.turns)
+    pieces = Pieces(structure, np.zeros(0, int), np.zeros(0))
+    still = (0.0,) * len(structure.turns)
     moved = np.array([movement.get(node, still) for node in structure.nodes])
     return Deformed(structure, pieces, moved, yielding_of(structure, pieces, hinges))
 
 
 def displacements_of(shape: Deformed) -> Named[Triple]:
     """A node where every member is pinned has no rotation of its own, and is given that of the first to meet it."""
-    structure, movement = shape.structure, shape.movement.copy()
-    turned, loose = (
-        _end_rotations(shape).mT.reshape(-1, structure.planes),
-        ~(structure.supported & structure.turns).any(axis=1),
-    )
+    structure = shape.structure
+    movement = shape.movement.copy()
+    turned = _end_rotations(shape).mT.reshape(-1, structure.planes)
+    loose = ~(structure.supported & structure.turns).any(axis=1)
     loose[structure.ends[~structure.pinned]] = False
     node, first = np.unique(structure.ends, return_index=True)
     node, first = node[loose[node]], first[loose[node]]
@@ -81,7 +81,8 @@ def reactions_of(at: Snapshot) -> Named[Triple]:
 
 def hinges_of(at: Snapshot, hinges: Yielding) -> tuple[Hinge, ...]:
     drawn = at.members.beams.drawn
-    forces, reach = at.diagrams.at(hinges.piece, hinges.s), drawn.structure.typical_length
+    forces = at.diagrams.at(hinges.piece, hinges.s)
+    reach = drawn.structure.typical_length
     forces[abs(forces) <= NOISE * at.diagrams.largest_moment(reach) / reach] = 0
     return hinge_records(drawn.structure, drawn.pieces, hinges, forces)
 
@@ -91,10 +92,8 @@ def elastic_members(shape: Deformed, forces: Array) -> Named[ElasticMember]:
     structure = shape.structure
     plain = member_forces(structure, shape.pieces, forces, shape.bending.diagrams)
     moved = np.column_stack([_end_rotations(shape)[:, 0], _deflections(shape)])
-    rows, record = (
-        denoised(moved, np.array([1, 1, structure.typical_length])),
-        SpaceElasticMember if structure.frame.in_space else ElasticMember,
-    )
+    rows = denoised(moved, np.array([1, 1, structure.typical_length]))
+    record = SpaceElasticMember if structure.frame.in_space else ElasticMember
     return Named(
         (name, record(**vars(own), rotation_start=start, rotation_end=end, deflection=deflection))
         for (name, own), (start, end, deflection) in zip(plain.items(), rows.tolist())
@@ -115,18 +114,22 @@ def _end_rotations(shape: Deformed) -> Array:
 def _deflections(shape: Deformed) -> Array:
     structure, pieces = shape.structure, shape.pieces
     bowed = dataclasses.replace(shape, movement=0 * shape.movement)
-    piece, s, reach = np.arange(len(pieces)), np.zeros(len(pieces)), 1.0
+    piece = np.arange(len(pieces))
+    s = np.zeros(len(pieces))
+    reach = 1.0
     while reach > PLACED:
         trials = np.clip(s[:, None] + reach * np.linspace(-1, 1, SAMPLES), -1, 1)
         moved = bowed.at(np.repeat(piece, SAMPLES), trials.ravel()).reshape(len(piece), SAMPLES, -1)
         across = resultant(moved @ structure.normals[pieces.member].mT)
-        s, reach = trials[piece, across.argmax(axis=1)], reach * 2 / (SAMPLES - 1)
+        s = trials[piece, across.argmax(axis=1)]
+        reach = reach * 2 / (SAMPLES - 1)
     return np.maximum.reduceat(across.max(axis=1), pieces.first)
 
 
 def yielded_zones(at: Snapshot) -> Named[tuple[tuple[float, float], ...]]:
     """Along each member that has fibres: distances, each with the share of its section that has yielded."""
-    drawn, (piece, s, shares) = at.members.beams.drawn, at.members.yielded_zones(at.state)
+    drawn = at.members.beams.drawn
+    piece, s, shares = at.members.yielded_zones(at.state)
     zones = dict[str, list[tuple[float, float]]]()
     places = drawn.pieces.member[piece].tolist(), drawn.pieces.distance(piece, s).tolist()
     for member, distance, share in zip(*places, shares.round(4).tolist()):

@@ -139,7 +139,9 @@ def force_envelopes(calculation: Calculation) -> Named[Named[Extremes]]:
     """Along each member, with its own signs."""
     if (forces := calculation.forces) is None:
         return Named()
-    mesh, frame, names = calculation.layout.mesh, calculation.frame, [each.combination for each in calculation.loaded]
+    mesh = calculation.layout.mesh
+    frame = calculation.frame
+    names = [each.combination for each in calculation.loaded]
     order = np.argsort(mesh.member, kind="stable")
     starts = mesh.member[order].searchsorted(np.arange(len(frame.members)))
     found = {}
@@ -156,7 +158,8 @@ def force_envelopes(calculation: Calculation) -> Named[Named[Extremes]]:
 def reaction_envelopes(calculation: Calculation) -> Named[Named[Extremes]]:
     if not (states := calculation.loaded):
         return Named()
-    structure, supports = calculation.layout.structure, list(calculation.frame.supports)
+    structure = calculation.layout.structure
+    supports = list(calculation.frame.supports)
     nodes = [structure.node_index[name] for name in supports]
     table = np.array([structure.reactions(state.forces.unbalanced())[nodes] for state in states if state.forces])
     keys = [f"m{way[1]}" if way[0] == "r" else f"f{way}" for way in structure.directions]

@@ -88,7 +88,8 @@ def worked(
 
     works = statics.factors * loading.work(motion.movement, hinges.piece, hinges.s, hinges.flow)
     works[abs(works) < NO_WORK * abs(works).max(initial=0)] = 0
-    external, constant = float(works[~loading.constant].sum()), float(works[loading.constant].sum())
+    external = float(works[~loading.constant].sum())
+    constant = float(works[loading.constant].sum())
     if abs(external) < SUM_NOISE * abs(works).sum():
         external = 0.0
     moving = np.flatnonzero(motion.movement.any(axis=1))
@@ -169,7 +170,8 @@ def working(frame: Frame, mechanism: Mechanism) -> Iterator[Block]:
     yield hinge_table(frame, mechanism.hinges, "Internal work", work=mechanism.hinge_work)
     rows = [(each.load + " (constant)" * each.constant, each.work) for each in mechanism.load_work]
     yield Table("External work", ("load", "work"), rows)
-    internal, constant = number(mechanism.internal_work, 7), mechanism.constant_work
+    internal = number(mechanism.internal_work, 7)
+    constant = mechanism.constant_work
     if constant:
         internal = f"({internal} {'-' if constant > 0 else '+'} {number(abs(constant), 7)})"
     yield f"Factor = {internal} / {number(mechanism.external_work, 7)} = {down(mechanism.load_factor)}"

@@ -39,8 +39,10 @@ class StressBlocks:
     """One curve for each row of the stack. `fall` is −dm/dn at each corner."""
 
     def __init__(self, stack: Stack) -> None:
-        self._stack, self._per_level = stack, stack.area / stack.modulus
-        self.n, self.m = 2 * stack.area_below / stack.area[:, None] - 1, stack.moduli / stack.modulus[:, None]
+        self._stack = stack
+        self._per_level = stack.area / stack.modulus
+        self.n = 2 * stack.area_below / stack.area[:, None] - 1
+        self.m = stack.moduli / stack.modulus[:, None]
         self.fall = stack.levels * self._per_level[:, None]
         self.bend = (stack.area * self._per_level / 4)[:, None] / stack.width
 

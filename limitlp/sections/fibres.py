@@ -42,7 +42,8 @@ def with_cutting(fibres: Array, depth: float, cutting: tuple[float, float, float
     """With a haunch this deep under them. It is taken to be free of residual stress."""
     (flange, width, web), face = cutting, fibres[:, 0].min()
     edges = face - np.append(np.linspace(0, max(depth - flange, 0), 7), depth)
-    middles, thicknesses = (edges[:-1] + edges[1:]) / 2, -np.diff(edges)
+    middles = (edges[:-1] + edges[1:]) / 2
+    thicknesses = -np.diff(edges)
     outwards, share = _strips(ACROSS_FLANGE)
     parts = [
         (middles[:-1], web / 4, thicknesses[:-1] * web / 2, 0),
@@ -76,7 +77,9 @@ def _of_an_i(plates: Plates, pattern: str, on_its_side: bool) -> Array:
     outwards, share = _strips(3 * ACROSS_FLANGE if on_its_side else ACROSS_FLANGE)
     in_flange = junction + (tips - junction) * outwards
     upwards, web_share = _strips(ALONG_WEB // 4 if on_its_side else ALONG_WEB // 2)
-    in_web, fillet, reach = middle + (junction - middle) * upwards, (1 - np.pi / 4) * r**2, 0.2234 * r
+    in_web = middle + (junction - middle) * upwards
+    fillet = (1 - np.pi / 4) * r**2
+    reach = 0.2234 * r
     depths = (np.arange(THROUGH_FLANGE) + 0.5) / THROUGH_FLANGE
     strips = outwards[:-2] * b / 2, share[:-2] * b / 2 * tf / THROUGH_FLANGE, in_flange[:-2]
     parts: list[tuple] = [(h / 2 - tf * each, *strips) for each in depths]
@@ -92,7 +95,8 @@ def _of_cells(edges: Edges) -> Array:
     (y, z), (y_next, z_next) = edges.start.T, edges.end.T
     rows, columns = (_dividing(each, CELLS) for each in (edges, edges.quarter_turned()))
     levels = np.unique([*np.linspace(y.min(), y.max(), LINES), *y, *rows])
-    line, thickness = (levels[:-1, None] + levels[1:, None]) / 2, np.diff(levels)[:, None]
+    line = (levels[:-1, None] + levels[1:, None]) / 2
+    thickness = np.diff(levels)[:, None]
     crossing = (y_next <= line) * 1.0 - (y <= line)
     across = z + (z_next - z) * (line - y) / np.where(crossing != 0, y_next - y, 1)
     # On each line: the steel to the left of each column's edge, and its first moment.
@@ -120,7 +124,8 @@ def _strip_edges(stack: Stack, count: int) -> Array:
 
 
 def _of_layers(stack: Stack) -> Array:
-    levels, edges = stack.levels[0], _strip_edges(stack, LAYERS)
+    levels = stack.levels[0]
+    edges = _strip_edges(stack, LAYERS)
     areas = np.diff(np.interp(edges, levels, stack.area_below[0]))
     moments = -np.diff(stack[np.zeros(len(edges), int)].modulus_at(edges)) / 2
     return _table([(moments / areas, 0, areas, 0), (levels[[0, -1]], 0, 0, 0)])

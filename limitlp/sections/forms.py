@@ -73,7 +73,10 @@ class Plates(Form):
     r: float = 0.0
 
     def edges(self) -> Edges:
-        top, under, tip, web = self.h / 2, self.h / 2 - self.tf, self.b / 2, min(self.tw / 2, self.b / 2 * (1 - SLIVER))
+        top = self.h / 2
+        under = self.h / 2 - self.tf
+        tip = self.b / 2
+        web = min(self.tw / 2, self.b / 2 * (1 - SLIVER))
         half = [(-top, tip, 0), (-under, tip, 0), (-under, web, self.r), (under, web, self.r), (under, tip, 0)]
         half.append((top, tip, 0))
         return Edges.round(rounded([*half, *((-y, -z, r) for y, z, r in half)]))
@@ -114,7 +117,8 @@ class SlopedFlanges(Form):
 
     def edges(self) -> Edges:
         top, tip, web = self.h / 2, self.b / 2, self.tw / 2
-        at_toe, at_root = top - self.tf + self.taper / 2, top - self.tf - self.taper / 2
+        at_toe = top - self.tf + self.taper / 2
+        at_root = top - self.tf - self.taper / 2
         half = [(-top, tip, 0), (-at_toe, tip, self.toe), (-at_root, web, self.r)]
         half += [(-y, z, r) for y, z, r in reversed(half)]
         return Edges.round(rounded([*half, *((-y, -z, r) for y, z, r in half)]))
@@ -222,8 +226,11 @@ class Box(Form):
 
     def torsion(self) -> Torsion:
         """By Bredt's theory, round the middle of the wall."""
-        h, b, r = self.h - self.t, self.b - self.t, (self.r + self.ri) / 2
-        enclosed, girth = h * b - (4 - math.pi) * r**2, 2 * (h + b) - 2 * (4 - math.pi) * r
+        h = self.h - self.t
+        b = self.b - self.t
+        r = (self.r + self.ri) / 2
+        enclosed = h * b - (4 - math.pi) * r**2
+        girth = 2 * (h + b) - 2 * (4 - math.pi) * r
         return Torsion(4 * enclosed**2 * self.t / girth + girth * self.t**3 / 3, 2 * enclosed * self.t)
 
     def shear_areas(self) -> tuple[float, float]:

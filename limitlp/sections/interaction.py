@@ -110,7 +110,8 @@ def _of_layers(stack: Stack, few: bool) -> Surface:
 
     def joined(corners: list[int]) -> Surface:
         """Each side bends as much as keeps it within the true slopes at its ends, so that the whole is convex."""
-        run, chord = np.diff(n[corners]), -np.diff(m[corners]) / np.diff(n[corners])
+        run = np.diff(n[corners])
+        chord = -np.diff(m[corners]) / np.diff(n[corners])
         return Surface(n[corners], m[corners], np.minimum(chord - fall[corners[:-1]], fall[corners[1:]] - chord) / run)
 
     kept = [0, len(n) - 1]

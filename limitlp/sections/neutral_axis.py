@@ -45,7 +45,9 @@ class Solid:
         """
         self.start, self.end, self.density, self.symmetric = start, end, density, symmetric
         self.whole = density * (start.conj() * end).imag.sum(axis=1) / 2
-        self.radius, self._like, self._varies = float(abs(start).max()), like, like is not None
+        self.radius = float(abs(start).max())
+        self._like = like
+        self._varies = like is not None
 
     def _rows(self, which: Array | slice) -> tuple[Array, ...]:
         rows = self.start, self.end, self.density, self.whole
@@ -65,7 +67,8 @@ class Solid:
         rise = last.real - first.real
         slope = (last.imag - first.imag) / np.where(rise == 0, 1, rise)
         cut = (u > 0) | (v > 0)
-        s, t = (first.imag + slope * (u - first.real)) * cut, (last.imag + slope * (v - last.real)) * cut
+        s = (first.imag + slope * (u - first.real)) * cut
+        t = (last.imag + slope * (v - last.real)) * cut
         run, heights, places = t - s, u + v, s + t
         area = _sum(heights, run) / 2
         height = _sum(heights**2 - u * v, run) / 6
@@ -75,7 +78,9 @@ class Solid:
         forces[:, 0] -= whole
 
         # Only the fibres on the neutral axis change their stress as the flow does.
-        length, first_moment, second = run.sum(axis=1), _sum(places, run) / 2, _sum(places**2 - s * t, run) / 3
+        length = run.sum(axis=1)
+        first_moment = _sum(places, run) / 2
+        second = _sum(places**2 - s * t, run) / 3
         foot = np.column_stack([np.ones(len(flows)), -offset * uphill.real, -offset * uphill.imag])
         way = np.column_stack([np.zeros(len(flows)), -uphill.imag, uphill.real])
         rates = _outer(foot, length[:, None] * foot + first_moment[:, None] * way)
@@ -127,7 +132,8 @@ class Solid:
             trial = flow + step
             block = self.block(trial, which)
             work = _sum(trial, block.forces)
-            height, lacking = work**2 / 2 - _sum(wanted, trial), wanted - work[:, None] * block.forces
+            height = work**2 / 2 - _sum(wanted, trial)
+            lacking = wanted - work[:, None] * block.forces
             size = abs(lacking).max(axis=1)
             better = (height < least - LAST_DIGITS) | ((height < least + LAST_DIGITS) & (size < miss))
             flow[better], least[better], miss[better] = trial[better], height[better], size[better]

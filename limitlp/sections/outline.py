@@ -67,7 +67,8 @@ def rounded(corners: Sequence[tuple[float, float, float]]) -> Array:
     table, arcs = np.array(corners, float), []
     points = table[:, 0] + 1j * table[:, 1]
     for before, corner, after, radius in zip(np.roll(points, 1), points, np.roll(points, -1), table[:, 2]):
-        arriving, turn = (corner - before) / abs(corner - before), float(np.angle((after - corner) / (corner - before)))
+        arriving = (corner - before) / abs(corner - before)
+        turn = float(np.angle((after - corner) / (corner - before)))
         centre = corner + arriving * radius * (1j * np.sign(turn) - math.tan(abs(turn) / 2))
         step, inner = turn / CORNER_CHORDS, CORNER_CHORDS - 2
         # The inner points stand just outside the arc, by what gives its sector's area.

@@ -15,7 +15,8 @@ def core(plates: Plates, reach: ArrayLike) -> tuple[NDArray[np.float64], NDArray
     h, b, tw, tf, r = plates.h, plates.b, plates.tw, plates.tf, plates.r
     y = np.asarray(reach, dtype=float)
     flange = h / 2 - tf
-    in_web, in_flange = np.minimum(y, flange), np.maximum(y, flange)
+    in_web = np.minimum(y, flange)
+    in_flange = np.maximum(y, flange)
     area = 2 * tw * in_web + 2 * b * (in_flange - flange)
     modulus = tw * in_web**2 + b * (in_flange**2 - flange**2)
     if r:

@@ -112,7 +112,8 @@ def _listed(family: str, key: str) -> Shape:
         return Shape.of(row["name"], family, dimensions.scaled(1e-3))
     powers = {"A": 2, "I": 4, "Z": 3, "I_weak": 4, "Z_weak": 3, "J": 4}
     area, inertia, modulus, *others = (figures[column] * INCH**power for column, power in powers.items())
-    mass, weak = figures["mass"] * POUND / (12 * INCH), (others[0], others[1], others[2])
+    mass = figures["mass"] * POUND / (12 * INCH)
+    weak = (others[0], others[1], others[2])
     return Shape(row["name"], family, dimensions.scaled(INCH), area, inertia, modulus, mass, weak)
 
 

@@ -77,7 +77,8 @@ def stack_of(outlines: Sequence[Edges]) -> Stack:
     start, end = (np.array([edges[side] for edges in outlines]) for side in (0, 1))
     levels = np.sort(start[:, :, 0], axis=1)
     real = (np.diff(levels, axis=1) > SAME_LEVEL * np.ptp(levels, axis=1, keepdims=True)).any(axis=0)
-    bottom, thickness = levels[:, :-1][:, real], np.diff(levels, axis=1)[:, real]
+    bottom = levels[:, :-1][:, real]
+    thickness = np.diff(levels, axis=1)[:, real]
     low, high = (_widths(start, end, bottom + share * thickness) for share in (1 / 4, 3 / 4))
     mean, widening = (low + high) / 2, 2 * (high - low)
 
@@ -86,7 +87,8 @@ def stack_of(outlines: Sequence[Edges]) -> Stack:
     error = (abs(widening) * thickness**2 / (50 * scale)).max(axis=0)
     counts = np.where(error < SAME_LEVEL, 1, 2 * np.ceil(np.cbrt(error / FINE))).astype(int)
     layer = np.repeat(np.arange(len(counts)), counts)
-    index, count = np.arange(len(layer)) - layer.searchsorted(layer), counts[layer]
+    index = np.arange(len(layer)) - layer.searchsorted(layer)
+    count = counts[layer]
     along = (index + np.where(index % 2, 2 / 3, 1 / 3)) / count - 1 / 2
     width = mean[:, layer] + widening[:, layer] * along * (count > 1)
     return Stack(thickness[:, layer] / count, np.maximum(width, SAME_LEVEL * width.max()))

@@ -93,7 +93,8 @@ def drift_of(frame: Frame, geometry: str = GEOMETRY) -> float:
         name: Named((case, float(np.clip(factor, -1, 1))) for case, factor in factors.items())
         for name, factors in frame.combinations.items()
     }
-    frame, worst = dataclasses.replace(frame, combinations=Named(working)), 0.0
+    frame = dataclasses.replace(frame, combinations=Named(working))
+    worst = 0.0
     for name in combination_names(frame):
         try:
             movement = elastic_state(Beams(*loading_of(frame, name), geometry), 1.0).shape().movement

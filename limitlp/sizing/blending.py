@@ -36,7 +36,8 @@ def is_worth_blending(problem: Problem) -> bool:
 def blended_choice(known: MechanismRows, clock: TimeLimit) -> Choice | None:
     """It need not stand. None if no blend does, or if there is no time to find one."""
     problem, choice = known.problem, None
-    cost, end = np.ones(len(problem.groups)), time.monotonic() + SHARE_OF_TIME * clock.seconds_left()
+    cost = np.ones(len(problem.groups))
+    end = time.monotonic() + SHARE_OF_TIME * clock.seconds_left()
     for window in WINDOWS:
         offered = _within(known, cost, window)
         if clock.has_run_out() or (found := _lightest_blend(known, offered, end - time.monotonic())) is None:
@@ -62,7 +63,8 @@ def _within(known: MechanismRows, cost: Array, window: float) -> Array:
 def _lightest_blend(known: MechanismRows, offered: Array, seconds: float) -> tuple[Array, list[Array]] | None:
     """Each offered option's share of its group, and the forces under each state."""
     problem, group = known.problem, known.group[offered]
-    options, shares = [known.options[index] for index in offered], cp.Variable(len(offered), nonneg=True)
+    options = [known.options[index] for index in offered]
+    shares = cp.Variable(len(offered), nonneg=True)
     of_groups = 1.0 * (group == np.arange(len(problem.groups))[:, None])
 
     def capacity(number: int, facets: Facets) -> Any:

@@ -40,7 +40,8 @@ class Binding(NamedTuple):
 
 class ContinuousDesign:
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.given = problem, [problem.frame.sections[name] for name in problem.groups]
+        self.problem = problem
+        self.given = [problem.frame.sections[name] for name in problem.groups]
         for name, section in zip(problem.groups, self.given):
             if section.interaction not in (None, "none"):
                 raise InputError(
@@ -79,7 +80,8 @@ class ContinuousDesign:
 
     def _solved(self, rules: Rules) -> tuple[Array, list[Array]] | None:
         problem, unit = self.problem, self.problem.moment_unit
-        Mp, capped = cp.Variable(len(self.given)), np.flatnonzero(np.isfinite(self.most))
+        Mp = cp.Variable(len(self.given))
+        capped = np.flatnonzero(np.isfinite(self.most))
 
         def capacity(group: int, facets: Facets) -> Any:
             section = self.given[group]
@@ -127,7 +129,8 @@ class ContinuousDesign:
             flows = constraints[-1].dual_value if parts else np.zeros(0)
             if flows.max(initial=0) <= SOLVE_NOISE:
                 continue
-            facets, flows = parts[0][flows > SOLVE_NOISE], flows[flows > SOLVE_NOISE]
+            facets = parts[0][flows > SOLVE_NOISE]
+            flows = flows[flows > SOLVE_NOISE]
             diagrams = statics.pieces.diagrams(problem.field(forces.value).forces, state.loads.times(state.boost))
             hinges = merged(Yielding.normal_to(facets, flows))
             hinges = hinges.scaled(1 / max(hinges.sizes(statics.structure).max(), TINY))

@@ -35,7 +35,8 @@ def sections_of(choice: Choice) -> list[Section]:
 class CatalogueDesign:
     def __init__(self, problem: Problem, options: list[list[Option]], gap: float, clock: TimeLimit) -> None:
         self.problem, self.options, self.gap, self.clock = problem, options, gap, clock
-        self.bound, self.known = 0.0, MechanismRows(problem, options)
+        self.bound = 0.0
+        self.known = MechanismRows(problem, options)
         self._best: Choice | None = None
         self._rejected: list[Choice] = []
 
@@ -44,7 +45,8 @@ class CatalogueDesign:
 
     def solve(self) -> Choice:
         """First any safe design, then a good one, and only then the proof."""
-        problem, strongest = self.problem, [max(each, key=lambda option: option.Mp) for each in self.options]
+        problem = self.problem
+        strongest = [max(each, key=lambda option: option.Mp) for each in self.options]
         for _ in self.bounds(self.repaired(strongest)):
             pass
         if self._best is None and self.bound == np.inf:
@@ -155,7 +157,8 @@ class CatalogueDesign:
         for attempt in range(MOST_REPAIRS):
             if attempt and self._best and self.clock.has_run_out():
                 break
-            moments, rules = np.array([option.Mp for option in choice]), problem.rules
+            moments = np.array([option.Mp for option in choice])
+            rules = problem.rules
             broken = rules.broken(moments)
             wanted = dict.fromkeys(np.flatnonzero((rules.matrix[broken] > 0).any(axis=0)).tolist(), 1.0)
             if self.problem.cost(choice) >= dearest:

@@ -64,7 +64,8 @@ class Exchanges:
 
     def _lightened(self, choice: Array) -> Array | None:
         """The best of: a lighter shape for one group, and then the cheapest one change that meets every row."""
-        best, least_cost = None, self.cost[choice].sum() * (1 - MET)
+        best = None
+        least_cost = self.cost[choice].sum() * (1 - MET)
         for now in choice:
             lighter = np.flatnonzero(self.group[:now] == self.group[now])[-NEAREST_LIGHTER:]
             for option in lighter:
@@ -79,5 +80,6 @@ class Exchanges:
                     rivals = rivals[(spare[own, None] + change >= -MET).all(axis=0)]
                 if len(rivals):
                     cheapest = int(rivals[costs[rivals].argmin()])
-                    best, least_cost = self._with(trial, cheapest), costs[cheapest] * (1 - MET)
+                    best = self._with(trial, cheapest)
+                    least_cost = costs[cheapest] * (1 - MET)
         return best

@@ -24,7 +24,8 @@ class MechanismRows:
     """Each row is a work equation: what the chosen options add to the plastic work must reach what is `needed`."""
 
     def __init__(self, problem: Problem, options: Sequence[Sequence[Option]]) -> None:
-        self.problem, self.options = problem, [option for own in options for option in own]
+        self.problem = problem
+        self.options = [option for own in options for option in own]
         self.group = np.repeat(np.arange(len(options)), [len(own) for own in options])
         self.cost = np.array(
             [problem.cost_of(group, option.found) for group, option in zip(self.group.tolist(), self.options)]
@@ -55,7 +56,8 @@ class MechanismRows:
         self._taken += failures
         hinges = sum((failure.hinges for failure in failures[1:]), failures[0].hinges)
         row = np.repeat(np.arange(len(failures)), [len(failure.hinges) for failure in failures])
-        member, facets = problem.loading.pieces.member[hinges.piece], hinges.facets()
+        member = problem.loading.pieces.member[hinges.piece]
+        facets = hinges.facets()
         group = problem.group[member]
         fixed = problem.statics.strength.support(facets.piece[group < 0], facets.s[group < 0], facets.normal[group < 0])
         needed = np.array([failure.work for failure in failures]) - np.bincount(row[group < 0], fixed, len(failures))
@@ -66,7 +68,8 @@ class MechanismRows:
             work = np.bincount(cells, self.capacity(option, facets[own]), len(failures) * len(problem.groups))
             gains[:, indices] += work.reshape(len(failures), -1)[:, self.group[indices]]
         useful = np.isfinite(needed)
-        self._gains, self._needed = np.vstack([self._gains, gains[useful]]), np.append(self._needed, needed[useful])
+        self._gains = np.vstack([self._gains, gains[useful]])
+        self._needed = np.append(self._needed, needed[useful])
 
     def _living(self) -> dict[Option, list[int]]:
         """Where each living option stands. Groups of one family share theirs."""
@@ -86,9 +89,12 @@ class MechanismRows:
         for index in np.unique(member[(structure.varies[member] | found.lopsided) & ~structure.goes_slack[member]]):
             own, length = member == index, structure.length[index]
             profile = profile_of(structure.frame.members[structure.members[index]], length, found, found)
-            at, a, b = pieces.distance(facets.piece[own], facets.s[own]), facets.per_axial[own], facets.per_moment[own]
+            at = pieces.distance(facets.piece[own], facets.s[own])
+            a = facets.per_axial[own]
+            b = facets.per_moment[own]
             cuts = Profiles([profile]).at(np.zeros(len(at), int), at / length)
-            along, across = a * np.where((a < 0) & (b == 0), cuts.Nc, cuts.Np), abs(b) * cuts.sagging
+            along = a * np.where((a < 0) & (b == 0), cuts.Nc, cuts.Np)
+            across = abs(b) * cuts.sagging
             if found.rule == "exact":
                 most[own] = StressBlocks(cuts.stack).support(np.where(b < 0, -along, along), across)
             else:
@@ -97,8 +103,10 @@ class MechanismRows:
 
     def _capacity_in_space(self, option: Option, facets: Facets) -> Array:
         structure, pieces = self.problem.statics.structure, self.problem.loading.pieces
-        member, at = pieces.member[facets.piece], pieces.distance(facets.piece, facets.s)
-        special, most = np.where((structure.varies | structure.goes_slack)[member], member, -1), np.zeros(len(facets))
+        member = pieces.member[facets.piece]
+        at = pieces.distance(facets.piece, facets.s)
+        special = np.where((structure.varies | structure.goes_slack)[member], member, -1)
+        most = np.zeros(len(facets))
         for index in np.unique(special):
             own, run = special == index, Makeup(option.found)
             if index >= 0:
@@ -157,6 +165,7 @@ def capacity(option: Option, facets: Facets) -> Array:
     found = option.found
     if not facets.per_axial.any():
         return abs(facets.per_moment) * found.sagging
-    along, across = abs(facets.per_axial), abs(facets.per_moment) * found.sagging
+    along = abs(facets.per_axial)
+    across = abs(facets.per_moment) * found.sagging
     on_surface = found.surface().support(along * min(found.Np, UNLIMITED), across)
     return np.where(facets.per_axial < 0, np.minimum(on_surface, along * min(found.Nc, UNLIMITED) + across), on_surface)

@@ -144,7 +144,8 @@ class Problem:
     def normalised(self, facets: Facets) -> Facets:
         """Scaled so that their rows are of the order of 1."""
         member = self.loading.pieces.member[facets.piece]
-        bending_unit, per_torque = self.statics.bending_unit[member], abs(facets.normal[:, TORQUE:]).sum(axis=1)
+        bending_unit = self.statics.bending_unit[member]
+        per_torque = abs(facets.normal[:, TORQUE:]).sum(axis=1)
         along = abs(facets.per_axial) * self.statics.force_unit[member, 0] + per_torque * bending_unit
         return facets.scaled(1 / np.maximum(along, facets.per_bending * bending_unit))
 
@@ -192,7 +193,8 @@ class Problem:
     def loaded(self, sections: Sequence[Section]) -> list[Statics]:
         """The sized frame under each state's loads, which all grow together."""
         frame = self.sized(sections)
-        unloaded, found = statics_for(self.loading.on(frame), self.statics.factors), []
+        unloaded = statics_for(self.loading.on(frame), self.statics.factors)
+        found = []
         for state in self.states:
             loads = state.loads
             for name, unit in zip(self.groups, self.unit_weights):

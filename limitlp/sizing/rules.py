@@ -60,7 +60,8 @@ def ordering_rules(structure: Structure, groups: list[str]) -> Rules:
 
 
 def _orderings(structure: Structure) -> Iterator[Ordering]:
-    design, members = structure.frame.design, list(structure.frame.members.values())
+    design = structure.frame.design
+    members = list(structure.frame.members.values())
     if design is None:
         return
     yield from design.order

@@ -148,7 +148,8 @@ class Refinement:
             raise _beyond_sizing(problem, worst)
         for groups in (set(problem.group[worst.yielded].tolist()) - {-1}, range(len(choice))):
             for group in groups if changed == choice else ():
-                now, wanted = choice[group], min(max(worst.share, 0.1) ** -0.5, BOLDEST)
+                now = choice[group]
+                wanted = min(max(worst.share, 0.1) ** -0.5, BOLDEST)
                 stouter = [option for option in self._no_weaker(group, now) if option.found.EI > now.found.EI]
                 changed[group] = next(
                     (option for option in stouter if option.Mp >= wanted * now.Mp), (stouter or [now])[-1]
@@ -167,7 +168,8 @@ class Refinement:
     def _meeting_the_rules(self, group: int, now: Option, short: Shortfall) -> Iterator[Option]:
         assert short.demands
         own, demands = self.problem.group == group, short.demands
-        length, slender = self.problem.statics.structure.length[own], own & demands.too_slender
+        length = self.problem.statics.structure.length[own]
+        slender = own & demands.too_slender
         for option in self._no_weaker(group, now):
             rules = rules_for(self.problem.frame, option)
             if (
@@ -179,7 +181,9 @@ class Refinement:
 
     def _stiffened(self, choice: Choice, limit: float) -> Choice:
         """The changes that buy the most stiffness for their mass: one if the limit is near, and more if it is far."""
-        search, now, bought = self.search, self._drift(choice, "first-order"), {}
+        search = self.search
+        now = self._drift(choice, "first-order")
+        bought = {}
         for group, own in enumerate(choice):
             stiffer = (
                 each

@@ -83,8 +83,11 @@ class Selection:
 
 def _requirements(known: MechanismRows, rules: Rules, rejected: Sequence[Choice]) -> tuple[Array, Array]:
     """Rows over the living options, and the least that a choice must bring each one to."""
-    alive, unit, mechanisms = np.flatnonzero(known.alive), known.problem.moment_unit, known.capped()
-    options, group = [known.options[index] for index in alive], known.group[alive]
+    alive = np.flatnonzero(known.alive)
+    unit = known.problem.moment_unit
+    mechanisms = known.capped()
+    options = [known.options[index] for index in alive]
+    group = known.group[alive]
     rows = [*mechanisms]
     for choice in rejected:
         picked = np.array([option is choice[own] for option, own in zip(options, group)])

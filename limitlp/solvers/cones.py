@@ -45,7 +45,8 @@ class Affine:
     def __add__(self, other: Affine | Array | float) -> Affine:
         if not isinstance(other, Affine):
             return Affine(self.at, self.weights, self.constant + other)
-        at, weights = np.hstack([self.at, other.at]), np.hstack([self.weights, other.weights])
+        at = np.hstack([self.at, other.at])
+        weights = np.hstack([self.weights, other.weights])
         return Affine(at, weights, self.constant + other.constant)
 
     def __mul__(self, factor: Array | float) -> Affine:
@@ -119,7 +120,8 @@ class ConeProgram:
             row, term = np.nonzero(part.weights)
             self._entries.append((self._height + len(parts) * row + turn, part.at[row, term], -part.weights[row, term]))
         self._constants.append(np.column_stack([part.constant for part in parts]).ravel())
-        first, self._height = self._height, self._height + len(self._constants[-1])
+        first = self._height
+        self._height = self._height + len(self._constants[-1])
         return np.arange(first, self._height).reshape(-1, len(parts))
 
     def maximise(self, gain: Array, roughly: bool = False) -> Optimum:
@@ -128,7 +130,8 @@ class ConeProgram:
         matrix = sparse.csc_array((values, (rows, columns)), shape=(self._height, self._width))
         matrix.eliminate_zeros()
         kept = np.delete(np.arange(self._width), self._left_out)
-        no_squares, cost = sparse.csc_array((len(kept), len(kept))), -np.pad(gain, (0, self._width - len(gain)))
+        no_squares = sparse.csc_array((len(kept), len(kept)))
+        cost = -np.pad(gain, (0, self._width - len(gain)))
         problem = no_squares, cost[kept], matrix[:, kept], np.concatenate(self._constants), self._cones
 
         def optimum(solution: Any) -> Optimum:
@@ -150,7 +153,8 @@ class ConeProgram:
 
 
 def _solved(problem: tuple[Any, ...], refined: bool, roughly: bool, entries: int) -> Any:
-    settings, stopped = clarabel.DefaultSettings(), threading.Event()
+    settings = clarabel.DefaultSettings()
+    stopped = threading.Event()
     settings.verbose = False
     settings.max_threads = 1
     settings.direct_solve_method = "qdldl"

@@ -38,8 +38,10 @@ class Skeleton(Generic[State]):
         self.factor, self.flow, self.fresh_flow = range(self.free, self.free + 3)
         self.unit = np.append(freedoms.lever * beams.turn_unit, [beams.factor_unit, 1, 1])
         self.force_unit = beams.moment_unit / freedoms.lever
-        self.fixed, self.growing = freedoms.loads(beams.fixed.nodal), freedoms.loads(beams.growing.nodal)
-        self.stiffness, self.springs = beams.stiffness / freedoms.lever**2, freedoms.springs
+        self.fixed = freedoms.loads(beams.fixed.nodal)
+        self.growing = freedoms.loads(beams.growing.nodal)
+        self.stiffness = beams.stiffness / freedoms.lever**2
+        self.springs = freedoms.springs
         across = 12 * beams.EI / RIGID / structure.length**3
         stiffest = np.max(
             across[beams.flexibility.varying.in_member & beams.bows], initial=(beams.EA / structure.length).max()
@@ -58,11 +60,17 @@ class Iterate(Generic[State]):
         What the turning of the chords adds to those is met by the tangent. Put to the members, it would stretch
         them far past yield in every iterate but the last.
         """
-        self.frame, beams, real = frame, frame.beams, position * frame.unit
-        self.movement, self.factor = beams.structure.freedoms.movement(real[: frame.free]), float(real[frame.factor])
-        self.chords, self.response, self.state = beams.chords(self.movement), response, response.state
+        self.frame = frame
+        beams = frame.beams
+        real = position * frame.unit
+        self.movement = beams.structure.freedoms.movement(real[: frame.free])
+        self.factor = float(real[frame.factor])
+        self.chords = beams.chords(self.movement)
+        self.response = response
+        self.state = response.state
         self.position = np.append(position[: frame.flow], response.flow)
-        forces, self.gap = response.forces, np.zeros(response.forces.shape)
+        forces = response.forces
+        self.gap = np.zeros(response.forces.shape)
         if beams.large and asked is not None:
             self.gap = self.chords.deformations - asked
             forces = forces + times(response.force_rates[:, :, :-1], self.gap)
@@ -132,7 +140,8 @@ class Iterate(Generic[State]):
         return None if response is None else Iterate(self.frame, self.position, response)
 
     def moved(self, change: Array) -> Iterate[State]:
-        asked, factor = self.chords.deformations + self.deformed_by(change), self.factor + self.raised_by(change)
+        asked = self.chords.deformations + self.deformed_by(change)
+        factor = self.factor + self.raised_by(change)
         with np.errstate(over="ignore", invalid="ignore"):  # an iterate that has run wild is rejected by its error
             response = self.frame.members.respond(self.state_after(change), asked, factor)
         return Iterate(self.frame, self.position + change, response, asked)
@@ -176,7 +185,8 @@ def balanced(
     """
     last_error, last_misfit, setbacks = np.inf, np.inf, 0
     for count in range(MOST_ITERATIONS + 1):
-        error, short = iterate.error, target - control @ iterate.position
+        error = iterate.error
+        short = target - control @ iterate.position
         near = abs(short) <= (slack if count else LAST_DIGITS * abs(target))
         misfit = iterate.response.misfit
         if near and (error < BALANCED or last_error / 2 < error < FLOOR) and misfit < FITTED:
@@ -200,7 +210,9 @@ def balanced(
             following = _drawn_back(iterate, change, FLOOR if near else abs(short))
         if following.error > max(error, FLOOR):
             setbacks, radius = setbacks + 1, radius / 2
-        iterate, last_error, last_misfit = following, error if count else np.inf, misfit
+        iterate = following
+        last_error = error if count else np.inf
+        last_misfit = misfit
     return None
 
 

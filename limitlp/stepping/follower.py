@@ -81,7 +81,8 @@ class Follower(Generic[State]):
     def __init__(self, frame: Skeleton[State], stops: Mapping[str, Stop[State]], one_by_one: bool) -> None:
         """With `one_by_one` each event is found exactly. Otherwise a step passes several."""
         self.frame, self.stops, self.one_by_one = frame, stops, one_by_one
-        self._stepper, self._rest = Stepper(frame, stops, one_by_one), frame.members.at_rest()
+        self._stepper = Stepper(frame, stops, one_by_one)
+        self._rest = frame.members.at_rest()
 
     def follow(
         self, state: State, movement: Array, plateau_to: str | None = None, carried: float = 0.0
@@ -101,7 +102,9 @@ class Follower(Generic[State]):
                 yield Step.halted(start, taken if isinstance(taken, str) else "unbounded")
                 return
 
-            end, heading, predicted = taken.end, self._stepper.heading(taken), taken.length * tangent
+            end = taken.end
+            heading = self._stepper.heading(taken)
+            predicted = taken.length * tangent
             if not end.is_sound:
                 log.info("the state at load factor %.9g is not both safe and in equilibrium", end.factor)
                 break

@@ -170,7 +170,8 @@ def _first_yield(influence: Influence) -> float:
     """Roughly, the factor at which the growing loads alone would yield a member; 0 if they never would."""
     pieces, loads = influence.pieces, influence.beams.variable
     diagrams = pieces.diagrams(influence.parts(influence.to_loads(loads))[1], loads)
-    piece, s = np.repeat(np.arange(len(pieces)), 3), np.tile([-1.0, 0.0, 1.0], len(pieces))
+    piece = np.repeat(np.arange(len(pieces)), 3)
+    s = np.tile([-1.0, 0.0, 1.0], len(pieces))
     usage = strength_of(influence.structure, pieces).facets_at(diagrams, piece, s)[1].max()
     return float(1 / usage) if usage * influence.beams.factor_unit > NEVER_YIELDS else 0.0
 

@@ -56,7 +56,8 @@ class Stepper(Generic[State]):
         """Each stop's reading, and then each event's excess: here, or after a change along the tangent."""
         state, movement, factor = iterate.state, iterate.movement, iterate.factor
         if change is not None:
-            real, state = change * self.frame.unit, iterate.state_after(change)
+            real = change * self.frame.unit
+            state = iterate.state_after(change)
             movement = movement + self.frame.beams.structure.freedoms.movement(real[: self.frame.free])
             factor += real[self.frame.factor]
         stops = [stop(state, movement, factor) for stop in self.stops.values()]
@@ -93,7 +94,8 @@ class Stepper(Generic[State]):
                 continue
             if not self.frame.beams.sways:
                 return trial
-            gain, slope = trial.end.position[load] - start.position[load], self.heading(trial)[load]
+            gain = trial.end.position[load] - start.position[load]
+            slope = self.heading(trial)[load]
             if self._is_past_the_peak(start) and trial.end.factor < self.highest:
                 return trial  # below the highest load so far, neither peaks nor buckling matter
             if snapped := self._snapped(start, trial):
@@ -104,7 +106,8 @@ class Stepper(Generic[State]):
                     continue
                 break
             # The two ends' tangents meet above any peak between them.
-            first, last = tangent[load] * trial.length, slope * trial.length
+            first = tangent[load] * trial.length
+            last = slope * trial.length
             if first > 0 and (last < 0 or gain < 0):
                 share = np.clip((gain - min(last, gain)) / (first - min(last, gain)), 0, 1)
                 if first * share - max(gain, 0) > accuracy:
@@ -176,7 +179,8 @@ class Stepper(Generic[State]):
         high, beyond = trial.length, self._stop_values(trial.end)
         if beyond.max(initial=-1) <= LANDED:
             return trial
-        low, before = 0.0, np.minimum(self._stop_values(start), -LANDED)
+        low = 0.0
+        before = np.minimum(self._stop_values(start), -LANDED)
         for _ in range(MOST_LANDINGS):
             length = low + (high - low) * _first_crossing(before, beyond)
             target = trial.control @ start.position + length
@@ -192,7 +196,8 @@ class Stepper(Generic[State]):
             if end is None:
                 return None
             length = trial.control @ (end.position - start.position)
-            trial, values = Trial(end, trial.control, length), self._stop_values(end)
+            trial = Trial(end, trial.control, length)
+            values = self._stop_values(end)
             passed = values.max() > LANDED
             if not passed and (values[beyond > 0].max() > -LANDED or high - low < SUM_NOISE * high):
                 return trial if self._is_onwards(start, end, length) else None
@@ -203,7 +208,9 @@ class Stepper(Generic[State]):
             if passed:
                 high, beyond, before = length, values, before * weight
             else:
-                low, before, beyond = length, np.minimum(values, 0), beyond * weight
+                low = length
+                before = np.minimum(values, 0)
+                beyond = beyond * weight
         return None
 
     def _snapped(self, start: Iterate[State], trial: Trial[State]) -> Trial[State] | None:

@@ -63,7 +63,8 @@ class Trace:
         self.path, self.watch, self._progress = path, watch, progress
         self.counter = path.members.counter()
         self.peak = self.last = Moment(PathPoint(0.0, 0.0), path.start, self.counter, {})
-        self.curve, self.events = [self.last.point], list[Happening]()
+        self.curve = [self.last.point]
+        self.events = list[Happening]()
         self.between = [Between(path.start, path.start, 0.0, {})]  # for each point of the curve
         self.stopped, self.rising, self._rises = "", True, [self.peak]
 
@@ -130,7 +131,8 @@ class Trace:
         if step.end is step.start:
             return
         start, end = Snapshot.of(members, step.start), Snapshot.of(members, step.end)
-        first, last = self.last.point, PathPoint(end.factor if members is self.path.members else 0.0, self._read(end))
+        first = self.last.point
+        last = PathPoint(end.factor if members is self.path.members else 0.0, self._read(end))
         turning = dict(self.counter.turning)
         passage = Passage(start.state, step.predicted, step.predicted_factor, end.state, step.level)
         changes = list(self.counter.changes(members, passage))

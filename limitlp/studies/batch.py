@@ -78,10 +78,8 @@ def batch(
     Raises:
         InputError: If the analysis is unknown, or `output` is some other file.
     """
-    analysis, options = (
-        chosen(analysis, FIGURES, "analysis") if isinstance(analysis, str) else analysis,
-        dict(options or {}),
-    )
+    analysis = chosen(analysis, FIGURES, "analysis") if isinstance(analysis, str) else analysis
+    options = dict(options or {})
     if jobs is not None and jobs < 1:
         raise InputError("give one job or more.", "jobs")
     label = signature([analysis, options, __version__])
@@ -150,7 +148,8 @@ def _analysed(job: _Job, analysis: str | Callable[..., Any], options: dict[str, 
         frame = job.source if isinstance(job.source, Frame) else whole_frame(job.source.raw, job.source.path)[0]
         result = _function(analysis)(frame, **options)
         if hasattr(result, "failures"):  # an assessment
-            peak, governing = result.frame.load_factor, result.governing and result.governing.combination
+            peak = result.frame.load_factor
+            governing = result.governing and result.governing.combination
             said = " ".join([f"{result.headline()}.", *(each.text for each in result.not_checked)])
             return row(
                 "ok",

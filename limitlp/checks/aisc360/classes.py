@@ -104,7 +104,9 @@ def _beyond(slenderness: float, limit: float) -> float:
 
 def local_moment(section: CrossSection) -> float:
     """Mn by yielding or local buckling: F2.1 and F3.2, F6, F7.1 and F7.2, F8, and F11.1."""
-    form, plastic, elastic = section.form, min(section.plastic_moment, 1.6 * section.yield_moment), section.yield_moment
+    form = section.form
+    plastic = min(section.plastic_moment, 1.6 * section.yield_moment)
+    elastic = section.yield_moment
     if isinstance(form, Tube):
         slenderness = form.d / form.t / root(section) ** 2
         return plastic if slenderness <= 0.07 else min((0.021 / slenderness + 1) * elastic, plastic)

@@ -74,31 +74,31 @@ def moment_gradient(diagram: Diagram) -> Array:
 
 def lateral_moment(section: CrossSection, length: Array, Cb: Array | float) -> Array:
     """Mn by lateral-torsional buckling: F2.2, F7.4 and F11.2. It may be above Mp."""
-    form, plastic, elastic, length = (
-        section.form,
-        section.plastic_moment,
-        section.yield_moment,
-        np.maximum(length, NO_LENGTH),
-    )
-    radius, scale = math.sqrt(section.turned.EI / section.EA), root(section)
+    form = section.form
+    plastic = section.plastic_moment
+    elastic = section.yield_moment
+    length = np.maximum(length, NO_LENGTH)
+    radius = math.sqrt(section.turned.EI / section.EA)
+    scale = root(section)
     if section.turned.EI >= section.EI * (1 - SQUARE):
         return np.full(np.broadcast(length, Cb).shape, np.inf)
     if isinstance(form, Rectangle):
         slenderness = length * section.depth / section.turned.depth**2 / scale**2
         beyond = Cb * np.where(slenderness <= 1.9, 1.52 - 0.274 * slenderness, 1.9 / slenderness) * elastic
         return np.where(slenderness <= 0.08, np.inf, beyond)
-    J, modulus = section.GJ * 2.6 / section.steel.E, elastic / section.steel.fy
+    J = section.GJ * 2.6 / section.steel.E
+    modulus = elastic / section.steel.fy
     if isinstance(form, Box):
         per_moment = section.steel.E * radius * math.sqrt(J * section.EA / section.steel.E)
-        Lp, Lr, buckles = 0.13 * per_moment / plastic, 2 * per_moment / (0.7 * elastic), 2 * per_moment / length
+        Lp = 0.13 * per_moment / plastic
+        Lr = 2 * per_moment / (0.7 * elastic)
+        buckles = 2 * per_moment / length
     else:
         warping = math.sqrt(section.turned.EI * section.EIw) / section.steel.E
         rts = math.sqrt(warping / modulus) or radius
         j = J * section.turned.EI / (2 * section.steel.E * (warping or math.inf) * modulus)  # Jc/(Sx·ho)
-        Lp, Lr = (
-            1.76 * radius * scale,
-            1.95 * rts * scale**2 / 0.7 * math.sqrt(j + math.sqrt(j**2 + 6.76 * (0.7 / scale**2) ** 2)),
-        )
+        Lp = 1.76 * radius * scale
+        Lr = 1.95 * rts * scale**2 / 0.7 * math.sqrt(j + math.sqrt(j**2 + 6.76 * (0.7 / scale**2) ** 2))
         buckles = (
             modulus * math.pi**2 * section.steel.E * (rts / length) ** 2 * np.sqrt(1 + 0.078 * j * (length / rts) ** 2)
         )
@@ -139,7 +139,8 @@ def _compression(section: CrossSection, force: Array, critical: Array, length: A
 
 def _lateral(section: CrossSection, demands: MemberDemands, flange: Flange) -> Check:
     """F2, between the restraints of the flange that is in compression."""
-    Cb, local = np.where(demands.is_cantilever, 1.0, moment_gradient(flange.diagram)), local_moment(section)
+    Cb = np.where(demands.is_cantilever, 1.0, moment_gradient(flange.diagram))
+    local = local_moment(section)
     resistance = section.member_factor * np.minimum(lateral_moment(section, flange.length, Cb), local)
     values = {"Mu": flange.moment * local, "Lb": flange.length, "Cb": Cb, "φMn": resistance}
     ratio = where_it_acts(flange.moment * local / resistance, flange.moment * demands.is_prismatic)

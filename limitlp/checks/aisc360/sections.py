@@ -54,8 +54,10 @@ def shear_strength(section: CrossSection) -> float:
 
 def shear_check(section: CrossSection, forces: Forces, deepened: Array) -> Check:
     """Chapter G. A haunch has `deepened` times the section's own web."""
-    strong, weak = shear_strength(section) * deepened, shear_strength(section.turned)
-    along, across = abs(forces.shear) / strong, abs(forces.weak_shear) / weak
+    strong = shear_strength(section) * deepened
+    weak = shear_strength(section.turned)
+    along = abs(forces.shear) / strong
+    across = abs(forces.weak_shear) / weak
     twisting = torque_ratio(section, forces) * section.is_hollow
     ratio = (np.hypot(along, across) if isinstance(section.form, Tube) else np.maximum(along, across)) + twisting
     values: dict[str, Array | float] = {
@@ -79,8 +81,10 @@ def section_check(section: CrossSection, forces: Forces, resisting: Resisting, d
     Also gives where the frame's own yield surface is no higher.
     """
     squash, strong, weak = (section.factor * each for each in (section.squash_load, resisting.moment, resisting.weak))
-    axial, bending = abs(forces.axial) / squash, abs(forces.moment) / strong + abs(forces.weak) / weak
-    ratio, twisting = np.maximum(combined(axial, bending), axial), torque_ratio(section, forces) * section.is_hollow
+    axial = abs(forces.axial) / squash
+    bending = abs(forces.moment) / strong + abs(forces.weak) / weak
+    ratio = np.maximum(combined(axial, bending), axial)
+    twisting = torque_ratio(section, forces) * section.is_hollow
     is_twisted = twisting > 0.2
     if is_twisted.any():
         sheared = np.nan_to_num(shear_check(section, forces, deepened).ratio)

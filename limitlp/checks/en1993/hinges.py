@@ -30,7 +30,8 @@ def stable_length(section: CrossSection, compression: float, diagram: Diagram | 
 
 def length_for_gradient(section: CrossSection, compression: float, C1: float) -> float:
     """Expression BB.5."""
-    grade, fy = 1 / epsilon(section.steel) ** 2, section.steel.fy
+    grade = 1 / epsilon(section.steel) ** 2
+    fy = section.steel.fy
     megapascals = compression / section.squash_load * grade * 235
     torsion = section.GJ * (2 + 2 * POISSON) / section.steel.E
     bending = (section.plastic_moment / fy * grade / C1) ** 2 / (756 * section.area * torsion)

@@ -102,7 +102,8 @@ def member_checks(section: CrossSection, demands: MemberDemands) -> dict[str, li
     """Each kind of check may have several clauses, of which the worst governs."""
     in_plane = _compression(section, demands.span_compression, demands.span_critical, demands.span_length, "y")
     sideways = _compression(section.turned, demands.compression, demands.critical, demands.length, "z")
-    lateral, general = _lateral(section, demands), _general_method(section, demands)
+    lateral = _lateral(section, demands)
+    general = _general_method(section, demands)
     return {
         "compression": [in_plane, sideways],
         "lateral": [lateral, general[0]],
@@ -181,10 +182,12 @@ def _interaction(
     section: CrossSection, demands: MemberDemands, in_plane: Check, sideways: Check, lateral: Check
 ) -> tuple[Check, Check]:
     """6.3.3, with the factors of Annex B."""
-    is_plastic, factor = demands.section_class <= 2, section.member_factor
+    is_plastic = demands.section_class <= 2
+    factor = section.member_factor
     ny, nz = np.nan_to_num(in_plane.ratio), np.nan_to_num(sideways.ratio)
     lambda_y, lambda_z = (np.asarray(each.values["λ"]) for each in (in_plane, sideways))
-    Cmy, Cmz = equivalent_moment(demands.span_diagram), equivalent_moment(demands.weak_diagram)
+    Cmy = equivalent_moment(demands.span_diagram)
+    Cmz = equivalent_moment(demands.weak_diagram)
     Cmz = np.where(demands.is_cantilever, 1.0, Cmz)
     CmLT = np.where(demands.is_plain, equivalent_moment(demands.diagram), 1.0)
     kyy = direct_factor(section, is_plastic, Cmy, lambda_y, ny)
@@ -193,7 +196,8 @@ def _interaction(
     cannot_twist = (demands.length == 0) | section.is_hollow | section.weak
     kzy = np.where(cannot_twist, kyy * np.where(is_plastic, 0.6, 0.8), twisting_factor(is_plastic, CmLT, lambda_z, nz))
     chi = np.where(demands.is_prismatic, lateral.values["χLT"], 1.0)
-    my, mz = demands.moment / (chi * factor), demands.weak / factor
+    my = demands.moment / (chi * factor)
+    mz = demands.weak / factor
     my_in_plane = np.maximum(np.minimum(demands.span_moment, demands.moment) / chi, demands.span_moment) / factor
 
     def mixed(n: Array, m: Array) -> Array:

@@ -44,7 +44,9 @@ def shear_buckling_resistance(section: CrossSection) -> float:
     """EN 1993-1-5 5.3, for a web with no stiffeners between its supports. Infinite if it is too stocky to buckle."""
     form = section.form
     if isinstance(form, Box):
-        clear, thickness, count = (form.b if section.weak else form.h) - 2 * form.t, form.t, 2
+        clear = (form.b if section.weak else form.h) - 2 * form.t
+        thickness = form.t
+        count = 2
     elif isinstance(form, Plates | Channel) and not section.weak:
         clear, thickness, count = form.h - 2 * form.tf, form.tw, 1
     else:
@@ -59,7 +61,8 @@ def shear_buckling_resistance(section: CrossSection) -> float:
 def shear_check(section: CrossSection, forces: Forces, deepened: Array) -> Check:
     """6.2.6, with a hollow section's torsion by 6.2.7(9). A haunch has `deepened` times the section's own web."""
     strong, weak = (min(shear_resistance(each), shear_buckling_resistance(each)) for each in (section, section.turned))
-    along, across = abs(forces.shear) / (strong * deepened), abs(forces.weak_shear) / weak
+    along = abs(forces.shear) / (strong * deepened)
+    across = abs(forces.weak_shear) / weak
     twisting = torque_ratio(section, forces) * section.is_hollow
     ratio = (
         np.hypot(along, across) if isinstance(section.form, Tube | Rectangle) else np.maximum(along, across)
@@ -121,7 +124,8 @@ def plastic_ratio(section: CrossSection, n: Array, m: Array, w: Array) -> Array:
     high = n + m + w
     for _ in range(HALVINGS if len(low) else 0):
         middle = (low + high) / 2
-        axial, (strong, weak) = n / middle, _exponents(section, n / middle)
+        axial = n / middle
+        strong, weak = _exponents(section, n / middle)
         used = (m / middle / (moment_left(section, axial) + SUM_NOISE)) ** strong
         if w.any():
             used += (w / middle / (moment_left(section.turned, axial) + SUM_NOISE)) ** weak
@@ -138,11 +142,11 @@ def section_check(section: CrossSection, forces: Forces, resisting: Resisting, d
     moment_lost, axial_lost = lost_to_shear(section, abs(forces.shear) / deepened)
     weak_lost = lost_to_shear(section.turned, abs(forces.weak_shear))[0]
     squash = section.factor * section.squash_load * (1 - axial_lost)
-    strong, weak = (
-        section.factor * resisting.moment * (1 - moment_lost),
-        section.factor * resisting.weak * (1 - weak_lost),
-    )
-    n, m, w = abs(forces.axial) / squash, abs(forces.moment) / strong, abs(forces.weak) / weak
+    strong = section.factor * resisting.moment * (1 - moment_lost)
+    weak = section.factor * resisting.weak * (1 - weak_lost)
+    n = abs(forces.axial) / squash
+    m = abs(forces.moment) / strong
+    w = abs(forces.weak) / weak
     is_plastic = (resisting.section_class <= 2) & (resisting.moment <= section.plastic_moment)
     direct = np.where(
         is_plastic, plastic_ratio(section, n, m, w), n + np.hypot(m, w) if isinstance(section.form, Tube) else n + m + w

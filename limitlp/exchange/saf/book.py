@@ -240,7 +240,8 @@ class Row:
             raise self.fault(key, f"{key} must be a number. Fill it in.")
         if not kind:
             return float(value)
-        (unit, size), shown = UNITS[kind][self.book.imperial], self._headings.get(folded(key), (0, ""))[1]
+        unit, size = UNITS[kind][self.book.imperial]
+        shown = self._headings.get(folded(key), (0, ""))[1]
         if shown and folded(shown) != folded(unit):
             other_system = folded(shown) == folded(UNITS[kind][not self.book.imperial][0])
             tell = self.book.omitted.idealised if other_system else self.book.omitted.grave

@@ -29,7 +29,8 @@ _KINDS_OF_GROUP = ("Variable", "Permanent", "Accidental", "Seismic", "Moving", "
 
 
 def combinations_of(book: Book, cases: dict[str, Row], loaded: Collection[str]) -> dict[str, Factors]:
-    groups, found = book.named("StructuralLoadGroup"), dict[str, Factors]()
+    groups = book.named("StructuralLoadGroup")
+    found = dict[str, Factors]()
     for name, row in book.named("StructuralLoadCombination").items():
         category, standard = row.word("Category"), row.word("National standard")
         by_code = category.startswith("according")

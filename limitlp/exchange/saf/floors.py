@@ -82,7 +82,8 @@ def _shares_of_flat(skeleton: Skeleton, row: Row) -> tuple[Array, list[Load]]:
     if len(names) < 3 or any(edge.strip().lower() not in ("line", "") for edge in row.text("Edges").split(";")):
         raise NotPlacedError("their panels have curved edges")
     corners = np.array([skeleton.nodes[name] for name in names])
-    axes, size = _axes(row, corners), float(np.ptp(corners, axis=0).max())
+    axes = _axes(row, corners)
+    size = float(np.ptp(corners, axis=0).max())
     local = {name: axes @ (point - corners[0]) for name, point in skeleton.nodes.items()}
     if max(abs(local[name][2]) for name in names) > SAME_PLACE * size:
         raise NotPlacedError("their panels are not flat")
@@ -134,7 +135,8 @@ def _axes(row: Row, corners: Array) -> Array:
 
 
 def _is_on_edge(outline: Panel, point: Array, tolerance: float) -> bool:
-    chord, offset = outline.end - outline.start, point - outline.start
+    chord = outline.end - outline.start
+    offset = point - outline.start
     length = np.maximum(np.hypot(*chord.T), TINY)
     along = (offset * chord).sum(axis=1) / length
     is_near = abs(cross(chord, offset)) <= tolerance * length

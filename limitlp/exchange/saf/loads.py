@@ -64,7 +64,8 @@ def _point(skeleton: Skeleton, row: Row, key: str) -> Loads:
             skeleton.omitted.grave("loads on nodes in local axes are taken in the global ones", row.name)
         yield {"node": row.known("Reference node", skeleton.nodes), key: force}
         return
-    parts, count = _parts(skeleton, row, "Reference member"), max(round(row.number("Repeat (n)", otherwise=1.0)), 1)
+    parts = _parts(skeleton, row, "Reference member")
+    count = max(round(row.number("Repeat (n)", otherwise=1.0)), 1)
     if count > MOST_REPEATS:
         raise row.fault("Repeat (n)", f"this is more than the limit of {MOST_REPEATS}. Use a line load.")
     for repeat in range(count if parts else 0):

@@ -113,7 +113,9 @@ _GRID = 60  # points each way. Several then fall within a flange of the usual pr
 
 
 def _contains(ring: Array, points: Array) -> Array:
-    (first, left), (last, right), level = ring.T, np.roll(ring, -1, axis=0).T, points[:, :1]
+    first, left = ring.T
+    last, right = np.roll(ring, -1, axis=0).T
+    level = points[:, :1]
     crosses = (first <= level) != (last <= level)
     across = left + (right - left) * (level - first) / np.where(crosses, last - first, 1)
     return (crosses & (across > points[:, 1:])).sum(axis=1) % 2 == 1

@@ -26,7 +26,8 @@ FLAT = 1e-6  # a share of the model's size, or of a vector's
 
 def read_saf(sheets: Sequence[Sheet]) -> tuple[dict[str, Any], Omissions]:
     book = Book(sheets)
-    skeleton, cases = Skeleton(book), book.named("StructuralLoadCase")
+    skeleton = Skeleton(book)
+    cases = book.named("StructuralLoadCase")
     parts = [part for own in skeleton.parts.values() for part in own]
     joined, loads = {node for part in parts for node in part.ends}, []
     for load in loads_of(skeleton, cases):
@@ -102,23 +103,29 @@ class _View:
         system, supports = folded(system), skeleton.supports
         if not (found := re.fullmatch("(minus)?([xyz])vertical", system)):
             raise InputError('the "Global coordinate system" is not known. Give one such as Z vertical.', "Model")
-        up, points = np.eye(3)["xyz".index(found[2])] * (-1 if found[1] else 1), np.array(list(nodes.values()))
+        up = np.eye(3)["xyz".index(found[2])] * (-1 if found[1] else 1)
+        points = np.array(list(nodes.values()))
         level = [axis for axis in np.eye(3) if not axis @ up]
         spread = (points - points[0]) * (1 - abs(up))
         furthest = spread[np.linalg.norm(spread, axis=1).argmax()]
         headings = [*level, furthest / np.linalg.norm(furthest)] if furthest.any() else level
         for heading in headings if may_be_plane else ():
-            self.axes, self.size, self.up = np.array([heading, up, np.cross(heading, up)]), 2, "y"
+            self.axes = np.array([heading, up, np.cross(heading, up)])
+            self.size = 2
+            self.up = "y"
             if all(self._signs_of_a_plane(points, parts, loads, supports)):
                 return
-        self.axes, self.size, self.up = np.array([level[0], np.cross(up, level[0]), up]), 3, "z"
+        self.axes = np.array([level[0], np.cross(up, level[0]), up])
+        self.size = 3
+        self.up = "z"
         if system == "yvertical":
             self.axes, self.up = np.eye(3), "y"
 
     def _signs_of_a_plane(
         self, points: Array, parts: list[Part], loads: list[Any], supports: dict[str, Array]
     ) -> Iterator[bool]:
-        front, square = self.axes[2], abs(self.axes[2]).max() > 1 - FLAT
+        front = self.axes[2]
+        square = abs(self.axes[2]).max() > 1 - FLAT
         yield bool(np.ptp(points @ front) <= FLAT * np.ptp(points, axis=0).max())
         yield from (min(abs(part.web @ front), abs(1 - abs(part.web @ front))) < FLAT for part in parts)
         yield from (self._bends_straight(part, on_its_side=abs(part.web @ front) > 0.5) for part in parts)
@@ -141,7 +148,8 @@ class _View:
         nearest = abs(self.axes).argmax(axis=1)
         own = dict(zip(SPACE_DIRECTIONS, stiffnesses.reshape(2, 3)[:, nearest].ravel().tolist()))
         own = {way: own[way] for way in (SPACE_DIRECTIONS if self.size == 3 else DIRECTIONS) if own[way]}
-        held, springs = [way for way in own if math.isinf(own[way])], {way: x for way, x in own.items() if x < math.inf}
+        held = [way for way in own if math.isinf(own[way])]
+        springs = {way: x for way, x in own.items() if x < math.inf}
         return {"held": held, "springs": springs} if springs else held
 
     def load(self, load: dict[str, Any]) -> dict[str, Any]:
@@ -202,19 +210,15 @@ class _View:
         elif "Mp" in keys:
             others = {key: keys.pop(f"{key}_weak", 0) for key in ("Mp", "EI")}
             if weak:
-                name, keys = (
-                    f"{name}, weak",
-                    {key: value for key, value in (keys | others).items() if value or key == "Mp"},
-                )
+                name = f"{name}, weak"
+                keys = {key: value for key, value in (keys | others).items() if value or key == "Mp"}
         else:
             if weak:
                 name, keys = f"{name}, weak", keys | {"axis": "weak"}
             found = self._book.properties(keys) if flipped else None
             if found and found.lopsided and found.steel:
-                name, keys = (
-                    f"{name}, inverted",
-                    {key: keys[key] for key in ("fy", "grade", "E", "expansion") if key in keys},
-                )
+                name = f"{name}, inverted"
+                keys = {key: keys[key] for key in ("fy", "grade", "E", "expansion") if key in keys}
                 keys["outline"] = _plain(-found.steel.form.edges().start)
         sections[name] = keys
         return name

@@ -46,7 +46,8 @@ def section_of(
 ) -> tuple[Keys, bool]:
     """The section's keys, and whether its members must be turned upside down to face as the file has them."""
     material = materials[row.known("Material", materials)]
-    steel, kind = _steel(book, material), row.word("Cross-section type")
+    steel = _steel(book, material)
+    kind = row.word("Cross-section type")
     form, upside_down = None, False
     if kind == "manufactured":
         form, upside_down = _by_name(book, row, axes)
@@ -107,11 +108,13 @@ def _by_name(book: Book, row: Row, axes: SectionAxes) -> tuple[Keys | None, bool
     except InputError:
         if angle := re.fullmatch(r"(?i)L\s*(\d{2,3})x(\d{2,3})x(\d+(?:\.\d+)?)", name):
             sizes = [float(size) / (304.8 if book.imperial else 1e3) for size in angle.groups()]
-            keys, form = by_parameters("angle", [*sizes, 0, 0], SectionAxes.named("YZMinusX")), Angle
+            keys = by_parameters("angle", [*sizes, 0, 0], SectionAxes.named("YZMinusX"))
+            form = Angle
     if keys is None:
         return None, False
 
-    facings, code = FORM_CODES[form], round(row.number("Form code", otherwise=0.0))
+    facings = FORM_CODES[form]
+    code = round(row.number("Form code", otherwise=0.0))
     if code and code not in facings:
         return None, False
     if not code and len(facings) > 1:
@@ -130,8 +133,10 @@ def _finish(book: Book, row: Row, material: Row, keys: Keys) -> Keys:
     steel = book.properties(keys).steel
     if steel is None or steel.american or not isinstance(steel.form, Box | Tube):
         return {}
-    cold, described = {"finish": "cold"}, round(row.number("Description ID of the profile", otherwise=0.0))
-    profile, made = row.word("Profile"), material.word("Subtype")
+    cold = {"finish": "cold"}
+    described = round(row.number("Description ID of the profile", otherwise=0.0))
+    profile = row.word("Profile")
+    made = material.word("Subtype")
     if described in COLD_FORMED_IDS or "cold" in made or profile.startswith("cf"):
         return {} if "box" in keys and not keys["box"]["r"] else cold
     if "shape" not in keys:
@@ -208,7 +213,8 @@ def _by_numbers(book: Book, row: Row, steel: Keys, material: Row, axes: SectionA
         raise NotSteelError("their section has no known shape, and no plastic modulus that fits its area and inertia")
 
     pascal = 1 / (47880.259 if book.imperial else 1e3)
-    fy, modulus = steel.get("fy") or yield_stress(steel["grade"], 0.04) * pascal, steel.get("E", 0.0)
+    fy = steel.get("fy") or yield_stress(steel["grade"], 0.04) * pascal
+    modulus = steel.get("E", 0.0)
     keys = {"Mp": fy * strong, "Mp_weak": fy * weak, "Np": fy * area, "EA": modulus * area}
     keys |= {"EI": modulus * inertias[0], "EI_weak": modulus * inertias[1], "expansion": steel.get("expansion", 0.0)}
     keys |= {"mass": area * (0.3048**2 if book.imperial else 1) * material.number("Unit mass", "density", DENSITY)}

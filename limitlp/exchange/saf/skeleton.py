@@ -63,7 +63,8 @@ class Skeleton:
         self._rows = {
             name: book.named(name) for name in ("StructuralMaterial", "CompositeShapeDef", "StructuralCrossSection")
         }
-        self._varying, self._supports = book.named("StructuralCurveMemberVarying"), book.named("StructuralPointSupport")
+        self._varying = book.named("StructuralCurveMemberVarying")
+        self._supports = book.named("StructuralPointSupport")
         self._section_axes = SectionAxes.named(book.setting("LCS of cross-section", assumed="ZYX"))
         self.sections: dict[str, Keys] = {}
         self.parts: dict[str, list[Part]] = {}
@@ -80,7 +81,8 @@ class Skeleton:
                 self._release(row, self.parts[row.text("Member")])
             else:
                 row.settle()
-        self.supports, self.supported = dict[str, Array](), dict[str, str]()
+        self.supports = dict[str, Array]()
+        self.supported = dict[str, str]()
         for row in self._supports.values():
             self._support(row)
 
@@ -159,9 +161,12 @@ class Skeleton:
         """Stretches of the member, each with one section or a taper's two."""
         if not row.has("Arbitrary definition"):
             return [(0.0, length, [self._section(row, "Cross section", row.text("Cross section"))])]
-        varying, spans, first = self._varying[row.known("Arbitrary definition", self._varying)], [], 0.0
+        varying = self._varying[row.known("Arbitrary definition", self._varying)]
+        spans = []
+        first = 0.0
         for number in varying.numbered("Span"):
-            key, last = f"Cross sections {number}", first + length * varying.number(f"Span {number}")
+            key = f"Cross sections {number}"
+            last = first + length * varying.number(f"Span {number}")
             spans.append(
                 (first, last, [self._section(varying, key, name) for name in varying.names(key, ",;") or [""]])
             )
@@ -194,10 +199,8 @@ class Skeleton:
         return sections
 
     def _axes(self, row: Row, start: Array, end: Array) -> Array:
-        x, rule = (
-            (end - start) / math.dist(start, end),
-            row.word("LCS", "Z by vector", "Y by vector", "Z by point", "Y by point"),
-        )
+        x = (end - start) / math.dist(start, end)
+        rule = row.word("LCS", "Z by vector", "Y by vector", "Z by point", "Y by point")
         given = np.array([row.number(f"Coordinate {way}", otherwise=0.0) for way in "XYZ"]) - start * rule.endswith(
             "point"
         )
@@ -224,7 +227,8 @@ class Skeleton:
         return np.array(stiffnesses)
 
     def _release(self, row: Row, parts: list[Part]) -> None:
-        stiffness, where = self._stiffnesses(row), row.word("Position", "Both", "Begin", "End")
+        stiffness = self._stiffnesses(row)
+        where = row.word("Position", "Both", "Begin", "End")
         if np.isfinite(stiffness[1:3]).any() or 0 < stiffness[0] < math.inf or 0 < stiffness[3] < math.inf:
             self.omitted.grave("releases in shear, and springs that slide or twist, are taken as rigid", row.name)
         for end, part in ((0, parts[0]), (1, parts[-1])):
@@ -245,7 +249,8 @@ class Skeleton:
             return
         if row.word("Coordinate system") == "local" and len(set(stiffness[:3])) + len(set(stiffness[3:])) > 2:
             self.omitted.grave("supports in a member's own axes are taken in the global ones", row.name)
-        self.supports[node], self.supported[row.name] = self.supports.get(node, 0) + stiffness, node
+        self.supports[node] = self.supports.get(node, 0) + stiffness
+        self.supported[row.name] = node
 
 
 def distance(row: Row, key: str, length: float, otherwise: float | None = None, onwards: float = 0.0) -> float:

@@ -63,7 +63,9 @@ _NOT_OF_SECTION = (
 
 class SafWriter:
     def __init__(self, frame: Frame, omitted: Omissions) -> None:
-        self.frame, self.omitted, self._rows = frame, omitted, defaultdict[str, list[dict[str, Any]]](list)
+        self.frame = frame
+        self.omitted = omitted
+        self._rows = defaultdict[str, list[dict[str, Any]]](list)
         if frame.units is None:
             self.omitted.slight("the model has no units, so kN and m are assumed")
         own = frame.units or Units("kN", "m")
@@ -132,10 +134,13 @@ class SafWriter:
         return {f"Coordinate {way}": (x, "length") for way, x in zip("XYZ", point)}
 
     def _section(self, name: str) -> None:
-        section, found, stress = self.frame.sections[name], properties(self.frame)[name], self._force / self._length**2
+        section = self.frame.sections[name]
+        found = properties(self.frame)[name]
+        stress = self._force / self._length**2
         nominal = (50 * 144, 29000 * 144) if self._imperial else (355e3, 210e6)
         fy, E = (found.steel.fy * stress, found.steel.E * stress) if found.steel else nominal
-        E, size = nominal[1] if math.isnan(E) else E, UNITS["stress"][self._imperial][1]
+        E = nominal[1] if math.isnan(E) else E
+        size = UNITS["stress"][self._imperial][1]
         given: dict[str, Any] = {
             "Type": "Steel",
             "Subtype": "Cold formed" if section.finish == "cold" else None,
@@ -181,7 +186,8 @@ class SafWriter:
             cells |= {"Cross-section type": "Parametric", "Shape": kind, "Parameters": (sizes, "size")}
         else:
             self.omitted.grave("a section given as numbers has only its properties, in a nominal steel", name)
-            moment, bending = self._force * self._length / fy, self._force * self._length**2 / E
+            moment = self._force * self._length / fy
+            bending = self._force * self._length**2 / E
             figures = {"A": (found.Np / found.phi * self._force / fy, "area"), "Iy": (found.EI * bending, "inertia")}
             figures |= {
                 "Iz": (found.EI_weak * bending, "inertia"),
@@ -198,12 +204,15 @@ class SafWriter:
         """Towards a member's left-hand face."""
         if self.frame.in_space:
             return member_axes(self.frame)[list(self.frame.members).index(name), 1] @ self._axes
-        member, at = self.frame.members[name], positions(self.frame)
+        member = self.frame.members[name]
+        at = positions(self.frame)
         x, y = np.subtract(at[member.end], at[member.start]) / lengths(self.frame)[name]
         return self._turned([-y, x])
 
     def _member(self, name: str) -> None:
-        member, at, web = self.frame.members[name], positions(self.frame), self._left(name)
+        member = self.frame.members[name]
+        at = positions(self.frame)
+        web = self._left(name)
         weak = self.frame.sections[member.section].axis == "weak"
         if weak:
             web = np.cross(web, self._turned(np.subtract(at[member.end], at[member.start]))) / lengths(self.frame)[name]
@@ -232,7 +241,8 @@ class SafWriter:
                 self._add("RelConnectsStructuralMember", f"{name} {end}", Member=name, Position=position, **cells)
 
     def _floor(self, name: str) -> None:
-        floor, (first, *others) = self.frame.floors[name], floor_nodes(self.frame)[name]
+        floor = self.frame.floors[name]
+        first, *others = floor_nodes(self.frame)[name]
         if floor.holds_beams:
             self.omitted.slight("the format cannot say that a floor holds its beams sideways", name)
         for node in others if floor.rigid else ():
@@ -273,7 +283,8 @@ class SafWriter:
         return cells
 
     def _support(self, node: str, support: Any) -> None:
-        springs, out_of_plane = getattr(support, "springs", {}), set(SPACE_DIRECTIONS) - set(directions(self.frame))
+        springs = getattr(support, "springs", {})
+        out_of_plane = set(SPACE_DIRECTIONS) - set(directions(self.frame))
         own = [springs.get(way, math.inf if way in support or way in out_of_plane else 0.0) for way in SPACE_DIRECTIONS]
         if getattr(support, "angle", 0):
             self.omitted.grave("the format has no place for a support's angle", node)

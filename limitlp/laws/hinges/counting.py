@@ -55,7 +55,8 @@ class SiteCounter(HingeCounter[Hinged]):
             now.setdefault(int(self.number[site]), site)
         if step.level:  # a hinge outside the mechanism stands still, but keeps its moment
             now = self.turning | now
-        before, self.turning = self.turning, {hinge: now[hinge] for hinge in self.turning if hinge in now}
+        before = self.turning
+        self.turning = {hinge: now[hinge] for hinge in self.turning if hinge in now}
 
         formed = [hinge for hinge in now if hinge not in before]
         sites = np.array([now[hinge] for hinge in formed], int)
@@ -69,7 +70,8 @@ class SiteCounter(HingeCounter[Hinged]):
         yield from (Change("unloads", hinge, 0.0) for hinge in self.unloaded)
 
     def _follow_travellers(self, flowing: Array, before: Array, after: Array) -> None:
-        sites, turning = self._members.surfaces.sites, set(self.turning.values())
+        sites = self._members.surfaces.sites
+        turning = set(self.turning.values())
         for site in flowing[[int(self.number[site]) not in self.turning for site in flowing]].tolist():
             if sites.home[site] == 0 and sites.sense[site] and abs(before[site]) > 1 - NEAR:
                 left = int(self._end_hinge[2 * sites.piece[site] + (before[site] > 0)])
@@ -96,8 +98,10 @@ class SiteCounter(HingeCounter[Hinged]):
         members = self._members
         surfaces, pieces = members.surfaces, members.beams.drawn.pieces
         sites, s = surfaces.sites, members.places(state, diagrams)
-        main, (extension, rotation) = np.array(list(numbers.values()), int), members.totals(state)
-        member, moved = pieces.member[sites.piece], np.flatnonzero((extension != 0) | (rotation != 0))
+        main = np.array(list(numbers.values()), int)
+        extension, rotation = members.totals(state)
+        member = pieces.member[sites.piece]
+        moved = np.flatnonzero((extension != 0) | (rotation != 0))
         hinge, site = np.nonzero(np.array(list(numbers), int)[:, None] == self.number[moved])
         site, head = moved[site], main[hinge]
         # Across a joint where two starts or two ends meet, one rotation has opposite signs.
@@ -107,5 +111,6 @@ class SiteCounter(HingeCounter[Hinged]):
         steady = surfaces.axial[main] & ((s[main] == 0) | np.isin(main, members.strut))
         middle = pieces.locate(member[main], pieces.span[sites.piece[main]] / 2)
         steady &= ~self._uneven[member[main]]
-        piece, place = np.where(steady, middle[0], sites.piece[main]), np.where(steady, middle[1], s[main])
+        piece = np.where(steady, middle[0], sites.piece[main])
+        place = np.where(steady, middle[1], s[main])
         return Yielding(piece, place, in_plane(np.bincount(hinge, extension[site], len(main)), turned))

@@ -13,9 +13,12 @@ from limitlp.mechanics.diagrams import Diagrams
 
 class HardeningLaw:
     def __init__(self, beams: Beams, surfaces: Surfaces) -> None:
-        sites, laws, EI = surfaces.sites, hardening_laws(beams.structure)[surfaces.member], beams.EI[surfaces.member]
+        sites = surfaces.sites
+        laws = hardening_laws(beams.structure)[surfaces.member]
+        EI = beams.EI[surfaces.member]
         self.hardens = hardens = ~np.isnan(laws[:, 0]) & (sites.sense != 0) & (sites.strength > 0) & np.isfinite(EI)
-        self._sites, furthest = sites[hardens], float(np.ptp(beams.structure.xy, axis=0).sum())
+        self._sites = sites[hardens]
+        furthest = float(np.ptp(beams.structure.xy, axis=0).sum())
         half = beams.pieces.half[self._sites.piece]
         self._hinges = HardeningHinges(laws[hardens], self._sites.strength, EI[hardens], half, furthest)
 

@@ -40,11 +40,14 @@ NUDGE = 1e-5  # in s, for a rate by differences
 
 class HingedMembers(MemberLaw[Hinged]):
     def __init__(self, beams: Beams, hardening: bool = False, yields: bool = True) -> None:
-        self.beams, strength = beams, Strength(beams.structure, beams.pieces)
+        self.beams = beams
+        strength = Strength(beams.structure, beams.pieces)
         self.surfaces = surfaces = Surfaces(beams, strength, every_end=hardening)
         self.hardens = hardening
         self.hardening = HardeningLaw(beams, surfaces) if hardening else None
-        sites, member, self._yields = surfaces.sites, surfaces.member, yields | surfaces.rods
+        sites = surfaces.sites
+        member = surfaces.member
+        self._yields = yields | surfaces.rods
         self._euler = euler_load(beams)[member]
         pinned = may_buckle(beams)[member]
         self.strut = np.flatnonzero(surfaces.axial & (sites.pull < 0) & pinned & (self._euler < strength.Nc[member]))
@@ -78,7 +81,9 @@ class HingedMembers(MemberLaw[Hinged]):
 
     def totals(self, state: Hinged) -> tuple[Array, Array]:
         """Each site's extension and rotation, with this step's. Those of a polygon's sides go to their leader."""
-        leader, count, history = self.surfaces.leader, len(state.s), state.history
+        leader = self.surfaces.leader
+        count = len(state.s)
+        history = state.history
         extension, rotation = (summed(leader, state.flow * normal, count) for normal in (state.a, state.b))
         return history.extension + extension, history.rotation + rotation
 
@@ -87,25 +92,30 @@ class HingedMembers(MemberLaw[Hinged]):
 
     def centroids(self, state: Hinged) -> Array:
         """Where each site's rotation lies on average: a travelling hinge leaves it spread behind."""
-        rotation, trail = self.totals(state)[1], state.history.trail + self._trail(state)
+        rotation = self.totals(state)[1]
+        trail = state.history.trail + self._trail(state)
         return np.clip(
             np.divide(trail, rotation, out=state.s.copy(), where=self.surfaces.travels & (rotation != 0)), -1, 1
         )
 
     def yielded(self, state: Hinged) -> Yielding:
         """Every plastic deformation, and the bow of each strut as a kink at its middle."""
-        (extension, rotation), piece = self.totals(state), self.surfaces.sites.piece
+        extension, rotation = self.totals(state)
+        piece = self.surfaces.sites.piece
         hinges = Yielding(piece, self.centroids(state), in_plane(extension, rotation))[
             (extension != 0) | (rotation != 0)
         ]
-        bow, piece = self.struts.bow(-extension[self.strut]), piece[self.strut]
+        bow = self.struts.bow(-extension[self.strut])
+        piece = piece[self.strut]
         return hinges + Yielding(piece, 0 * bow, in_plane(0.0, 2 * bow / self.beams.pieces.half[piece]))[bow > 0]
 
     def largest_rotation(self, state: Hinged) -> float:
         return float(abs(self.totals(state)[1]).max(initial=0))
 
     def begin(self, state: Hinged, factor: float, one_event: bool, gradual: Gradual | None = None) -> Response[Hinged]:
-        surfaces, start, flowed = self.surfaces, self._committed(state), state.flow > 0
+        surfaces = self.surfaces
+        start = self._committed(state)
+        flowed = state.flow > 0
         diagrams = self.beams.diagrams(start.unknowns, factor)
         start = dataclasses.replace(start, s=self.places(start, diagrams))
         excess = self._functions(start, diagrams)[0].excess
@@ -146,11 +156,14 @@ class HingedMembers(MemberLaw[Hinged]):
 
     def _committed(self, state: Hinged) -> Hinged:
         """With the step's flow in the history. A slack brace takes up again without a set, so its flow stays out."""
-        before, slack = state.history, state.flow * self.surfaces.slackens
-        kept, slackness = dataclasses.replace(state, flow=state.flow - slack), np.zeros(state.strains.shape)
+        before = state.history
+        slack = state.flow * self.surfaces.slackens
+        kept = dataclasses.replace(state, flow=state.flow - slack)
+        slackness = np.zeros(state.strains.shape)
         slackness[:, AXIAL] = summed(self.surfaces.member, slack * state.a, len(slackness))
         extension, rotation = self.totals(kept)
-        strains, trail = before.strains + state.strains - slackness, before.trail + self._trail(kept)
+        strains = before.strains + state.strains - slackness
+        trail = before.trail + self._trail(kept)
         history = dataclasses.replace(before, strains=strains, extension=extension, rotation=rotation, trail=trail)
         return dataclasses.replace(
             state, history=history, flow=slack, strains=slackness, stride=0 * slack + STRIDE, moves=0 * slack
@@ -224,7 +237,9 @@ class HingedMembers(MemberLaw[Hinged]):
         which = np.flatnonzero(self._roaming(state) & self.surfaces.travels & state.history.opened)
         if not len(which):
             return state
-        s, stride, place = state.s, state.stride.copy(), state.s[which]
+        s = state.s
+        stride = state.stride.copy()
+        place = state.s[which]
         rate = slope(self.surfaces.along(diagrams, which, place))
         for _ in range(2):
             uphill, bend = value(rate, place), value(slope(rate), place)
@@ -239,7 +254,8 @@ class HingedMembers(MemberLaw[Hinged]):
         """The yield functions with what yielding has done to them, and how far a site's own flow lowers its excess."""
         surfaces, piece, s = self.surfaces, self.surfaces.sites.piece, state.s
         axial, moment = diagrams.at(piece, s).T
-        functions, stiffening = surfaces.functions(axial, moment, s), np.zeros(len(s))
+        functions = surfaces.functions(axial, moment, s)
+        stiffening = np.zeros(len(s))
         if not (self.hardening or self.beams.bows):
             return functions, stiffening
         extension, rotation = (total[surfaces.leader] for total in self.totals(state))
@@ -268,7 +284,9 @@ class HingedMembers(MemberLaw[Hinged]):
         self, strain: Linear, state: Hinged, functions: YieldFunctions, diagrams: Diagrams
     ) -> None:
         """The step's flow follows its normal round a curved surface, and its peak along a span."""
-        surfaces, pieces, count = self.surfaces, self.beams.pieces, len(state.unknowns)
+        surfaces = self.surfaces
+        pieces = self.beams.pieces
+        count = len(state.unknowns)
         flow = np.clip(state.flow, 0, MOST_FLOW * self.surfaces.flow_unit)
         if functions.curvature.any():
             softening = flow * functions.curvature

@@ -80,7 +80,9 @@ class Projection:
 
     def _directions(self, beams: Beams, surfaces: Surfaces) -> tuple[Array, Array, Array]:
         """Each chosen site's excess per unknown and per load factor, and the strains of its unit flow."""
-        state, site, shape = self._at.state, self._site.ravel(), (*self._site.shape, beams.size)
+        state = self._at.state
+        site = self._site.ravel()
+        shape = (*self._site.shape, beams.size)
         piece, s, functions = surfaces.sites.piece[site], state.s[site], self._at.functions
         facets = Facets(piece, s, in_plane(functions.a[site], functions.b[site]))
         gradient, per_factor = beams.rates(state.unknowns, self._at.factor, facets)
@@ -115,7 +117,8 @@ class Projection:
         amounts = np.column_stack([np.ones(len(deformed)), deformed, np.full(len(deformed), raised)])
         flows = times(self._flows, amounts[self._member])
         flow, strains = np.zeros(len(state.s)), np.zeros(state.strains.shape)
-        flow[self._site[self._flowing]], strains[self._member] = flows[self._flowing], times(self._normal.mT, flows)
+        flow[self._site[self._flowing]] = flows[self._flowing]
+        strains[self._member] = times(self._normal.mT, flows)
         unknowns = state.unknowns + times(self._changes, amounts)
         return Hinged(
             history=state.history,

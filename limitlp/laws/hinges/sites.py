@@ -56,7 +56,8 @@ class Surfaces:
         self.strength = strength
         self.sites = sites = _bending_sites(beams, strength, every_end) + _axial_sites(beams, strength)
         self.member = beams.pieces.member[sites.piece]
-        self.travels, self.axial = (sites.home == 0) & (sites.sense != 0), sites.sense == 0
+        self.travels = (sites.home == 0) & (sites.sense != 0)
+        self.axial = sites.sense == 0
         usual = np.where(self.axial, beams.moment_unit / beams.reach, beams.moment_unit)
         self.unit = np.where(sites.strength > 0, sites.strength, usual)
         self.tapers = sites.shaped & strength.varying.tapers[sites.piece]
@@ -71,7 +72,8 @@ class Surfaces:
         self.flow_unit = self.unit * beams.turn_unit * np.where(self.axial, beams.reach, 1)
 
         # Each member's sites in a row, padded with one past the last.
-        order, counts = np.argsort(self.member, kind="stable"), np.bincount(self.member, minlength=len(beams.EI))
+        order = np.argsort(self.member, kind="stable")
+        counts = np.bincount(self.member, minlength=len(beams.EI))
         self.by_member = np.full((len(counts), max(counts.max(), 1)), len(sites))
         self.by_member[self.member[order], np.arange(len(order)) - np.repeat(np.cumsum(counts) - counts, counts)] = (
             order
@@ -79,9 +81,12 @@ class Surfaces:
 
     def functions(self, axial: Array, moment: Array, s: Array, which: Array | slice = slice(None)) -> YieldFunctions:
         sites, unit, strength = self.sites[which], self.unit[which], self.strength
-        a, b, curvature = sites.pull / unit, sites.sense / unit, np.zeros(len(sites))
+        a = sites.pull / unit
+        b = sites.sense / unit
+        curvature = np.zeros(len(sites))
         if len(here := np.flatnonzero(sites.shaped)):
-            own, member = strength.at(sites.piece[here], s[here]), self.member[which][here]
+            own = strength.at(sites.piece[here], s[here])
+            member = self.member[which][here]
             for rate, named, local in ((a, strength.Np, own.Np), (b, strength.sagging, own.sagging)):
                 rate[here] *= np.divide(
                     named[member], local, out=np.ones(len(here)), where=(local > 0) & (local < np.inf)
@@ -99,7 +104,8 @@ class Surfaces:
 
     def along(self, diagrams: Diagrams, which: Array, s: Array) -> Array:
         """The yield functions of the sites `which` along their pieces, with the axial force's part taken as at `s`."""
-        piece, here = self.sites.piece[which], self.functions_at(diagrams, which, s)
+        piece = self.sites.piece[which]
+        here = self.functions_at(diagrams, which, s)
         along = added(here.a[:, None] * diagrams.axial[piece], here.b[:, None] * diagrams.moment[piece])
         if (tapers := self.tapers[which]).any():
             own = fitted(lambda site, s: self.functions_at(diagrams, site, s).excess, which[tapers])
@@ -108,7 +114,8 @@ class Surfaces:
 
     def bulges(self, diagrams: Diagrams) -> Array:
         """How far each travelling site's yield function rises above the line between its ends."""
-        which, bulge = np.flatnonzero(self.travels), np.zeros(len(self.travels))
+        which = np.flatnonzero(self.travels)
+        bulge = np.zeros(len(self.travels))
         if len(which):
             places = np.linspace(-1, 1, 5)
             heights = value(self.along(diagrams, which, np.zeros(len(which)))[:, None], places)
@@ -140,9 +147,11 @@ def _bending_sites(beams: Beams, strength: Strength, every_end: bool) -> Sites:
     interacts, curved = strength.interacts[member], strength.curved[member]
     side, level, fall = strength.flat_sides(member[~curved])
     piece = np.append(every[~curved][side], every[curved])
-    level, fall = np.append(level, np.ones(curved.sum())), np.append(fall, np.zeros(curved.sum()))
+    level = np.append(level, np.ones(curved.sum()))
+    fall = np.append(fall, np.zeros(curved.sum()))
 
-    twin, later = beams.structure.twin, np.zeros((len(pieces), 2))
+    twin = beams.structure.twin
+    later = np.zeros((len(pieces), 2))
     later[pieces.first, 0], later[pieces.last, 1] = ((twin >= 0) & (twin < np.arange(len(twin)))).reshape(-1, 2).T
 
     unbent = _unbent_ends(beams)
@@ -182,8 +191,10 @@ def _unbent_ends(beams: Beams) -> Array:
 
 
 def _axial_sites(beams: Beams, strength: Strength) -> Sites:
-    member, every = beams.pieces.member, np.arange(len(beams.pieces))
-    euler, varying = np.where(may_buckle(beams), euler_load(beams), np.inf), strength.varying
+    member = beams.pieces.member
+    every = np.arange(len(beams.pieces))
+    euler = np.where(may_buckle(beams), euler_load(beams), np.inf)
+    varying = strength.varying
     limits = (1.0, strength.Nt[member]), (-1.0, np.minimum(strength.Nc, euler)[member])
     tension, compression = (
         _sites(every, 0, 0.0, pull, 1 - BAR_FIRST, limit, False, varying.tapers)[np.isfinite(limit) & ~varying.rigid]
@@ -203,7 +214,8 @@ def euler_load(beams: Beams) -> Array:
 
 
 def plane_struts(strength: Strength, piece: Array, euler: Array, length: Array) -> Struts:
-    member, ones = strength.pieces.member[piece], np.ones(len(piece))
+    member = strength.pieces.member[piece]
+    ones = np.ones(len(piece))
     sagging, hogging = (strength.moment_lost(piece, 0 * ones, way * ones, -euler).share for way in (1, -1))
     sense = np.where(sagging > hogging, 1.0, -1.0)  # a lopsided bar folds the way that it is weaker
     Mp = np.minimum(np.minimum(strength.sagging, strength.hogging)[member], euler * length)

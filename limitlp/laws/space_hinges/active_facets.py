@@ -38,7 +38,9 @@ class Touching:
         own = np.flatnonzero((abs(flowing.s) < 1) & flowing.bends)
         if not len(own):
             return flowing
-        hinges, s, tapers = flowing[own], flowing.s.copy(), self._strength.varying.tapers[flowing.piece]
+        hinges = flowing[own]
+        s = flowing.s.copy()
+        tapers = self._strength.varying.tapers[flowing.piece]
         goal = crest(hinges.along_pieces(diagrams))
         if tapers[own].any():
             apart = np.where(hinges.piece[:, None] == peaks.piece, abs(hinges.s[:, None] - peaks.s), np.inf)
@@ -55,7 +57,9 @@ class Touching:
             return hinges
         together = self._stand_for(hinges[inside], hinges[inside], diagrams)
         together &= together.T
-        s, heir, on_curve = hinges.s.copy(), np.arange(len(hinges)), hinges.on_curve[inside]
+        s = hinges.s.copy()
+        heir = np.arange(len(hinges))
+        on_curve = hinges.on_curve[inside]
         s[inside] = s[inside[together.argmax(axis=1)]]
         heir[inside[on_curve]] = inside[(together & on_curve).argmax(axis=1)][on_curve]
         flow = summed(heir, hinges.flow, len(heir))
@@ -76,7 +80,8 @@ class Touching:
 
     def beside(self, flowing: ActiveFacets, peaks: Facets, diagrams: Diagrams) -> ActiveFacets:
         """The facets that could start to flow: at the pieces' ends, at the hinges, and at the `peaks` in spans."""
-        strength, near = self._strength, np.flatnonzero(self._peaks.screened(diagrams)[0])
+        strength = self._strength
+        near = np.flatnonzero(self._peaks.screened(diagrams)[0])
         if not len(near):
             return ActiveFacets.none()
         peaks = peaks[(abs(peaks.s) < 1) & np.isin(peaks.piece, near)]

@@ -23,12 +23,14 @@ class ZoneCounter(HingeCounter[SpaceHinged]):
         self._members = members
 
     def changes(self, law: MemberLaw[SpaceHinged], step: Passage[SpaceHinged]) -> Iterator[Change]:
-        members, active = self._members.under(law.beams), step.end.active
+        members = self._members.under(law.beams)
+        active = step.end.active
         flow = active.flow * active.level / (law.beams.moment_unit * law.beams.turn_unit)
         now = np.unique(active.zone[are_flowing(flow)]).tolist()
         if step.level:  # a hinge outside the mechanism stands still, but keeps its moment
             now = sorted({*now, *self.turning})
-        before, self.turning = self.turning, {zone: zone for zone in self.turning if zone in now}
+        before = self.turning
+        self.turning = {zone: zone for zone in self.turning if zone in now}
         formed = np.array([zone for zone in now if zone not in before], int)
         shares = shares_of_step(
             step.start.history.excess[formed], lambda: members.margins(step.predicted, step.predicted_factor)[formed]
@@ -44,7 +46,8 @@ class ZoneCounter(HingeCounter[SpaceHinged]):
         self, law: MemberLaw[SpaceHinged], state: SpaceHinged, diagrams: Diagrams, numbers: Mapping[int, int]
     ) -> Yielding:
         """One that has yet to turn is at its peak. A bar that only stretches is shown at its middle."""
-        every, pieces = self._members.totals(state), law.beams.pieces
+        every = self._members.totals(state)
+        pieces = law.beams.pieces
         peaks, excess, _ = self._members.candidates(state, diagrams)
         peaks = peaks[np.argsort(excess)]
         is_placed = peaks.bends | (pieces.first != pieces.last)[pieces.member[peaks.piece]]

@@ -57,7 +57,8 @@ class Gains:
 
     def _struts_of(self, piece: Array, euler: Array) -> Struts:
         """Each one's plastic moment under compression is found along rays, in the sense in which it is weaker."""
-        length, share = self._beams.pieces.span[piece], np.linspace(0, 1, RAYS)
+        length = self._beams.pieces.span[piece]
+        share = np.linspace(0, 1, RAYS)
         Np = np.minimum(self._strength.Np[self._beams.pieces.member[piece]], 1e3 * euler)
 
         def usage(compression: Array, moment: Array) -> Array:
@@ -72,7 +73,9 @@ class Gains:
         used = np.maximum(
             np.maximum(usage(compression, moment), usage(compression, -moment)), np.maximum(share, 1 - share)
         )
-        loads, moments, rows = compression / used, moment / used, np.arange(len(piece))
+        loads = compression / used
+        moments = moment / used
+        rows = np.arange(len(piece))
 
         def moment_left(load: Array) -> tuple[Array, Array]:
             at = (loads[:, 1:-1] < load[:, None]).sum(axis=1)
@@ -89,7 +92,8 @@ class Gains:
         """Each buckled strut's bow, as a kink at its middle. `flows` are each zone's totals."""
         if not self._struts:
             return Yielding.none()
-        piece, flow = self.facets.piece, np.zeros((len(self.facets), IN_SPACE))
+        piece = self.facets.piece
+        flow = np.zeros((len(self.facets), IN_SPACE))
         kink = 2 * self._struts.bow(-flows[self.facets.zone, AXIAL]) / self._beams.pieces.half[piece]
         flow[:, BENDING] = kink[:, None] * self._axes
         return Yielding(piece, self.facets.s, flow)[(kink > 0) & ~flows[self.facets.zone, BENDING].any(axis=1)]
@@ -118,8 +122,10 @@ class Gains:
         self, gained: Gained, laws: Array, facets: ActiveFacets, flows: Array, diagrams: Diagrams
     ) -> None:
         """Each axis hardens by its own rotation."""
-        pieces, furthest = self._beams.pieces, float(np.ptp(self._beams.structure.xy, axis=0).sum())
-        laws, strengths = laws[pieces.member[facets.piece]], np.minimum(*self._strength.scales(facets.piece, facets.s))
+        pieces = self._beams.pieces
+        furthest = float(np.ptp(self._beams.structure.xy, axis=0).sum())
+        laws = laws[pieces.member[facets.piece]]
+        strengths = np.minimum(*self._strength.scales(facets.piece, facets.s))
         for plane, component in enumerate(range(MOMENT, MOMENT + 2)):
             weight = facets.normal[:, component]
             Mp = np.where(weight > 0, strengths[:, 0, component], strengths[:, 1, component])

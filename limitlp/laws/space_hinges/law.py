@@ -51,7 +51,8 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
     def __init__(self, beams: Beams, hardening: bool = False, yields: bool = True) -> None:
         self.beams, self.yields, self.hardens = beams, yields, hardening
         self._peaks = Peaks(beams, yields)
-        self._touching, self._strength = Touching(self._peaks, beams.bows, hardening), self._peaks.strength
+        self._touching = Touching(self._peaks, beams.bows, hardening)
+        self._strength = self._peaks.strength
         self.gains = Gains(beams, self._strength, hardening, yields)
         self._elastic = Elastic(beams)
         if self._strength.curved.any():
@@ -129,14 +130,16 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
     ) -> Response[SpaceHinged]:
         diagrams = self.beams.diagrams(state.unknowns, factor)
         candidates = self.candidates(state, diagrams)
-        history, peaks = self._history_after(state, candidates, diagrams, one_event), candidates.facets
+        history = self._history_after(state, candidates, diagrams, one_event)
+        peaks = candidates.facets
         active = self._active(dataclasses.replace(state, history=history), peaks, diagrams, -AT_YIELD)
         active, curvature = on_their_surfaces(active, self._strength)
         supposed = (active.flow > 0) | history.fresh[active.zone]
         still = dataclasses.replace(active, flow=active.flow * (active.level == 0))
         start = SpaceHinged(history, state.unknowns, still)
         give = curvature * (SHORT_STEP * self._unit_flow * supposed)[:, None, None]
-        at, misfit = self._linearised(start, factor, diagrams, give, settle=False), self._strains(still)
+        at = self._linearised(start, factor, diagrams, give, settle=False)
+        misfit = self._strains(still)
         misfit = gradual.included(at.strain, misfit) if gradual else misfit
         return Projection(at, misfit, gradual, supposed, settle=False).response()
 
@@ -144,13 +147,16 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
         self, state: SpaceHinged, candidates: Candidates, diagrams: Diagrams, one_event: bool
     ) -> SpaceHistory:
         """A slack brace takes up again without a set, so its flow stays out of the history."""
-        before, flowed, (peaks, excess, margins) = state.history, state.flowing[state.flowing.level > 0], candidates
+        before = state.history
+        flowed = state.flowing[state.flowing.level > 0]
+        peaks, excess, margins = candidates
         totals = self.totals(dataclasses.replace(state, active=flowed))
         turning = np.isin(np.arange(self.zones), flowed.zone)
         at_yield = (margins > -AT_YIELD) & self.yields
         # A hinge may travel between an end and the span, so each opens the other if that is nearly at yield too.
         # In a strut the peak may come in from the end at any time.
-        folds, reach = before.folds | self._buckled(diagrams), margins.copy()
+        folds = before.folds | self._buckled(diagrams)
+        reach = margins.copy()
         np.maximum.at(reach, 3 * peaks.piece + 1, np.where(abs(peaks.s) < 1, excess, -1))
         is_near = (reach > -HANDOVER) | (folds.any(axis=1) & (np.arange(self.zones) % 3 == 1))
         beside = np.repeat((turning | at_yield).reshape(-1, 3).any(axis=1), 3) & is_near
@@ -184,7 +190,8 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
         self, state: SpaceHinged, deformations: Array, factor: float, gradual: Gradual | None = None
     ) -> Response[SpaceHinged]:
         """The hinges jump to their crests once in a step. Jumping after every iterate would make Newton cycle."""
-        beams, diagrams = self.beams, self.beams.diagrams(state.unknowns, factor)
+        beams = self.beams
+        diagrams = self.beams.diagrams(state.unknowns, factor)
         peaks = state.active
         if not state.has_travelled:
             peaks = self._peaks.of(diagrams)[0]
@@ -228,7 +235,8 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
 
     def _folding(self, state: SpaceHinged) -> Facets:
         """The active facets, with only their weights on the moments in the planes in which their members fold."""
-        active, normal = state.active, np.zeros(state.active.normal.shape)
+        active = state.active
+        normal = np.zeros(state.active.normal.shape)
         normal[:, BENDING] = active.normal[:, BENDING] * state.history.folds[active.zone] * (abs(active.s) < 1)[:, None]
         return Facets(active.piece, active.s, normal)
 

@@ -25,7 +25,8 @@ class Peaks:
     def __init__(self, beams: Beams, yields: bool) -> None:
         structure, pieces, twin = beams.structure, beams.pieces, beams.structure.twin
         self.strength = SpaceStrength(structure, pieces)
-        self._yields, self._slack = yields, beams.reach / beams.moment_unit
+        self._yields = yields
+        self._slack = beams.reach / beams.moment_unit
         self._last: tuple[Array, tuple[ActiveFacets, Array]] | None = None
         # (pieces, 2): the ends that are pinned, and those that meet a member which is listed before theirs.
         self._pinned, self._later = np.zeros((2, len(pieces), 2), bool)
@@ -77,7 +78,8 @@ class Peaks:
         """A level is 1, but 0 for a brace that goes slack, and a trace more than 1 at the later of two ends."""
         if not len(facets):
             return ActiveFacets.none()
-        member, normal = self.strength.pieces.member[facets.piece], facets.normal.copy()
+        member = self.strength.pieces.member[facets.piece]
+        normal = facets.normal.copy()
         limit = np.where(facets.per_axial < 0, self.strength.Nc[member], self.strength.Nt[member])
         slack = (facets.per_axial != 0) & (limit == 0) & (not on_curve)
         normal[self.are_pinned(facets.piece, facets.s), BENDING] = 0

@@ -30,7 +30,8 @@ class Elastic:
     """Most of a building's members have no axial force and have not yielded, so their equations never change."""
 
     def __init__(self, beams: Beams) -> None:
-        self._unloaded, self._stiffness = beams.unloaded, np.linalg.inv(beams.unloaded)
+        self._unloaded = beams.unloaded
+        self._stiffness = np.linalg.inv(beams.unloaded)
         # The unknowns of each plane by itself, where members bow.
         self._planes = [np.append([3 * plane + 1, 3 * plane + 2], own[1:]) for plane, own in enumerate(beams.slopes)]
 
@@ -41,7 +42,8 @@ class Elastic:
         """The unknowns that give these columns of strains: for every member, or for those that are named."""
         if member is not None:
             return np.linalg.solve(per_unknown[member], columns)
-        changed, unknowns = self.changed(per_unknown), self._stiffness @ columns
+        changed = self.changed(per_unknown)
+        unknowns = self._stiffness @ columns
         unknowns[changed] = np.linalg.solve(per_unknown[changed], columns[changed])
         return unknowns
 
@@ -50,7 +52,8 @@ class Elastic:
 
         A tube does so in both planes at once, which leaves the sign of its whole determinant as it was.
         """
-        changed, buckled = self.changed(per_unknown), np.zeros(len(per_unknown), bool)
+        changed = self.changed(per_unknown)
+        buckled = np.zeros(len(per_unknown), bool)
         for own in (np.arange(per_unknown.shape[1]), *self._planes):
             now, at_rest = (each[np.ix_(changed, own, own)] for each in (per_unknown, self._unloaded))
             buckled[changed] |= np.linalg.slogdet(now)[0] != np.linalg.slogdet(at_rest)[0]

@@ -41,7 +41,8 @@ class ActiveFacets(Facets):
 
     def gaps(self) -> Array:
         """In s, from each facet in a span to an end or to another section close by. It is 0 if there is none."""
-        gaps, inside = 1 - abs(self.s), np.flatnonzero(abs(self.s) < 1)
+        gaps = 1 - abs(self.s)
+        inside = np.flatnonzero(abs(self.s) < 1)
         piece, s = self.piece[inside], self.s[inside]
         apart = np.where((piece[:, None] == piece) & (s[:, None] != s), abs(s[:, None] - s), np.inf)
         gaps[inside] = np.minimum(gaps[inside], apart.min(axis=1, initial=np.inf))

@@ -22,7 +22,8 @@ from limitlp.mechanics.space_strength import SpaceStrength
 
 def on_their_surfaces(active: ActiveFacets, strength: SpaceStrength) -> tuple[ActiveFacets, Array]:
     """The same flows, along normals that are scaled to touch their surfaces; and the curvature where each touches."""
-    work, curvature = np.ones(len(active)), np.zeros((len(active), IN_SPACE, IN_SPACE))
+    work = np.ones(len(active))
+    curvature = np.zeros((len(active), IN_SPACE, IN_SPACE))
     if len(own := np.flatnonzero(active.on_curve)):
         work[own], _, curvature[own] = strength.touched_by(active.piece[own], active.s[own], active.normal[own])
     return dataclasses.replace(active, normal=active.normal / work[:, None], flow=active.flow * work), curvature
@@ -44,9 +45,11 @@ class Turning:
         piece, s = state.active.piece[facet], state.active.s[facet]
         if not len(facet):
             return Turning(facet, facet, np.zeros((0, IN_SPACE, beams.size + 2)), np.zeros((0, beams.size, IN_SPACE)))
-        member, rates = beams.pieces.member[piece], beams.section_rates(state.unknowns, factor, piece, s)
+        member = beams.pieces.member[piece]
+        rates = beams.section_rates(state.unknowns, factor, piece, s)
         # A member that has buckled shortens by each rotation times the hinge's offset, which is its moment per force.
-        strains, folds = beams.unit_strains(piece, s), state.history.folds[state.active.zone[facet]]
+        strains = beams.unit_strains(piece, s)
+        folds = state.history.folds[state.active.zone[facet]]
         strains[:, AXIAL, BENDING] += rates[:, BENDING, AXIAL] * folds
         return Turning(facet, member, give[facet] @ np.concatenate([forces[facet, :, None], rates], axis=2), strains)
 
@@ -64,6 +67,7 @@ class Turning:
             return active
         across = self.across[:, :, 0] + times(self.across[:, :, 1:-1], change[self.member])
         across += raised * self.across[:, :, -1]
-        flow, normal = active.flow[self.facet], active.normal.copy()
+        flow = active.flow[self.facet]
+        normal = active.normal.copy()
         normal[self.facet] += across / np.where(flow > 0, flow, np.inf)[:, None]
         return dataclasses.replace(active, normal=normal)

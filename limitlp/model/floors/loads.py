@@ -62,7 +62,8 @@ def centroid_of(frame: Description, floor: str) -> Pair:
 
 def _on_one_node(frame: Description, load: Load) -> Load:
     """A rigid floor takes a force in its plane alike at any node, once the couple makes up for the move."""
-    floor, (first, second, turning) = str(load.floor), in_plane_directions(frame)
+    floor = str(load.floor)
+    first, second, turning = in_plane_directions(frame)
     point = load.on_plan or centroid_of(frame, floor)
     node = min(floor_nodes(frame)[floor], key=lambda node: np.hypot(*np.subtract(on_plan(frame, node), point)))
     lever = np.zeros(3)
@@ -85,7 +86,8 @@ def _tributary(frame: Description, floor: str) -> tuple[list[Width], dict[str, f
             "Add the missing beam, or list the floor's nodes without that part.",
             f"floors.{floor}",
         )
-    strips, corners = defaultdict(list), defaultdict[str, float](float)
+    strips = defaultdict(list)
+    corners = defaultdict[str, float](float)
     for panel in plan.panels:
         shares = shares_of(frame, floor, panel)
         for side, first, last, (near, far) in shares.strips:

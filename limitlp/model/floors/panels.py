@@ -140,12 +140,15 @@ def _stray(beams: dict[Side, str], points: dict[str, Array], cells: list[Panel],
 
 def _refuse_crossings(beams: dict[Side, str], points: dict[str, Array]) -> None:
     sides = list({name: side for side, name in beams.items()}.values())
-    nodes, every = list(points), np.array(list(points.values()))
+    nodes = list(points)
+    every = np.array(list(points.values()))
     number = {node: index for index, node in enumerate(nodes)}
     ends = np.array([(number[first], number[second]) for first, second in sides], int).reshape(-1, 2)
     for side, (first, second) in zip(sides, ends):
-        chord, offsets = every[second] - every[first], every - every[first]
-        along, across = offsets @ chord / (chord @ chord), cross(chord, offsets) / (chord @ chord)
+        chord = every[second] - every[first]
+        offsets = every - every[first]
+        along = offsets @ chord / (chord @ chord)
+        across = cross(chord, offsets) / (chord @ chord)
         for node in np.flatnonzero((abs(across) < TOUCHING) & (abs(along - 0.5) < 0.5 - TOUCHING))[:1]:
             raise InputError(f"{nodes[node]} lies on {beams[side]} without joining it. Divide that beam there.")
         straddling = np.flatnonzero((across[ends].min(axis=1) < -TOUCHING) & (across[ends].max(axis=1) > TOUCHING))

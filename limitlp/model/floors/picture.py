@@ -61,7 +61,8 @@ def draw_floor_loads(sketch: Sketch, frame: Description, part: View | None) -> N
         points = outline.xy[[outline.nodes.index(node) for node in nodes]]
         if np.isnan(points).all() or (part and part.floor not in (None, floor)):
             continue
-        loads, lines = [load for load in frame.loads if load.floor == floor], [floor]
+        loads = [load for load in frame.loads if load.floor == floor]
+        lines = [floor]
         for load in loads:
             case = f" {load.case}" if load.case else ""
             if load.pressure is not None:
@@ -71,7 +72,8 @@ def draw_floor_loads(sketch: Sketch, frame: Description, part: View | None) -> N
             if (seen := force @ outline.view).any():
                 tip = _on_page(sketch, frame, floor, np.array([load.on_plan or centroid_of(frame, floor)]))[0]
                 way = seen / np.linalg.norm(force)
-                tail, colour = tip - 0.1 * sketch.extent * way, AMBER if load.constant else GREEN
+                tail = tip - 0.1 * sketch.extent * way
+                colour = AMBER if load.constant else GREEN
                 sketch.ax.annotate(
                     "", tuple(tip), tuple(tail), arrowprops={"arrowstyle": "-|>", "color": colour}, zorder=7
                 )

@@ -39,7 +39,8 @@ class Shares(NamedTuple):
 def one_way(panel: Panel, span: int) -> Shares:
     """The deck spans along the plan's axis `span`. Each of its ribs puts half its load on the side at each end."""
     chord, other = panel.end - panel.start, 1 - span
-    length, low = np.hypot(*chord.T), np.minimum(panel.start, panel.end)[:, other]
+    length = np.hypot(*chord.T)
+    low = np.minimum(panel.start, panel.end)[:, other]
     strips, tolerance = [], NOTHING * length.max()
     for band in pairwise(np.unique(panel.start[:, other])):
         if band[1] - band[0] < tolerance:
@@ -84,7 +85,8 @@ class _Edge:
         self.tolerance = NOTHING * self.length.max()
         # The angle through which the edge turns at the start of each side. It is negative at a re-entrant corner.
         before = [self._side_before(panel, side) for side in range(len(chord))]
-        sine, cosine = cross(self.along[before], self.along), (self.along[before] * self.along).sum(axis=1)
+        sine = cross(self.along[before], self.along)
+        cosine = (self.along[before] * self.along).sum(axis=1)
         self.turn = np.where((abs(sine) < NOTHING) & (cosine < 0), -np.pi, np.arctan2(sine, cosine))
         self.re_entrant: list[int] = np.flatnonzero(self.turn < -1e3 * NOTHING).tolist()
 
@@ -97,7 +99,8 @@ class _Edge:
     def radii(self, points: Array, normals: Array) -> Array:
         """(points, sides + re-entrant corners): of the circle that touches each, and the edge at that point."""
         offsets = points[:, None] - self.start
-        height, closing = (offsets * self.inwards).sum(axis=2), 1 - normals @ self.inwards.T
+        height = (offsets * self.inwards).sum(axis=2)
+        closing = 1 - normals @ self.inwards.T
         to_sides = height / np.maximum(closing, NOTHING)
         foot = (offsets * self.along).sum(axis=2) + to_sides * (normals @ self.along.T)
         touches = (closing > NOTHING) & (height > self.tolerance / 1e3)
@@ -115,7 +118,8 @@ class _Edge:
         origin, along, inwards = self.start[side], self.along[side], self.inwards[side]
         curves, found = [], [0.0, self.length[side]]
         for other in np.flatnonzero(1 - self.inwards @ inwards > NOTHING):
-            offset, closing = origin - self.start[other], 1 - self.inwards[other] @ inwards
+            offset = origin - self.start[other]
+            closing = 1 - self.inwards[other] @ inwards
             radius = np.array([0, along @ self.inwards[other], offset @ self.inwards[other]]) / closing
             foot = np.array([0, along @ self.along[other], offset @ self.along[other]])
             foot += radius * (inwards @ self.along[other])
@@ -138,7 +142,8 @@ class _Edge:
             for low, high in pairwise(np.linspace(first, last, parts + 1)):
                 # The line through a parabola's two Gauss points has its area and its centroid.
                 early, late = self._radii_along(side, (low + high + GAUSS * (high - low)) / 2).min(axis=1)
-                mean, rise = (early + late) / 2, (late - early) / (2 * GAUSS[1])
+                mean = (early + late) / 2
+                rise = (late - early) / (2 * GAUSS[1])
                 yield Strip(side, low, high, (mean - rise, mean + rise))
 
     def corner_area(self, side: int) -> float:

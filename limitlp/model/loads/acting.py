@@ -40,7 +40,8 @@ def from_floors(frame: Description) -> list[Load]:
 
 def own_weight(frame: Description, name: str, at: list[float], weights: list[float]) -> list[Load]:
     """A rod that goes slack would only hang from its ends, so its weight acts there."""
-    member, acting = frame.members[name], vars(frame.self_weight)
+    member = frame.members[name]
+    acting = vars(frame.self_weight)
     if member.goes_slack:
         half: dict[str, Any] = acting | {f"f{frame.up}": -weights[0] * at[-1] / 2}
         return [Load(node=node, **half) for node in (member.start, member.end)]

@@ -47,7 +47,9 @@ class Leg(NamedTuple):
 def track_of(frame: Description, train: Train) -> list[Leg]:
     first, *others = (frame.members[name] for name in train.over)
     leads_on = not others or first.end in (others[0].start, others[0].end)
-    node, legs, start = first.start if leads_on else first.end, [], 0.0
+    node = first.start if leads_on else first.end
+    legs = []
+    start = 0.0
     for index, name in enumerate(train.over):
         member = frame.members[name]
         if node not in (member.start, member.end):
@@ -56,7 +58,8 @@ def track_of(frame: Description, train: Train) -> list[Leg]:
                 f"over[{index}]",
             )
         legs.append(Leg(name, start, lengths(frame)[name], backwards=node != member.start))
-        node, start = member.end if node == member.start else member.start, start + legs[-1].length
+        node = member.end if node == member.start else member.start
+        start = start + legs[-1].length
     return legs
 
 

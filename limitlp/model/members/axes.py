@@ -26,7 +26,9 @@ def member_axes(frame: Description) -> Array:
     A web points up. In a vertical member, and all over a model that lies in one elevation, it points as in a plane
     frame, so that the moments' signs are the same.
     """
-    members, up, front = frame.members.values(), np.eye(3)[vertical(frame)], facing(frame)
+    members = frame.members.values()
+    up = np.eye(3)[vertical(frame)]
+    front = facing(frame)
     along, drawn = (
         _unit(np.array([np.subtract(at[each.end], at[each.start]) for each in members]))
         for at in (positions(frame), frame.nodes)
@@ -63,7 +65,9 @@ def upper_faces(frame: Description) -> dict[str, int]:
 
 def support_axes(frame: Description, support: Support) -> Array:
     """Its own x, y and z as columns. They are turned anticlockwise in elevation."""
-    (cos, sin), turn, up = support.turned_x(), np.eye(3), vertical(frame)
+    cos, sin = support.turned_x()
+    turn = np.eye(3)
+    up = vertical(frame)
     turn[np.ix_([0, up], [0, up])] = [[cos, -sin], [sin, cos]]
     return turn
 

@@ -136,10 +136,8 @@ def _haunched(form: Form, length: float, start: Haunch, end: Haunch) -> tuple[Ar
     depth = sum(
         own.depth * np.maximum(1 - x / own.length, 0) for own, x in ((start, at), (end, length - at)) if own.length
     )
-    added, own = (
-        np.column_stack([np.minimum(depth, flange), np.maximum(depth - flange, 0)]),
-        layers_of(form)[0 * at.astype(int)],
-    )
+    added = np.column_stack([np.minimum(depth, flange), np.maximum(depth - flange, 0)])
+    own = layers_of(form)[0 * at.astype(int)]
     return at / length, Stack(np.hstack([added, own.thickness]), np.hstack([np.tile(widths, (len(at), 1)), own.width]))
 
 
@@ -163,14 +161,16 @@ def breaks_of(frame: Description) -> dict[str, list[float]]:
 
 def _breaks(frame: Description, member: Member, length: float) -> list[float]:
     near, far = member.rigid_ends.both(0.0) if member.rigid_ends else (0.0, 0.0)
-    breaks, first = [near, length - far], properties(frame)[member.section].steel
+    breaks = [near, length - far]
+    first = properties(frame)[member.section].steel
     if member.end_section and first and (last := properties(frame)[member.end_section].steel):
         sizes = np.array([_sizes(layers_of(each.form))[0] for each in (first, last)])
         breaks += [length * share for share in _even_steps(*np.cbrt(sizes[:, -2]))]
     for haunch, at_end in zip(member.haunch.both(NO_HAUNCH) if member.haunch else (), (False, True)):
         own = [haunch.length]
         if first and haunch.length and (cutting := cutting_of(first.form)):
-            web, depth = _corners(haunch, cutting[0])[0], first.form.depth()
+            web = _corners(haunch, cutting[0])[0]
+            depth = first.form.depth()
             own += [web, *(web * share for share in _even_steps(depth + haunch.depth, depth + cutting[0]))]
         breaks += [length - at if at_end else at for at in own]
     return breaks
@@ -184,7 +184,8 @@ def _even_steps(first: float, last: float) -> list[float]:
 
 def along_member(frame: Description, name: str, quantity: str) -> tuple[list[float], list[float]]:
     """Distances along a member, and one of its sections' properties at each."""
-    length, (numbers, profiles) = lengths(frame)[name], profiles_of(frame)
+    length = lengths(frame)[name]
+    numbers, profiles = profiles_of(frame)
     if not frame.members[name].varies or not profiles or name not in numbers:
         return [0.0, length], [getattr(properties(frame)[frame.members[name].section], quantity)] * 2
     at = [0.0, *breaks_of(frame)[name], length]
@@ -193,7 +194,8 @@ def along_member(frame: Description, name: str, quantity: str) -> tuple[list[flo
 
 def is_plain_at(frame: Description, name: str, at: float) -> bool:
     """Whether a place has its member's named section, with a yield surface that is alike in tension and compression."""
-    member, section = frame.members[name], properties(frame)[frame.members[name].section]
+    member = frame.members[name]
+    section = properties(frame)[frame.members[name].section]
     start, end = member.haunch.both(NO_HAUNCH) if member.haunch and section.steel else (NO_HAUNCH, NO_HAUNCH)
     outside_haunches = start.length <= at <= lengths(frame)[name] - end.length
     return member.goes_slack or (outside_haunches and not member.end_section and not section.lopsided)
@@ -201,13 +203,14 @@ def is_plain_at(frame: Description, name: str, at: float) -> bool:
 
 def tapered_section(frame: Description, name: str, at: float) -> Properties:
     """A taper's section at a distance along it."""
-    member, (numbers, profiles), share = frame.members[name], profiles_of(frame), at / lengths(frame)[name]
-    first, last = properties(frame)[member.section], properties(frame)[str(member.end_section)]
+    member = frame.members[name]
+    numbers, profiles = profiles_of(frame)
+    share = at / lengths(frame)[name]
+    first = properties(frame)[member.section]
+    last = properties(frame)[str(member.end_section)]
     assert profiles and first.steel and last.steel
-    cuts, form = (
-        profiles.at(np.array([numbers[name]]), np.array([share])),
-        first.steel.form.towards(last.steel.form, share),
-    )
+    cuts = profiles.at(np.array([numbers[name]]), np.array([share]))
+    form = first.steel.form.towards(last.steel.form, share)
     figures: dict[str, Any] = {key: float(getattr(cuts, key)[0]) for key in Cuts._fields[1:]}
     return dataclasses.replace(first, steel=dataclasses.replace(first.steel, form=form), **figures)
 

@@ -94,17 +94,20 @@ def properties_of(section: Section, units: Units | None, in_space: bool = False)
         grade_named(section.grade)
     if shape:
         shape = _as_made(section, shape, metre, units)
-        upright, shape = shape, shape.on_its_side if section.axis == "weak" else shape
+        upright = shape
+        shape = shape.on_its_side if section.axis == "weak" else shape
         form = shape.form.scaled(metre)
         fy = yield_stress_of(section, form.thickness(), units)
-        moment, squash = fy * shape.Z * metre**3, fy * shape.A * metre**2
+        moment = fy * shape.Z * metre**3
+        squash = fy * shape.A * metre**2
         yield_moment = fy * shape.I * metre**3 / _extreme_fibre(shape.form)
         modulus = section.E or (steel_modulus(shape.american) / units.size(STRESS) if units else None)
         sizes = (1 / units.size(LENGTH), fy * units.size(STRESS)) if units else (0.0, 0.0)
         finish = section.finish or ("hot" if shape.family in HOT_FINISHED else None)
         steel = Steel(form, shape.family, shape.american, fy, section.phi * fy, modulus or math.nan, *sizes, finish)
         if modulus:
-            inertia, stretch = modulus * shape.I * metre**4, modulus * shape.A * metre**2
+            inertia = modulus * shape.I * metre**4
+            stretch = modulus * shape.A * metre**2
         if units:
             mass = shape.mass if section.shape else shape.A * units.size(LENGTH) ** 2 * DENSITY
     sagging, hogging = section.Mp or (moment, moment)
@@ -139,7 +142,8 @@ def _in_space(section: Section, plane: Properties, shape: Shape | None, metre: f
     """`shape` is turned, so that it bends about the other axis."""
     moment, first_yield, torque, bending, twisting = 0.0, 0.0, 0.0, math.nan, math.nan
     if shape and (steel := plane.steel):
-        moment, bending = steel.fy * shape.Z * metre**3, steel.E * shape.I * metre**4
+        moment = steel.fy * shape.Z * metre**3
+        bending = steel.E * shape.I * metre**4
         first_yield = steel.fy * shape.I * metre**3 / _extreme_fibre(shape.form)
         torque = steel.fy / math.sqrt(3) * steel.form.torsion().modulus
         twisting = steel.E / (2 + 2 * POISSON) * shape.J * metre**4
@@ -160,7 +164,8 @@ def turned_form(form: Form) -> Form:
 def about_weak_axis(section: Properties) -> Properties:
     """A space frame's section, as a plane frame would see it on its side."""
     steel = section.steel and dataclasses.replace(section.steel, form=turned_form(section.steel.form))
-    moment, form = section.Mp_weak, section.form and turned_form(section.form)
+    moment = section.Mp_weak
+    form = section.form and turned_form(section.form)
     return dataclasses.replace(section, sagging=moment, hogging=moment, EI=section.EI_weak, form=form, steel=steel)
 
 

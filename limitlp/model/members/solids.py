@@ -97,7 +97,8 @@ class Makeup(NamedTuple):
         start, end = (near + share * (far - near) for near, far in zip(_ring(first), _ring(last)))
         if not self.haunch:
             return start, end
-        (flange, width, web), face = cutting_of(first) or (0.0, 0.0, 0.0), -first.depth() / 2
+        flange, width, web = cutting_of(first) or (0.0, 0.0, 0.0)
+        face = -first.depth() / 2
         haunches = zip(self.haunch.both(NO_HAUNCH), (at, self.length - at))
         depth = sum((own.depth * np.maximum(1 - x / own.length, 0) for own, x in haunches if own.length), 0 * at)
         root = face - np.maximum(depth - flange, 0)
@@ -122,7 +123,10 @@ def makeup_of(member: Member, length: float, first: Properties, last: Properties
 @once_per_frame
 def makeups_of(frame: Description) -> tuple[list[Makeup], Array]:
     """The different makeups, and which of them each member has."""
-    sections, numbers, makeups, which = properties(frame), dict[tuple, int](), list[Makeup](), []
+    sections = properties(frame)
+    numbers = dict[tuple, int]()
+    makeups = list[Makeup]()
+    which = []
     for name, member in frame.members.items():
         length = lengths(frame)[name]
         key = (

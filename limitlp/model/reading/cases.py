@@ -14,7 +14,8 @@ from limitlp.model.parts import Named
 def with_cases_matched(parts: dict[str, Any]) -> dict[str, Any]:
     """A frame's parts, with each stray spelling replaced. Spellings that both sides use exactly stay distinct."""
     combinations, ranges = parts.get("combinations", {}), parts.get("ranges", {})
-    loaded, rule = _loaded_cases(parts), combinations if isinstance(combinations, str) else None
+    loaded = _loaded_cases(parts)
+    rule = combinations if isinstance(combinations, str) else None
     combinations = {"": parts.get("cases", {})} if rule else combinations
     combined = dict.fromkeys(case for factors in combinations.values() for case in factors) or dict.fromkeys(ranges)
 
@@ -50,7 +51,8 @@ def with_combinations_made(parts: dict[str, Any]) -> dict[str, Any]:
     """A frame's parts, with the name of a code replaced by the combinations that it asks for."""
     if not isinstance(rule := parts.get("combinations"), str):
         return parts
-    cases, loaded = parts.get("cases", {}), _loaded_cases(parts)
+    cases = parts.get("cases", {})
+    loaded = _loaded_cases(parts)
     for name in loaded:
         if name not in cases:
             cure = f'Add {name} = "permanent", or another kind. {suggestion(name, cases) if cases else ""}'

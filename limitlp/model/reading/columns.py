@@ -31,7 +31,8 @@ class Column:
     def unit(self, units: Mapping[str, str] | None) -> str:
         if not units or not self.dimension or not (self.dimension.force or self.dimension.length):
             return ""
-        force, length = units["force"] * self.dimension.force, units["length"]
+        force = units["force"] * self.dimension.force
+        length = units["length"]
         power = f"^{abs(self.dimension.length)}" * (abs(self.dimension.length) > 1)
         if self.dimension.length < 0:
             return f"{force or 1}/{length}{power}"

@@ -12,7 +12,8 @@ from limitlp.model.parts import POINT_LOADS, SETTLEMENTS, SPREAD_LOADS, WARMING,
 def check_floors(frame: Description) -> None:
     if not frame.floors:
         return
-    in_plane, rigid = in_plane_directions(frame), rigid_floors(frame)
+    in_plane = in_plane_directions(frame)
+    rigid = rigid_floors(frame)
     for name, floor in frame.floors.items():
         if floor.span == frame.up:
             raise InputError(f'a deck spans on plan. Give "x" or "{in_plane[1]}".', f"floors.{name}.span")

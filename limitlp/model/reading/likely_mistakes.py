@@ -34,12 +34,14 @@ def _coincident_nodes(frame: Description) -> Iterator[str]:
 
 
 def _nodes_on_members(frame: Description) -> Iterator[str]:
-    names, points = list(frame.nodes), np.array(list(frame.nodes.values()))
+    names = list(frame.nodes)
+    points = np.array(list(frame.nodes.values()))
     by_x = np.argsort(points[:, 0])
     xs, points = points[by_x, 0], points[by_x]
     for name, member in frame.members.items():
         start, end = frame.nodes[member.start], frame.nodes[member.end]
-        length, chord = math.dist(start, end), np.subtract(end, start)
+        length = math.dist(start, end)
+        chord = np.subtract(end, start)
         first, last = xs.searchsorted([min(start[0], end[0]) - ON * length, max(start[0], end[0]) + ON * length])
         offsets = points[first:last] - start
         along = offsets @ chord / length**2

@@ -166,7 +166,8 @@ SETTINGS = [
 
 
 def sheets_of(model: Mapping[str, Any]) -> Iterator[Sheet]:
-    units, in_space = model.get("units"), any(len(point) == 3 for point in model["nodes"].values())
+    units = model.get("units")
+    in_space = any(len(point) == 3 for point in model["nodes"].values())
     values = [
         True if each.key == "self_weight" and "self_weight" in model else each.written(model) for each in SETTINGS
     ]

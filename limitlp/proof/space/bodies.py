@@ -84,7 +84,8 @@ def _spread(body: Body, load: Load, factor: float) -> None:
             first = [part + scale * given[0] * cosine for part, cosine in zip(first, cosines)]
             last = [part + scale * given[1] * cosine for part, cosine in zip(last, cosines)]
     if load.wn:
-        first[1], last[1] = first[1] + factor * load.wn[0], last[1] + factor * load.wn[1]
+        first[1] = first[1] + factor * load.wn[0]
+        last[1] = last[1] + factor * load.wn[1]
     body.strong.spreads.append(Spread(start, end, complex(*first[:2]), complex(*last[:2]), load.constant))
     # The two bars must be divided at the same places, which a load over the whole member does not affect.
     if first[2] or last[2] or load.over:

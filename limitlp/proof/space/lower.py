@@ -39,8 +39,11 @@ def _walked(body: Body, ends: Any, factor: float) -> tuple[Diagrams, list[list[f
 def lower_bound_faults(
     frame: Frame, bodies: dict[str, Body], on_joints: list[JointLoad], claim: Claim
 ) -> Iterator[str]:
-    factor, nil, longest = claim.load_factor, NIL * typical_moment(frame), max(lengths(frame).values())
-    arms, left = np.array([1, 1, 1, longest, longest, longest]), {node: np.zeros(6) for node in frame.nodes}
+    factor = claim.load_factor
+    nil = NIL * typical_moment(frame)
+    longest = max(lengths(frame).values())
+    arms = np.array([1, 1, 1, longest, longest, longest])
+    left = {node: np.zeros(6) for node in frame.nodes}
     largest = at_supports = 0.0  # of the loads, as a force
     for node, load, constant in on_joints:
         left[node] += (load := load * (1 if constant else factor))
@@ -110,7 +113,8 @@ def _releases_hold(body: Body, diagrams: Diagrams, slack: Array) -> bool:
 
 
 def summary_faults(frame: Frame, bodies: dict[str, Body], claim: SavedClaim) -> Iterator[str]:
-    nil, printed = summary.NIL * typical_moment(frame), summary.PRINTED
+    nil = summary.NIL * typical_moment(frame)
+    printed = summary.PRINTED
     diagrams = {name: _walked(body, claim.members[name], claim.load_factor)[0] for name, body in bodies.items()}
     for name, stated in claim.summaries.items():
         strong, weak = (

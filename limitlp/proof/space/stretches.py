@@ -29,7 +29,8 @@ _SECOND_HALF = _FIRST_HALF[::-1, ::-1]
 
 def beyond_yield(frame: Description, diagrams: Mapping[str, Diagrams], nil_moment: float) -> list[str]:
     makeups, which = makeups_of(frame)
-    makeup_of, parts = dict(zip(frame.members, which.tolist())), defaultdict(list)
+    makeup_of = dict(zip(frame.members, which.tolist()))
+    parts = defaultdict(list)
     changes = breaks_of(frame)
     for name, stretches in diagrams.items():
         for strong, weak in stretches:
@@ -43,7 +44,8 @@ def beyond_yield(frame: Description, diagrams: Mapping[str, Diagrams], nil_momen
                         (name, start, end, strong.between(start, end)[2:], weak.between(start, end)[2:])
                     )
 
-    nil, unsafe = nil_moment / np.array([max(lengths(frame).values()), 1, 1, 1]), list[str]()
+    nil = nil_moment / np.array([max(lengths(frame).values()), 1, 1, 1])
+    unsafe = list[str]()
     for number, own in parts.items():
         names, starts, ends, first, second = map(np.array, zip(*own))
         powers = (ends - starts)[:, None, None] ** np.arange(4)[:, None]
@@ -57,7 +59,9 @@ def beyond_yield(frame: Description, diagrams: Mapping[str, Diagrams], nil_momen
 
 def _by_hulls(makeup: Makeup, cubics: Array, nil: Array) -> Array:
     """The unsafe parts. A cubic lies within the hull of its Bézier points, and safe forces are a convex set."""
-    points, part, unsafe = _BEZIER @ cubics, np.arange(len(cubics)), np.zeros(len(cubics), bool)
+    points = _BEZIER @ cubics
+    part = np.arange(len(cubics))
+    unsafe = np.zeros(len(cubics), bool)
     for _ in range(MOST_HALVINGS):
         safe = are_safe(makeup, np.zeros(4 * len(part)), points.reshape(-1, 4), nil).reshape(-1, 4)
         unsafe[part[~(safe[:, 0] & safe[:, 3])]] = True
@@ -72,7 +76,8 @@ def _by_hulls(makeup: Makeup, cubics: Array, nil: Array) -> Array:
 
 def _sampled(makeup: Makeup, start: Array, end: Array, cubics: Array, nil: Array) -> Array:
     """Along a taper the safe forces differ from place to place, so no hull will do. Each maximum is closed in on."""
-    part, unsafe = np.arange(len(cubics)), np.zeros(len(cubics), bool)
+    part = np.arange(len(cubics))
+    unsafe = np.zeros(len(cubics), bool)
     low, high = np.zeros(len(part)), np.ones(len(part))
     for _ in range(CLOSINGS):
         t = np.linspace(low, high, SAMPLES, axis=1)
@@ -85,7 +90,9 @@ def _sampled(makeup: Makeup, start: Array, end: Array, cubics: Array, nil: Array
         beside = np.pad(usage, ((0, 0), (1, 1)), constant_values=-np.inf)
         reach = usage + abs(np.diff(usage)).max(axis=1, keepdims=True)
         row, top = np.nonzero((usage > beside[:, :-2]) & (usage >= beside[:, 2:]) & (reach > 1) & ~unsafe[part, None])
-        part, low, high = part[row], t[row, np.maximum(top - 1, 0)], t[row, np.minimum(top + 1, SAMPLES - 1)]
+        part = part[row]
+        low = t[row, np.maximum(top - 1, 0)]
+        high = t[row, np.minimum(top + 1, SAMPLES - 1)]
         if not len(part):
             break
     return unsafe

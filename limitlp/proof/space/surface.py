@@ -25,7 +25,8 @@ def stress_blocks(solid: Solid, flows: Array) -> Array:
     crosses = (first > 0) != (last > 0)
     crossing = solid.start + (solid.end - solid.start) * first / np.where(crosses, first - last, 1)
     apex = np.take_along_axis(crossing * crosses, crosses.argmax(axis=1)[:, None], axis=1)
-    start, end = np.where(first > 0, solid.start, crossing), np.where(last > 0, solid.end, crossing)
+    start = np.where(first > 0, solid.start, crossing)
+    end = np.where(last > 0, solid.end, crossing)
 
     def resultants(start: Array, end: Array, apex: Array | float, counts: Array | float) -> Array:
         areas = ((start - apex).conj() * (end - apex)).imag / 2 * counts
@@ -54,7 +55,8 @@ def _direct_usage(solid: Solid, ratios: Array) -> Array:
 
 def are_safe(makeup: Makeup, at: Array, forces: Array, nil: Array) -> Array:
     """For each row. A strength of zero is judged as `nil`."""
-    strengths, forces = makeup.strengths(at), forces / (1 + ROUND_OFF)
+    strengths = makeup.strengths(at)
+    forces = forces / (1 + ROUND_OFF)
     strengths = np.where(forces >= 0, strengths[:, 0], strengths[:, 1])
     plain = ((strengths > 0) | (abs(forces) <= nil)).all(axis=1) & (
         -forces[:, 0] <= max(makeup.compression_limit(), nil[0])

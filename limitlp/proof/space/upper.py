@@ -38,7 +38,8 @@ def upper_bound(
         for direction, amount in zip(SPACE_DIRECTIONS, in_own_axes(frame, held, claim.mechanism[node]))
         if amount and direction in held
     ]
-    longest, travel = max(lengths(frame).values()), max(math.hypot(*row[:3]) for row in claim.mechanism.values())
+    longest = max(lengths(frame).values())
+    travel = max(math.hypot(*row[:3]) for row in claim.mechanism.values())
     size = max((abs(_flow(hinge) / [longest, 1, 1, 1]).max() for hinge in claim.hinges), default=0)
     faults += distorted_floors(
         frame, claim.mechanism, (ROUND_OFF * size + LAST_DIGITS * travel / longest) * np.repeat([longest, 1], 3)
@@ -53,7 +54,9 @@ def upper_bound(
     runs, which = makeups_of(frame)
     has_strength = [run.strengths(np.array([0, run.length]))[:, 0].any(axis=0) for run in runs]
     for (name, body), number in zip(bodies.items(), which):
-        bar, hinges, run = body.strong, hinges_in.get(name, ()), runs[number]
+        bar = body.strong
+        hinges = hinges_in.get(name, ())
+        run = runs[number]
         for hinge in hinges:
             at_end = hinge.at in (0, bar.length)
             joint = max(bar.joints[hinge.at > 0], body.weak.joints[hinge.at > 0]) if at_end else math.inf

@@ -44,10 +44,8 @@ def relaxed_design(judge: Judge, options: Sequence[Sequence[Option]], passing: C
     )
 
     def bounding(option: Option, members: np.ndarray) -> Option:
-        shape, section = (
-            cross_section(sized, option.section),
-            factored_section(sized, passing.code, option.section, option.found),
-        )
+        shape = cross_section(sized, option.section)
+        section = factored_section(sized, passing.code, option.section, option.found)
         assert shape
         limit = min(buckling_limit(passing, members, shape) / section.phi, section.Nc or np.inf)
         section = dataclasses.replace(section, Nc=limit) if limit < 0.98 * shape.squash_load else section

@@ -37,7 +37,8 @@ class FirstFrame:
             following = self._resized(choice, calculation, no_smaller(self._options, choice, failing))
             if following is None or following == choice:
                 return None
-            choice, estimate = following, self._judge.estimated(following)
+            choice = following
+            estimate = self._judge.estimated(following)
         return None
 
     def _resized_freely(self) -> tuple[Choice, Calculation]:

@@ -105,7 +105,8 @@ class Judge:
         if not self.frame.limits:
             return None
         frame = self.sized(choice)
-        every, last = service_combinations(frame), self._failed_in_service
+        every = service_combinations(frame)
+        last = self._failed_in_service
         likeliest = [] if last is None else [dataclasses.replace(frame, service=Named({last: every[last]}))]
         for each in (*likeliest, frame):
             calculation = Calculation(each, self.clock)

@@ -55,7 +55,9 @@ class Resizing:
 
     def _passing(self, group: int, options: Sequence[Option], limit: float) -> list[Option]:
         """Those that are estimated to pass, lightest first; or else the one that comes nearest."""
-        now, passing, stiffer = self.choice[group], list[Option](), 0
+        now = self.choice[group]
+        passing = list[Option]()
+        stiffer = 0
         used = self.ratio(group, now)
         for option in options:
             gains = (getattr(option.found, key) / getattr(now.found, key) for key in ("Np", "sagging", "EI"))

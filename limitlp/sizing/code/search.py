@@ -97,7 +97,8 @@ class CodeSearch:
 
     def _from_the_largest(self) -> Resizing:
         """Resizing has found nothing. If the largest shapes fail too, that says why."""
-        judge, largest = self.judge, [max(own, key=lambda option: option.Mp) for own in self.options]
+        judge = self.judge
+        largest = [max(own, key=lambda option: option.Mp) for own in self.options]
         calculation = self._confirmed(largest)
         if self.best is None and np.prod([len(own) for own in self.options]) <= FEW_CHOICES:
             for choice in sorted(map(list, itertools.product(*self.options)), key=self.problem.cost):
@@ -222,7 +223,8 @@ def _no_design(judge: Judge, largest: Choice, calculation: Calculation, problem:
     shapes = listed([f"{option.name} for {group}" for group, option in zip(judge.groups, largest)])
     said = f"no frame that passes was found. With the largest shapes, {shapes},"
     if faults := judge.faults(calculation):
-        worst, where = faults[0], f" in {faults[0].member}" * bool(faults[0].member)
+        worst = faults[0]
+        where = f" in {faults[0].member}" * bool(faults[0].member)
         return NoDesignError(
             f"{said} {worst.check}{where} is at {worst.ratio:.3g} ({worst.clause}). {worst.cure}".strip()
         )

@@ -33,7 +33,9 @@ def possible_stays(frame: Frame) -> list[Stay]:
     in_slabs = {name for floor, own in floor_members(frame).items() if frame.floors[floor].holds_beams for name in own}
     stays = []
     for name, member in frame.members.items():
-        length, one, both = lengths(frame)[name], set[float](), set[float]()
+        length = lengths(frame)[name]
+        one = set[float]()
+        both = set[float]()
         for restraint in [*member.restraints, *[Restraint(flange="top")] * (name in in_slabs)]:
             step = restraint.every or length / ALONG_A_MEMBER
             places = restraint.at or [step * count for count in range(1, math.floor(length / step + SAME_PLACE) + 1)]
@@ -66,7 +68,8 @@ def fewest_stays(judge: Judge, passing: Calculation, stays: Sequence[Stay]) -> l
     Stays change no force, and no run affects another, so all are tried at once.
     """
     assert isinstance(passing.frame, Frame)
-    bare, names = without_stays(passing.frame, stays), list(passing.frame.members)
+    bare = without_stays(passing.frame, stays)
+    names = list(passing.frame.members)
     run_of = {
         names[member]: number
         for number, run in enumerate(runs_of(passing.layout.structure.frame))
@@ -77,7 +80,8 @@ def fewest_stays(judge: Judge, passing: Calculation, stays: Sequence[Stay]) -> l
     for stay in sorted(stays, key=lambda stay: moments[stay]):
         of_runs.setdefault(run_of[stay.member], []).append(stay)
     searches = {run: _fewest_in_a_run(own) for run, own in of_runs.items()}
-    trials, found = {run: next(search) for run, search in searches.items()}, dict(of_runs)
+    trials = {run: next(search) for run, search in searches.items()}
+    found = dict(of_runs)
     while trials and judge.clock.seconds_left() > -GRACE:
         ledger = passing.restrained_as(with_stays(bare, itertools.chain(*(found | trials).values()))).ledger
         at_fault = {each.member for each in ledger.failures} | {name for own in ledger.gaps.values() for name in own}
