@@ -17,7 +17,7 @@ from limitlp.checks.members import Loaded
 from limitlp.drawing.blocks import Block, Headline, down, number, up
 from limitlp.errors import InputError, NoCollapseError, chosen, listed
 from limitlp.limit.at_least import factor_table, outermost
-from limitlp.limit.bounds import Bounds, Restart
+from limitlp.limit.bounds import COLD, Bounds, Restart
 from limitlp.limit.by_cones import carried
 from limitlp.limit.choice import needs_cones, quickest_method
 from limitlp.limit.resting import under_constant_loads
@@ -219,7 +219,7 @@ def collapse(
 
 
 def _governing(frame: Frame, method: str | None, progress: Callable[[str], None] | None) -> CollapseResult:
-    search = Search(frame, lambda name: _solved_once(frame, name, method, None), progress)
+    search = Search(frame, lambda name, restart: _solved_once(frame, name, method, None, restart), progress)
     results = {name: search.results[name] for name in frame.combinations if name in search.results}
     if not results:
         return collapse(frame, method=method, every=True)  # which says why
@@ -261,7 +261,9 @@ def solved(frame: Frame, combination: str | None) -> tuple[Statics, Bounds]:
     return result._statics, result._bounds
 
 
-def _solved_once(frame: Frame, name: str | None, method: str | None, start: CollapseResult | None) -> CollapseResult:
+def _solved_once(
+    frame: Frame, name: str | None, method: str | None, start: CollapseResult | None, restart: Restart = COLD
+) -> CollapseResult:
     if frame.trains:
         stands = worst_stands(frame, name)
         trains = tuple(
@@ -281,7 +283,8 @@ def _solved_once(frame: Frame, name: str | None, method: str | None, start: Coll
     if route != "conic" and needs_cones(statics):
         cure = 'Use conic, or give the sections a flat rule such as interaction = "aisc".'
         raise InputError(f"{route} cannot take so many curved yield surfaces in space. {cure}", "method")
-    restart = start._bounds.restart if start and statics.has_layout_of(start._statics) else Restart()
+    if start and statics.has_layout_of(start._statics):
+        restart = start._bounds.restart
     return remembered(frame, (collapse, name, route), lambda: _proved(frame, statics, name, route, restart))
 
 

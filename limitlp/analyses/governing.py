@@ -13,8 +13,10 @@ import numpy as np
 
 from limitlp.errors import InputError, NoAnswerError, NoCollapseError
 from limitlp.limit.at_least import best_sum, factor_table
-from limitlp.limit.by_cones import rough_field, scaled_to_yield
+from limitlp.limit.bounds import COLD, Restart
+from limitlp.limit.by_cones import rough_field
 from limitlp.limit.choice import suits_cones
+from limitlp.limit.mixing import Mixer
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.diagrams import LoadSet
 from limitlp.mechanics.loading import loading_of
@@ -31,9 +33,11 @@ log = logging.getLogger(__name__)
 
 # Beyond so many combinations at a time, most of the further ones turn out not to have been needed.
 MOST_WORKERS = 4
+# With fewer members than this outside its slabs, a frame's time goes in Python, where threads only hinder each other.
+WORTH_THREADS = 100
 # A bound is stated this share lower, so that a second run on another machine proves it again.
 BOUND_MARGIN = 2e-4
-CLEAR = 1.01  # a bound is clear of a rough figure if it is so many times as great
+CLEAR = 1.003  # an exact solve usually adds less than this to a rough figure
 
 
 class Solved(Protocol):
@@ -58,14 +62,20 @@ def _is_reversible(frame: Frame) -> bool:
 
 
 class Search(Generic[Result]):
-    """Always works on the combinations with the least bounds, until none is below the least collapse load."""
+    """Always works on the combinations with the least bounds, until none is below the least collapse load.
 
-    def __init__(self, frame: Frame, solve: Callable[[str], Result], progress: Callable[[str], None] | None) -> None:
+    Each is tried in up to three ways, the cheapest first: as a mix of known fields, by a rough solve, and exactly.
+    """
+
+    def __init__(
+        self, frame: Frame, solve: Callable[[str, Restart], Result], progress: Callable[[str], None] | None
+    ) -> None:
         self._frame, self._solve = frame, solve
         self._factors = dict(zip(frame.combinations, factor_table(frame.combinations)))
         self._signs = (1.0, -1.0) if _is_reversible(frame) else (1.0,)
         self._fields: dict[str, Field] = {}  # each has passed the checker
         self._bounds = dict.fromkeys(frame.combinations, 0.0)
+        self._restarts: dict[str, Restart] = {}
         self.results: dict[str, Result] = {}
         self.never_failing: list[str] = []
 
@@ -74,16 +84,20 @@ class Search(Generic[Result]):
         is_large = frame.in_space and suits_cones(first)
         self._tried_roughly = set() if is_large else set(frame.combinations)
         self._influence = _influence_of(first) if is_large else None
+        self._tried_mixing = set[str]()
+        self._mixer = Mixer()
         # The heaviest combinations are tried first, as one of them is likely to govern.
         self._weights = dict.fromkeys(frame.combinations, 0.0)
         for name in frame.combinations:
             loading, factors = loading_of(frame, name, idle=True)
             self._weights[name] = float(f"{abs(loading.combined(factors).nodal).sum():.9g}")
-        workers = min(_cores(), MOST_WORKERS) if is_large else 1
+        workers = min(_cores(), MOST_WORKERS) if is_large and (~first.structure.in_slab).sum() >= WORTH_THREADS else 1
         with ThreadPoolExecutor(workers) as pool:
             while names := self._most_doubtful(workers):
-                list(pool.map(self._improve, names) if len(names) > 1 else map(self._improve, names))
-                self._fields = {name: self._fields[name] for name in frame.combinations if name in self._fields}
+                if not any(map(self._try_mixing, names)):
+                    fields = list(pool.map(self._solved, names) if len(names) > 1 else map(self._solved, names))
+                    for name, field in zip(names, fields):
+                        self._keep(name, field)
                 if progress:
                     progress(f"{len(self._fields)} of {len(self._bounds)} combinations solved")
 
@@ -129,43 +143,54 @@ class Search(Generic[Result]):
                 self._bounds[name] = self._best_sum(name)[0]
                 renewed.add(name)
 
-    def _improve(self, name: str) -> None:
+    def _keep(self, name: str, field: Field | None) -> None:
+        if field is None or (name in self._fields and field.load_factor < self._fields[name].load_factor):
+            return
+        self._fields[name] = field
+        if self._influence:
+            self._mixer.learn(self._statics(name), self._factors[name], field)
+
+    def _try_mixing(self, name: str) -> bool:
+        """Whether the known fields and the elastic ones mix to show that this combination is unlikely to govern."""
+        if name in self._tried_mixing or self._influence is None:
+            return False
+        self._tried_mixing.add(name)
+        statics = self._statics(name)
+        likely = min((field.load_factor for field in self._fields.values()), default=math.inf)
+        response = self._influence.to_loads(LoadSet(statics.variable.table, statics.variable.nodal))
+        elastic = Field(1.0, self._influence.parts(response)[1])
+        try:
+            field = self._mixer.best(statics, self._factors[name], elastic, likely * CLEAR)
+        except NoAnswerError:
+            return False
+        proved = None if field is None else self._checked(name, field)
+        self._keep(name, proved)
+        return proved is not None
+
+    def _solved(self, name: str) -> Field | None:
+        """Roughly the first time, and exactly the next."""
         if name not in self._tried_roughly:
             self._tried_roughly.add(name)
-            self._try_roughly(name)
-            return
+            try:
+                field, stations = rough_field(self._statics(name))
+            except NoAnswerError:  # the exact solve will say why
+                return None
+            self._restarts[name] = Restart(stations=stations)
+            return self._checked(name, field)
         try:
-            self.results[name] = result = self._solve(name)
-            self._fields[name] = result._safe_field
+            self.results[name] = self._solve(name, self._restarts.pop(name, COLD))
         except NoCollapseError:
             self.never_failing.append(name)
+            return None
         except NoAnswerError as error:
             error.place = f"combinations.{name}"
             raise
+        return self.results[name]._safe_field
 
-    def _try_roughly(self, name: str) -> None:
-        """If this fails, the exact solve will say why."""
-        statics = self._statics(name)
-        likely = min((field.load_factor for field in list(self._fields.values())), default=math.inf)
-        try:
-            field = self._elastic_field(statics)
-            if field is None or field.load_factor < likely * CLEAR:
-                field = rough_field(statics)
-        except NoAnswerError:
-            return
-        faults = safety_faults(self._frame, bare_claim(statics, field), name)
+    def _checked(self, name: str, field: Field) -> Field | None:
+        faults = safety_faults(self._frame, bare_claim(self._statics(name), field), name)
         log.info("%s carries at least %.6g%s", name, field.load_factor, f", unproved: {faults[0]}" if faults else "")
-        if not faults:
-            self._fields[name] = field
-
-    def _elastic_field(self, statics: Statics) -> Field | None:
-        """At first yield. It costs next to nothing, and is enough for a combination that is far from governing."""
-        if self._influence is None:
-            return None
-        forces = self._influence.parts(
-            self._influence.to_loads(LoadSet(statics.variable.table, statics.variable.nodal))
-        )[1]
-        return scaled_to_yield(statics, Field(1.0, forces))
+        return None if faults else field
 
 
 def _influence_of(statics: Statics) -> Influence | None:

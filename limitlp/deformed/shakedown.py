@@ -16,7 +16,7 @@ from limitlp.deformed.envelope import Envelope
 from limitlp.deformed.train_search import TrainSearch
 from limitlp.errors import ConstantLoadError, ConvergenceError, NoCollapseError
 from limitlp.guards import SOLVE_NOISE
-from limitlp.limit.bounds import Restart
+from limitlp.limit.bounds import COLD
 from limitlp.limit.choice import closeness, quickest_method
 from limitlp.limit.program import Solution
 from limitlp.limit.resting import under_constant_loads
@@ -93,7 +93,7 @@ def _corner_factors(envelope: Envelope, solution: Solution) -> list[float]:
     for work in (flows @ effects, effects[abs(flows).argmax()], np.ones(effects.shape[1])):
         try:
             corner = envelope.corner(envelope.worst(work))
-            task = Task(corner, under_constant_loads(corner), quickest_method(corner), Restart())
+            task = Task(corner, under_constant_loads(corner), quickest_method(corner), COLD)
             factors.append(first_proved(task, lambda bounds: (bounds.safe.load_factor, [])))
         except NoCollapseError:
             continue

@@ -14,7 +14,7 @@ from limitlp.deformed.second_order import HeldShape
 from limitlp.elasticity.beams import CHORD, Beams
 from limitlp.elasticity.influence import Influence
 from limitlp.errors import NoAnswerError
-from limitlp.limit.bounds import Restart
+from limitlp.limit.bounds import COLD, Restart
 from limitlp.limit.by_cones import by_cones
 from limitlp.limit.choice import closeness, suits_cones
 from limitlp.limit.cuts import refine
@@ -46,7 +46,7 @@ class DeformedFrame:
         self.straight = Statics(beams.loading, beams.factors)
         self.influence = Influence(beams.loading, beams.factors, self.straight.strength.squashes.any())
         self.shapes = HeldShape(beams, self.influence)
-        self._restart = Restart()
+        self._restart = COLD
 
     def held(self, shape: Array) -> tuple[Statics, Array]:
         """The statics of that shape, and the members' misfit to it."""

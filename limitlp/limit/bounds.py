@@ -10,6 +10,7 @@ from limitlp.limit.by_cones import NO_LOAD
 from limitlp.limit.cuts import EXACT
 from limitlp.limit.program import Program, Solution, motion_of
 from limitlp.limit.resting import Resting
+from limitlp.limit.stations import Stations
 from limitlp.limit.ties import kind_of_collapse
 from limitlp.mechanics.motion import Motion, does_plastic_work, unstable, work_equation_factor
 from limitlp.mechanics.statics import Checks, Field, Statics
@@ -20,13 +21,17 @@ SPARE = 2e-7
 
 @dataclass(frozen=True)
 class Restart:
-    """Where a static solve finished. HiGHS's basis cannot be pickled, so a copy starts cold."""
+    """Where a static solve finished, or a rough conic one. HiGHS's basis cannot be pickled, so a copy starts cold."""
 
     checks: Checks | None = None
     basis: Any = None
+    stations: Stations | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Restart, ()
+
+
+COLD = Restart()
 
 
 @dataclass(frozen=True)
@@ -56,6 +61,6 @@ def bounds_from(statics: Statics, resting: Resting, method: str, program: Progra
     # Heavy constant loads magnify even round-off in yield, which must not lift the field above the mechanism.
     if resting.usage and 0 < (upper := work_equation_factor(statics, motion)) < share * factor * (1 - EXACT):
         share = upper / factor
-    restart = Restart(program.checks, program.lp.basis()) if program and method == "static" else Restart()
+    restart = Restart(program.checks, program.lp.basis()) if program and method == "static" else COLD
     kind = kind_of_collapse(statics, program, solution, motion)
     return Bounds(method, resting.blended(solution.field, share), motion, kind, restart, resting)

@@ -13,7 +13,7 @@ from limitlp.limit.choice import closeness, needs_cones, suits_cones
 from limitlp.limit.cuts import refine
 from limitlp.limit.program import Program, Solution
 from limitlp.limit.static import StaticProgram
-from limitlp.limit.stations import NEAR_YIELD
+from limitlp.limit.stations import NEAR_YIELD, Stations
 from limitlp.mechanics.loading import require_strength_for
 from limitlp.mechanics.motion import Motion, work_equation_factor
 from limitlp.mechanics.space_strength import SpaceStrength
@@ -32,14 +32,19 @@ ROUGH_SPARE = 1e-5  # of yield: with this much room the checker has no need to s
 
 
 def by_cones(
-    statics: Statics, tolerance: float, greatest_factor: float = np.inf, part_ties: bool = True
+    statics: Statics,
+    tolerance: float,
+    greatest_factor: float = np.inf,
+    part_ties: bool = True,
+    stations: Stations | None = None,
 ) -> tuple[Program | None, Solution]:
     """Clarabel finds the forces. Its duals, cleaned, are the mechanism, if they give just one that meets the forces.
 
     Otherwise HiGHS starts from the tangents where the forces yield, and cuts on until it meets them at a vertex.
+    A space frame starts from the `stations` of its rough solve, if it has had one.
     """
     if isinstance(statics, SpaceStatics):
-        return None, _by_rounds_of_cones(statics, tolerance, greatest_factor, part_ties)
+        return None, _by_rounds_of_cones(statics, tolerance, greatest_factor, part_ties, stations)
     from limitlp.limit.cleaning import cleaned, is_lone
     from limitlp.limit.conic import conic_bound, tangents_at_yield
 
@@ -62,7 +67,9 @@ def by_cones(
     return program, solution
 
 
-def _by_rounds_of_cones(statics: SpaceStatics, tolerance: float, greatest_factor: float, part_ties: bool) -> Solution:
+def _by_rounds_of_cones(
+    statics: SpaceStatics, tolerance: float, greatest_factor: float, part_ties: bool, stations: Stations | None
+) -> Solution:
     """The best field and the best mechanism may come from different rounds."""
     from limitlp.limit.conic import balanced_field
     from limitlp.limit.space_cleaning import cleaned_in_space, joined_across_pieces, one_of_the_tied
@@ -71,7 +78,7 @@ def _by_rounds_of_cones(statics: SpaceStatics, tolerance: float, greatest_factor
     tolerance = max(3 * tolerance, 5 * CONIC_TOLERANCE)
     lower = 0.0
     upper = np.inf
-    for each in rounds(statics, greatest_factor):
+    for each in rounds(statics, greatest_factor, stations):
         if each.field.load_factor < NO_LOAD * statics.factor_unit:
             break
         if (safe := each.field.load_factor / max(each.usage, 1)) > lower:
@@ -95,17 +102,20 @@ def _by_rounds_of_cones(statics: SpaceStatics, tolerance: float, greatest_factor
     raise NoAnswerError("the conic rounds did not bring the bounds together.")
 
 
-def rough_field(statics: Statics) -> Field:
-    """A safe field for a space frame with no constant loads, within a per cent or so of collapse, from one solve."""
+def rough_field(statics: Statics) -> tuple[Field, Stations]:
+    """A safe field for a space frame with no constant loads, within a per cent or so of collapse, from one solve.
+
+    Also gives the stations from which an exact solve can go on.
+    """
     from limitlp.limit.conic import balanced_field
-    from limitlp.limit.space_conic import first_field
+    from limitlp.limit.space_conic import rough_round
 
     assert isinstance(statics, SpaceStatics)
     require_strength_for(statics.structure, statics.pieces, statics.variable)
-    field = balanced_field(statics, first_field(statics))
+    field, stations = rough_round(statics)
     if field.load_factor < NO_LOAD * statics.factor_unit:
         raise NoAnswerError("the frame carries no load.")
-    return scaled_to_yield(statics, field)
+    return scaled_to_yield(statics, balanced_field(statics, field)), stations
 
 
 def scaled_to_yield(statics: Statics, field: Field) -> Field:

@@ -70,7 +70,8 @@ def _restarted(task: Task) -> Iterator[Bounds]:
 
 
 def _conic(task: Task) -> Iterator[Bounds]:
-    yield bounds_from(task.statics, task.resting, "conic", *by_cones(task.statics, task.tolerance))
+    program, solution = by_cones(task.statics, task.tolerance, stations=task.restart.stations)
+    yield bounds_from(task.statics, task.resting, "conic", program, solution)
 
 
 def _static(task: Task) -> Iterator[Bounds]:

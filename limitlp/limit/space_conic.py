@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import copy
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -60,39 +60,46 @@ class Round:
     limited: Yielding
 
 
-def first_field(statics: SpaceStatics) -> Field:
-    """The forces of a first round, solved only roughly."""
-    statement = _Statement(statics, first_stations(statics), np.inf, between=True)
-    optimum = statement.program.maximise(GAIN * statics.load_factor(), roughly=True)
-    return statics.field(optimum.unknowns[: statics.force_unit.size + 1])
+def rough_round(statics: SpaceStatics) -> tuple[Field, Stations]:
+    """The forces of a first round that is solved only roughly, and the stations for a second."""
+    each, following = _round(statics, first_stations(statics), np.inf, count=0, roughly=True)
+    return each.field, following()
 
 
-def rounds(statics: SpaceStatics, greatest_factor: float) -> Iterator[Round]:
-    """Ever closer answers, of which the caller takes the first that will do."""
-    stations = first_stations(statics)
+def rounds(statics: SpaceStatics, greatest_factor: float, second: Stations | None = None) -> Iterator[Round]:
+    """Ever closer answers, of which the caller takes the first that will do. A rough round may give the `second`."""
+    stations = first_stations(statics) if second is None else second
+    for count in range(0 if second is None else 1, MOST_ROUNDS):
+        each, following = _round(statics, stations, greatest_factor, count)
+        yield each
+        stations = following()
+
+
+def _round(
+    statics: SpaceStatics, stations: Stations, greatest_factor: float, count: int, roughly: bool = False
+) -> tuple[Round, Callable[[], Stations]]:
+    """One solve, and what finds the stations of the next if there is to be one."""
+    statement = _Statement(statics, stations, greatest_factor, between=count < SETTLING or count % 2 == 0)
+    optimum = statement.program.maximise(GAIN * statics.load_factor(), roughly)
+    field = statics.field(optimum.unknowns[: statics.force_unit.size + 1])
     survey = copy.copy(statics.strength)
     survey.rough_below = NEAR_YIELD
-    for count in range(MOST_ROUNDS):
-        statement = _Statement(statics, stations, greatest_factor, between=count < SETTLING or count % 2 == 0)
-        optimum = statement.program.maximise(GAIN * statics.load_factor())
-        field = statics.field(optimum.unknowns[: statics.force_unit.size + 1])
-        peaks, usage = survey.peaks(statics.diagrams(field))
-        movement = statics.structure.freedoms.movement(
-            -optimum.duals[: len(statics.equation_unit)] / statics.equation_unit
-        )
-        flows = _joined(*statement.flows(optimum))
-        log.debug("conic round %d: load factor %.9g, usage %.9g", count + 1, field.load_factor, usage.max())
-        in_slabs = statement.slab_beams.flows(optimum) if statement.slab_beams else Yielding.none()
-        yield Round(field, float(usage.max()), movement, flows + in_slabs, statement.limited(optimum))
+    peaks, usage = survey.peaks(statics.diagrams(field))
+    movement = statics.structure.freedoms.movement(-optimum.duals[: len(statics.equation_unit)] / statics.equation_unit)
+    flows = _joined(*statement.flows(optimum))
+    log.debug("conic round %d: load factor %.9g, usage %.9g", count + 1, field.load_factor, usage.max())
+    in_slabs = statement.slab_beams.flows(optimum) if statement.slab_beams else Yielding.none()
 
+    def following() -> Stations:
         guarded = statement.guarded
         inside = (abs(peaks.s) < 1) & ~statics.structure.in_slab[statics.pieces.member[peaks.piece]]
         sizes = flows.sizes(statics.structure)
         turning = flows[(sizes > SLIGHT * sizes.max()) & (abs(flows.s) < 1) & guarded[flows.piece]]
         wanted = peaks[inside & (usage > np.where(guarded[peaks.piece], NEAR_HINGE, 1))]
-        wanted += turning.facets()
-        following = moved(stations, wanted, guarded, settling=count >= SETTLING - 1)
-        stations = with_points(statics, field, following, stations, statement.used_points(optimum), flows)
+        places = moved(stations, wanted + turning.facets(), guarded, settling=count >= SETTLING - 1)
+        return with_points(statics, field, places, stations, statement.used_points(optimum), flows)
+
+    return Round(field, float(usage.max()), movement, flows + in_slabs, statement.limited(optimum)), following
 
 
 def _joined(at_stations: Yielding, between: Yielding) -> Yielding:

@@ -125,7 +125,7 @@ class ConeProgram:
         return np.arange(first, self._height).reshape(-1, len(parts))
 
     def maximise(self, gain: Array, roughly: bool = False) -> Optimum:
-        """`gain` weights the first of the unknowns. With `roughly`, the duals are of no use."""
+        """`gain` weights the first of the unknowns. With `roughly`, the duals are only a guide."""
         rows, columns, values = map(np.concatenate, zip(*self._entries))
         matrix = sparse.csc_array((values, (rows, columns)), shape=(self._height, self._width))
         matrix.eliminate_zeros()

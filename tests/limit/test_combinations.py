@@ -93,3 +93,15 @@ def test_verify_rejects_a_false_bound(bound, words):
     result["at_least"]["1.35 dead"] = bound
     (problem,) = limitlp.verify(frame(beam()), result).problems
     assert words in problem
+
+
+def test_most_combinations_are_bounded_by_a_mix_of_known_fields_with_no_conic_solve(caplog):
+    model = limitlp.new("building", storeys=2, bays=1, bays_deep=1, floors=True)
+    with caplog.at_level("DEBUG", "limitlp"):
+        some = limitlp.collapse(model)
+    solves = sum(record.getMessage().startswith("conic round 1") for record in caplog.records)
+    fields = [record.args[:2] for record in caplog.records if "carries at least" in record.msg]
+    assert solves < len(fields) / 2
+    assert not any("unproved" in record.getMessage() for record in caplog.records)
+    for name, bound in fields[-3:]:
+        assert 0.99 * some.load_factor < bound <= limitlp.collapse(model, combination=name).load_factor * (1 + 1e-4)
