@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import logging
 import math
 import os
@@ -12,11 +13,11 @@ from typing import TYPE_CHECKING, Generic, Protocol, TypeVar
 import numpy as np
 
 from limitlp.errors import InputError, NoAnswerError, NoCollapseError
-from limitlp.limit.at_least import best_sum, factor_table
+from limitlp.limit.at_least import EXACT_SUM, best_sum, factor_table
 from limitlp.limit.bounds import COLD, Restart
-from limitlp.limit.by_cones import rough_field
+from limitlp.limit.by_cones import rough_field, scaled_to_yield
 from limitlp.limit.choice import suits_cones
-from limitlp.limit.mixing import Mixer
+from limitlp.limit.mixing import Mixer, spanning
 from limitlp.mechanics.arrays import Array
 from limitlp.mechanics.diagrams import LoadSet
 from limitlp.mechanics.loading import loading_of
@@ -37,7 +38,6 @@ MOST_WORKERS = 4
 WORTH_THREADS = 100
 # A bound is stated this share lower, so that a second run on another machine proves it again.
 BOUND_MARGIN = 2e-4
-CLEAR = 1.003  # an exact solve usually adds less than this to a rough figure
 
 
 class Solved(Protocol):
@@ -84,8 +84,10 @@ class Search(Generic[Result]):
         is_large = frame.in_space and suits_cones(first)
         self._tried_roughly = set() if is_large else set(frame.combinations)
         self._influence = _influence_of(first) if is_large else None
-        self._tried_mixing = set[str]()
+        self._tried_mixing = set[tuple[str, bool]]()
         self._mixer = Mixer()
+        if self._influence:
+            self._learn_elastic_fields()
         # The heaviest combinations are tried first, as one of them is likely to govern.
         self._weights = dict.fromkeys(frame.combinations, 0.0)
         for name in frame.combinations:
@@ -134,8 +136,8 @@ class Search(Generic[Result]):
         """Bounds only rise, so an old one need be renewed only if it would be among the least."""
         least, renewed = self.least, set[str]()
         while True:
-            doubtful = [name for name in self._unsolved() if self._bounds[name] < least]
-            names = sorted(doubtful, key=lambda name: (self._bounds[name], -self._weights[name]))[:count]
+            doubtful = [name for name in self._unsolved() if self._bounds[name] < least * (1 - EXACT_SUM)]
+            names = sorted(doubtful, key=self._urgency)[:count]
             if renewed.issuperset(names):
                 # Only the very least is sure to need an exact solve.
                 return [name for name in names if name not in self._tried_roughly or names[0] in self._tried_roughly]
@@ -143,29 +145,48 @@ class Search(Generic[Result]):
                 self._bounds[name] = self._best_sum(name)[0]
                 renewed.add(name)
 
+    def _urgency(self, name: str) -> tuple[float, bool, float]:
+        """Of those that tie, one that has been solved roughly comes first, since its exact field may serve the rest."""
+        return float(f"{self._bounds[name]:.9g}"), name not in self._tried_roughly, -self._weights[name]
+
     def _keep(self, name: str, field: Field | None) -> None:
+        """A field from a solve of its own."""
         if field is None or (name in self._fields and field.load_factor < self._fields[name].load_factor):
             return
         self._fields[name] = field
         if self._influence:
             self._mixer.learn(self._statics(name), self._factors[name], field)
 
+    def _learn_elastic_fields(self) -> None:
+        names = list(self._factors)
+        for name in (names[row] for row in spanning(factor_table(self._frame.combinations))):
+            statics = self._statics(name)
+            with contextlib.suppress(NoAnswerError):  # its loads stress nothing
+                self._mixer.learn(statics, self._factors[name], scaled_to_yield(statics, self._elastic(name)))
+
     def _try_mixing(self, name: str) -> bool:
-        """Whether the known fields and the elastic ones mix to show that this combination is unlikely to govern."""
-        if name in self._tried_mixing or self._influence is None:
+        """Whether the known fields and the elastic ones mix to carry this combination as far as the weakest."""
+        if self._influence is None or not self._fields:
             return False
-        self._tried_mixing.add(name)
-        statics = self._statics(name)
-        likely = min((field.load_factor for field in self._fields.values()), default=math.inf)
-        response = self._influence.to_loads(LoadSet(statics.variable.table, statics.variable.nodal))
-        elastic = Field(1.0, self._influence.parts(response)[1])
+        needed = self.least if self.results else min(field.load_factor for field in self._fields.values())
+        attempt = name, bool(self.results)  # once beside a rough figure, and once beside an exact one
+        if attempt in self._tried_mixing:
+            return False
+        self._tried_mixing.add(attempt)
         try:
-            field = self._mixer.best(statics, self._factors[name], elastic, likely * CLEAR)
-        except NoAnswerError:
+            field = self._mixer.best(self._statics(name), self._factors[name], self._elastic(name), needed)
+        except NoAnswerError:  # a conic solve will say if the frame is at fault
             return False
-        proved = None if field is None else self._checked(name, field)
-        self._keep(name, proved)
-        return proved is not None
+        if field is None or field.load_factor <= self._bounds[name] * (1 + EXACT_SUM) or not self._checked(name, field):
+            return False
+        self._fields[name] = field
+        return True
+
+    def _elastic(self, name: str) -> Field:
+        """At a load factor of 1."""
+        assert self._influence is not None
+        loads = self._statics(name).variable
+        return Field(1.0, self._influence.parts(self._influence.to_loads(LoadSet(loads.table, loads.nodal)))[1])
 
     def _solved(self, name: str) -> Field | None:
         """Roughly the first time, and exactly the next."""

@@ -14,17 +14,18 @@ from scipy import sparse
 
 from limitlp.limit.by_cones import ONLY_ROUGHLY, scaled_to_yield
 from limitlp.limit.conic import balanced_field
-from limitlp.mechanics.arrays import Array, Limits, Rows
+from limitlp.mechanics.arrays import Array, Rows
 from limitlp.mechanics.diagrams import Diagrams
 from limitlp.mechanics.facets import Facets
 from limitlp.mechanics.space_strength import SpaceStrength
 from limitlp.mechanics.statics import Field, Statics
-from limitlp.solvers.highs import LinearProgram
+from limitlp.solvers.cones import ROUGH_GAP, Affine, ConeProgram
 
 MOST_ROUNDS = 8  # two or three are usual, and more than this cost as much as a conic solve
-NEW_FACETS, KEPT_FACETS = 100, 600  # those of one round, and those of earlier mixes that the next one starts from
+NEW_FACETS, KEPT_FACETS = 100, 400  # those of one round, and those of earlier mixes that the next one starts from
 MOST_SHARE = 2.0  # of any one field: it keeps the first rounds bounded, and round-off from growing
-SETTLED = 0.995  # a mix that carries this share of the program's figure is as good as any
+SETTLED = 1.005  # a mix whose usage is below this is as good as any
+NEARLY_YIELDING = 0.97  # below this usage a section is judged roughly, since it will not govern the mix
 
 
 class _Known(NamedTuple):
@@ -33,61 +34,57 @@ class _Known(NamedTuple):
     diagrams: Diagrams
 
 
+def spanning(table: Array) -> list[int]:
+    """The fewest rows of which all the others are mixes, and the least alike."""
+    from scipy.linalg import qr
+
+    order = qr(table.T, mode="r", pivoting=True)[1]
+    return order[: np.linalg.matrix_rank(table)].tolist()
+
+
 class Mixer:
     """`factors` are a combination's, one for each load case."""
 
     def __init__(self) -> None:
         self._known: list[_Known] = []
-        self._elastic: list[Array] = []  # the factors of those that are elastic
-        self._facets: Facets | None = None
+        self._facets = Facets.none()
 
     def learn(self, statics: Statics, factors: Array, field: Field) -> None:
         self._known.append(_Known(factors * field.load_factor, field.forces, statics.diagrams(field)))
 
     def best(self, statics: Statics, factors: Array, elastic: Field, needed: float) -> Field | None:
-        """The safe mix, starting from the `elastic` field. None if it cannot carry the load factor that is `needed`."""
+        """The best mix, for the checker to judge. None if it cannot carry the load factor that is `needed`.
+
+        The first facets are those that the `elastic` field comes nearest to.
+        """
         survey = copy.copy(statics.strength)
         assert isinstance(survey, SpaceStrength)
         survey.rough_below = ONLY_ROUGHLY
         facets, usage = survey.peaks(statics.diagrams(elastic))
-        if not usage.max() > 0:
-            return None
-        best = Field(elastic.load_factor / usage.max(), elastic.forces / usage.max())
-        if np.linalg.matrix_rank([*self._elastic, factors]) > len(self._elastic):  # else it is a mix of the others
-            self._elastic.append(factors)
-            self.learn(statics, factors, best)
-        program = self._program(factors)
-        for _ in range(MOST_ROUNDS):
-            worst = facets[np.argsort(-usage)[:NEW_FACETS]]
-            self._facets = worst if self._facets is None else (self._facets + worst)[-KEPT_FACETS:]
-            program.add_rows(self._rows(worst))
-            outcome = program.solve()
-            *shares, load_factor = outcome.values
-            if outcome.verdict != "optimal" or load_factor < needed:
+        survey.rough_below = NEARLY_YIELDING
+        for count in range(1, MOST_ROUNDS + 1):
+            self._facets = (self._facets + facets[np.argsort(-usage)[:NEW_FACETS]])[-KEPT_FACETS:]
+            mix = self._within_facets(factors)
+            if mix.load_factor < needed * (1 - 2 * ROUGH_GAP):
                 break
-            forces = np.tensordot(shares, [known.forces for known in self._known], 1)
-            facets, usage = survey.peaks(statics.diagrams(Field(load_factor, forces)))
-            if load_factor / usage.max() > best.load_factor:
-                best = Field(load_factor / usage.max(), forces / usage.max())
-            if best.load_factor > max(SETTLED * load_factor, needed):
-                break
-        if best.load_factor < needed:
-            return None
-        return scaled_to_yield(statics, balanced_field(statics, best))
+            facets, usage = survey.peaks(statics.diagrams(mix))
+            if mix.load_factor > needed * usage.max() and (usage.max() < SETTLED or count == MOST_ROUNDS):
+                safe = scaled_to_yield(statics, balanced_field(statics, mix))
+                # One that only ties, by failing the same joist in another wind, has no room to spare.
+                return safe if safe.load_factor >= needed else Field(needed, safe.forces * needed / safe.load_factor)
+        return None
 
-    def _program(self, factors: Array) -> LinearProgram:
-        """Its unknowns are the share of each known field, and then the load factor."""
-        shares = np.full(len(self._known), MOST_SHARE)
+    def _within_facets(self, factors: Array) -> Field:
+        """The unknowns are the share of each known field, and then the load factor.
+
+        The program is small, dense and full of ties. An interior point suits that, where the simplex method can stall.
+        """
+        count = len(self._known)
         balance = sparse.csc_array(np.column_stack([*(known.loads for known in self._known), -factors]))
-        program = LinearProgram.maximising(
-            np.append(0 * shares, 1.0),
-            within=Limits(np.append(-shares, 0.0), np.append(shares, np.inf)),
-            subject_to=Rows(balance, 0 * factors, 0 * factors),
-        )
-        if self._facets is not None:
-            program.add_rows(self._rows(self._facets))
-        return program
-
-    def _rows(self, facets: Facets) -> Rows:
-        usages = np.column_stack([*(facets.on(known.diagrams) for known in self._known), np.zeros(len(facets))])
-        return Rows(sparse.csr_array(usages), np.full(len(facets), -np.inf), np.ones(len(facets)))
+        program = ConeProgram(Rows(balance, 0 * factors, 0 * factors))
+        usages = np.column_stack([self._facets.on(known.diagrams) for known in self._known])
+        weights = np.vstack([usages, np.eye(count) / MOST_SHARE, -np.eye(count) / MOST_SHARE])
+        shares = np.broadcast_to(np.arange(count), weights.shape)
+        program.not_negative(1.0 - Affine(shares, weights, np.zeros(len(weights))))
+        *amounts, load_factor = program.maximise(np.append(np.zeros(count), 1.0), roughly=True).unknowns
+        return Field(load_factor, np.tensordot(amounts, [known.forces for known in self._known], 1))

@@ -5,6 +5,7 @@ from pytest import approx
 
 import limitlp
 from tests.frames import frame
+from tests.space_frames import braced_office
 
 LOADS = {"dead": -10, "people": -8, "snow": -3}
 KINDS = {"dead": "permanent", "people": "office", "snow": "snow", "wind": "wind"}
@@ -105,3 +106,15 @@ def test_most_combinations_are_bounded_by_a_mix_of_known_fields_with_no_conic_so
     assert not any("unproved" in record.getMessage() for record in caplog.records)
     for name, bound in fields[-3:]:
         assert 0.99 * some.load_factor < bound <= limitlp.collapse(model, combination=name).load_factor * (1 + 1e-4)
+
+
+def test_one_solve_serves_all_the_combinations_that_fail_the_same_joist():
+    model = frame(braced_office(2, 1, 1))
+    some = limitlp.collapse(model)
+    at_collapse = {name for name, bound in some.at_least.items() if bound == approx(some.load_factor, rel=1e-9)}
+    tied = [name for name, cases in model.combinations.items() if (cases["dead"], cases.get("live")) == (1.35, 1.5)]
+    assert len(some.combinations) == 1
+    assert at_collapse | set(some.combinations) == set(tied)
+    for name in tied[:2]:
+        assert limitlp.collapse(model, combination=name).load_factor == approx(some.load_factor, rel=1e-6)
+    assert limitlp.verify(model, some.to_dict()).valid
