@@ -82,7 +82,9 @@ def one_of_the_tied(statics: SpaceStatics, blend: Motion, enough: float) -> Moti
     own = hinges[of_hinges == first]
     if len(own) == len(hinges):
         return None
-    motion = _compatible(statics, Motion(blend.movement * (part[count:] == first)[:, None], own), len(own))
+    # A rigid floor may have nodes in several parts, and must still move as one.
+    free = structure.freedoms.values(blend.movement * (part[count:] == first)[:, None])
+    motion = _compatible(statics, Motion(structure.freedoms.movement(free), own), len(own))
     whole = completed(statics, motion.movement, motion.hinges)
     return whole if len(whole.hinges) <= len(own) and work_equation_factor(statics, whole) <= enough else None
 

@@ -1,5 +1,7 @@
 """The codes' combinations, and the bounds that spare most of them a solve."""
 
+import random
+
 import pytest
 from pytest import approx
 
@@ -118,3 +120,44 @@ def test_one_solve_serves_all_the_combinations_that_fail_the_same_joist():
     for name in tied[:2]:
         assert limitlp.collapse(model, combination=name).load_factor == approx(some.load_factor, rel=1e-6)
     assert limitlp.verify(model, some.to_dict()).valid
+
+
+def uneven_office(seed):
+    """Its joists, girders, braces or columns may govern, and no wind has a twin."""
+    rng = random.Random(seed)
+    model = braced_office(rng.randint(1, 3), rng.randint(1, 2), rng.randint(1, 2))
+    shapes = {
+        "C": ["HEB 200", "HEB 260", "SHS 200x200x12.5"],
+        "G": ["IPE 450", "IPE 600"],
+        "J": [rng.choice(["IPE 330", "IPE 500"])],
+        "D": ["SHS 140x140x8", "CHS 60.3x4"],
+    }
+    for name, member in model["members"].items():
+        member["section"] = rng.choice(shapes[name[0]])
+    rule = {"interaction": rng.choice(["exact", "exact", "aisc"]), "grade": "S355"}
+    model["sections"] = {own["section"]: {"shape": own["section"], **rule} for own in model["members"].values()}
+    for name, section in model["sections"].items():
+        if name.startswith("CHS") and seed % 2:
+            section["Nc"] = 60
+    wind = rng.choice([1, 4, 10])
+    for load in model["loads"]:
+        load.update({key: load[key] * wind for key in ("fx", "fz") if key in load})
+    model["loads"].append({"floor": "L1", "pressure": -0.5, "case": "live"})
+    return frame(model, combinations=rng.choice(["EN 1990", "ASCE 7-22"]))
+
+
+def test_parting_tied_mechanisms_does_not_tear_a_floor_that_sways_a_little():
+    model = uneven_office(7)
+    result = limitlp.collapse(model, combination="1.2 dead + 0.5 wind_z")
+    path = limitlp.pushover(model, geometry="first-order", combination="1.2 dead + 0.5 wind_z")
+    assert result.load_factor == approx(path.peak_load_factor, rel=2e-4)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(4))
+def test_the_bounds_of_an_uneven_building_agree_with_solving_every_combination(seed):
+    some, every = limitlp.collapse(uneven_office(seed)), limitlp.collapse(uneven_office(seed), every=True)
+    assert some.load_factor == approx(every.load_factor, rel=1e-4)
+    for name, bound in some.at_least.items():
+        assert some.load_factor <= bound <= every.combinations[name] * (1 + 1e-4)
+    assert limitlp.verify(uneven_office(seed), some.to_dict()).valid
