@@ -350,7 +350,7 @@ def _cautions_of_bounded(result: CollapseResult, load_factor: float, but: Collec
     if result._search is None:
         return
     frame = result._frame
-    names = list(result._frame.combinations)
+    names = list(frame.combinations)
     for name in (names[row] for row in outermost(factor_table(frame.combinations))):
         if name in result.at_least and name not in but:
             statics = statics_of(frame, name, idle=True)

@@ -93,7 +93,10 @@ class Search(Generic[Result]):
         for name in frame.combinations:
             loading, factors = loading_of(frame, name, idle=True)
             self._weights[name] = float(f"{abs(loading.combined(factors).nodal).sum():.9g}")
-        workers = min(_cores(), MOST_WORKERS) if is_large and (~first.structure.in_slab).sum() >= WORTH_THREADS else 1
+        gains_from_threads = is_large and (~first.structure.in_slab).sum() >= WORTH_THREADS
+        self._run(min(_cores(), MOST_WORKERS) if gains_from_threads else 1, progress)
+
+    def _run(self, workers: int, progress: Callable[[str], None] | None) -> None:
         with ThreadPoolExecutor(workers) as pool:
             while names := self._most_doubtful(workers):
                 if not any(map(self._try_mixing, names)):
@@ -177,7 +180,10 @@ class Search(Generic[Result]):
             field = self._mixer.best(self._statics(name), self._factors[name], self._elastic(name), needed)
         except NoAnswerError:  # a conic solve will say if the frame is at fault
             return False
-        if field is None or field.load_factor <= self._bounds[name] * (1 + EXACT_SUM) or not self._checked(name, field):
+        if field is None:
+            return False
+        raises_the_bound = field.load_factor > self._bounds[name] * (1 + EXACT_SUM)
+        if not raises_the_bound or self._checked(name, field) is None:
             return False
         self._fields[name] = field
         return True

@@ -66,7 +66,7 @@ class _Stage:
 
     def cycles(self, last: Cycled | None) -> tuple[list[Cycled], Facets | None]:
         statics = self.statics
-        structure = self.statics.structure
+        structure = statics.structure
         hinges = self.hinges
         cycles = list[Cycled]()
         per_load, flows_per_load = self._under(statics.variable, 0.0)

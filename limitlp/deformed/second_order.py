@@ -29,7 +29,7 @@ class HeldShape:
 
     def of(self, statics: Statics, field: Field, movement: Array, hinges: Yielding) -> Array:
         beams = self.beams
-        unknowns = np.zeros(self.beams.carries.shape)
+        unknowns = np.zeros(beams.carries.shape)
         unknowns[:, FORCES], unknowns[:, CHORD] = (
             field.forces,
             beams.chords(beams.settled(movement, field.load_factor)).deformations[:, CHORD],

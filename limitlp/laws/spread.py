@@ -80,7 +80,7 @@ class Spreading:
     def stress_ratio(self) -> float:
         """The greatest of any fibre, until first yield."""
         fibres = self.law.fibres
-        bound = self.law.fibres.most_stress(self.strains)
+        bound = fibres.most_stress(self.strains)
         likeliest = np.argmax(bound, keepdims=True)
         rivals = np.flatnonzero(bound >= JUST * abs(fibres.trial(likeliest, self.strains[likeliest])).max())
         return float(abs(fibres.trial(rivals, self.strains[rivals])).max())
@@ -199,7 +199,7 @@ class SpreadingMembers(MemberLaw[Spreading]):
     def yielded_zones(self, state: Spreading) -> YieldedZones:
         history = state.committed()
         fibres = self.fibres
-        share = np.zeros(len(self.fibres.s))
+        share = np.zeros(len(fibres.s))
         areas = fibres.share[fibres.kind[history.yielded]]
         share[history.yielded] = (areas * (abs(history.plastic) > ARRIVED)).sum(axis=1)
         return YieldedZones(fibres.piece, fibres.s, share)

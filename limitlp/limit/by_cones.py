@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import copy
 import dataclasses
 
 import numpy as np
@@ -16,7 +15,6 @@ from limitlp.limit.static import StaticProgram
 from limitlp.limit.stations import NEAR_YIELD, Stations
 from limitlp.mechanics.loading import require_strength_for
 from limitlp.mechanics.motion import Motion, work_equation_factor
-from limitlp.mechanics.space_strength import SpaceStrength
 from limitlp.mechanics.statics import Field, SpaceStatics, Statics
 from limitlp.mechanics.yielding import Yielding
 
@@ -50,7 +48,7 @@ def by_cones(
 
     bound = conic_bound(statics, greatest_factor)
     field = bound.field
-    usage = float(statics.peaks(bound.field)[1].max())
+    usage = float(statics.peaks(field)[1].max())
     room = tolerance - max(usage - 1, 0)
     enough = field.load_factor * (1 + room) if room > 0 and tolerance > CONIC_TOLERANCE else -np.inf
     if field.load_factor < enough:
@@ -120,14 +118,13 @@ def rough_field(statics: Statics) -> tuple[Field, Stations]:
 
 def scaled_to_yield(statics: Statics, field: Field) -> Field:
     """The field of a space frame with no constant loads, at the greatest load factor at which it is safe."""
-    survey = copy.copy(statics.strength)
+    assert isinstance(statics, SpaceStatics)
     diagrams = statics.diagrams(field)
-    assert isinstance(survey, SpaceStrength)
-    survey.rough_below = ONLY_ROUGHLY
+    survey = statics.strength.roughly_below(ONLY_ROUGHLY)
     roughly = float(survey.peaks(diagrams)[1].max())
     if not roughly > 0:
         raise NoAnswerError("the loads stress nothing.")
-    survey.rough_below = NEAR_YIELD * roughly  # only the sections that may govern are then judged closely
+    survey = survey.roughly_below(NEAR_YIELD * roughly)  # only the sections that may govern are then judged closely
     share = 1 / (float(survey.peaks(diagrams)[1].max()) * (1 + ROUGH_SPARE))
     return Field(share * field.load_factor, share * field.forces)
 

@@ -116,7 +116,7 @@ def _shared_extension(statics: Statics, diagrams: Diagrams, hinges: Yielding, mo
 def is_lone(statics: Statics, motion: Motion) -> bool:
     """Whether these hinges, each flowing as it does, allow this one mechanism and no other."""
     structure = statics.structure
-    sizes = motion.hinges.sizes(statics.structure)
+    sizes = motion.hinges.sizes(structure)
     held = structure.carries.ravel()
     flows = flow_matrix(statics, motion.hinges[sizes > 0].scaled(1 / sizes[sizes > 0]))
     compatibility = sparse.hstack([movement_matrix(statics), -flows], format="csr")[held]

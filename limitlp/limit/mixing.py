@@ -6,20 +6,16 @@ each field, and a row for each facet that a mix has crossed, stands in for a con
 
 from __future__ import annotations
 
-import copy
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from limitlp.limit.by_cones import ONLY_ROUGHLY, scaled_to_yield
-from limitlp.limit.conic import balanced_field
 from limitlp.mechanics.arrays import Array, Rows
 from limitlp.mechanics.diagrams import Diagrams
 from limitlp.mechanics.facets import Facets
-from limitlp.mechanics.space_strength import SpaceStrength
-from limitlp.mechanics.statics import Field, Statics
-from limitlp.solvers.cones import ROUGH_GAP, Affine, ConeProgram
+from limitlp.mechanics.statics import Field, SpaceStatics, Statics
 
 MOST_ROUNDS = 8  # two or three are usual, and more than this cost as much as a conic solve
 NEW_FACETS, KEPT_FACETS = 100, 400  # those of one round, and those of earlier mixes that the next one starts from
@@ -57,11 +53,13 @@ class Mixer:
 
         The first facets are those that the `elastic` field comes nearest to.
         """
-        survey = copy.copy(statics.strength)
-        assert isinstance(survey, SpaceStrength)
-        survey.rough_below = ONLY_ROUGHLY
+        from limitlp.limit.conic import balanced_field
+        from limitlp.solvers.cones import ROUGH_GAP
+
+        assert isinstance(statics, SpaceStatics)
+        survey = statics.strength.roughly_below(ONLY_ROUGHLY)
         facets, usage = survey.peaks(statics.diagrams(elastic))
-        survey.rough_below = NEARLY_YIELDING
+        survey = survey.roughly_below(NEARLY_YIELDING)
         for count in range(1, MOST_ROUNDS + 1):
             self._facets = (self._facets + facets[np.argsort(-usage)[:NEW_FACETS]])[-KEPT_FACETS:]
             mix = self._within_facets(factors)
@@ -79,6 +77,8 @@ class Mixer:
 
         The program is small, dense and full of ties. An interior point suits that, where the simplex method can stall.
         """
+        from limitlp.solvers.cones import Affine, ConeProgram
+
         count = len(self._known)
         balance = sparse.csc_array(np.column_stack([*(known.loads for known in self._known), -factors]))
         program = ConeProgram(Rows(balance, 0 * factors, 0 * factors))

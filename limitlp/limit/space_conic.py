@@ -8,7 +8,6 @@ them. Tapers and lopsided shapes have no such line, and gain stations until none
 
 from __future__ import annotations
 
-import copy
 import logging
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -82,9 +81,7 @@ def _round(
     statement = _Statement(statics, stations, greatest_factor, between=count < SETTLING or count % 2 == 0)
     optimum = statement.program.maximise(GAIN * statics.load_factor(), roughly)
     field = statics.field(optimum.unknowns[: statics.force_unit.size + 1])
-    survey = copy.copy(statics.strength)
-    survey.rough_below = NEAR_YIELD
-    peaks, usage = survey.peaks(statics.diagrams(field))
+    peaks, usage = statics.strength.roughly_below(NEAR_YIELD).peaks(statics.diagrams(field))
     movement = statics.structure.freedoms.movement(-optimum.duals[: len(statics.equation_unit)] / statics.equation_unit)
     flows = _joined(*statement.flows(optimum))
     log.debug("conic round %d: load factor %.9g, usage %.9g", count + 1, field.load_factor, usage.max())

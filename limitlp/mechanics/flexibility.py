@@ -258,7 +258,7 @@ def displaced(
     member = pieces.member[piece]
     at = pieces.distance(piece, s)
     length = structure.length[member]
-    along = at / structure.length[member]
+    along = at / length
     across, extra = np.zeros((len(piece), structure.planes)), np.zeros(len(piece))
     for own, where, flow in zip(pieces.member[hinges.piece], pieces.distance(hinges.piece, hinges.s), hinges.flow):
         if (here := member == own).any():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import dataclasses
 from collections.abc import Iterator
 from typing import Any
@@ -110,6 +111,12 @@ class SpaceStrength(Strength):
             if last is not None:
                 last[piece[here], slot[here]] = direct
         return normal / strengths
+
+    def roughly_below(self, usage: float) -> SpaceStrength:
+        """The same strengths, for a quicker survey: a section that uses less than this is judged only roughly."""
+        survey = copy.copy(self)
+        survey.rough_below = usage
+        return survey
 
     def touched_by(self, piece: Array, s: Array, flows: Array) -> tuple[Array, Array, Array]:
         """The plastic work of each flow on a curved surface; and the forces and curvature where it is normal to it.

@@ -83,7 +83,7 @@ def parse_watch(structure: Structure, text: str) -> Watch:
 def default_watch(shape: Deformed, loads: LoadSet) -> Watch:
     """The sway of the top under sideways load; otherwise whatever moves most."""
     structure = shape.structure
-    up = vertical(shape.structure.frame)
+    up = vertical(structure.frame)
     moved = abs(structure.translations(shape.movement))
     names = structure.directions
     piece, s = shape.pieces.locate(np.arange(len(structure.members)), structure.length / 2)

@@ -56,7 +56,7 @@ class StressBlocks:
         b = self.plates.b
         tw = self.plates.tw
         r = self.plates.r
-        toe = self.flange - self.plates.r
+        toe = self.flange - r
         web = min(reach, self.flange)
         flange = max(reach, self.flange)
         area = 2 * (tw * web + b * (flange - self.flange))

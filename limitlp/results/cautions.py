@@ -166,7 +166,7 @@ def first_order_cautions(state: Loaded, combination: str | None, load_factor: fl
 
 def _sway_caution(state: Loaded, demands: Demands, combination: str | None, load_factor: float) -> Iterator[Caution]:
     structure = state.structure
-    frame = state.structure.frame
+    frame = structure.frame
     compressed = _is_compressed(state, demands)
     if not compressed.any():
         return

@@ -125,7 +125,7 @@ class _View:
         self, points: Array, parts: list[Part], loads: list[Any], supports: dict[str, Array]
     ) -> Iterator[bool]:
         front = self.axes[2]
-        square = abs(self.axes[2]).max() > 1 - FLAT
+        square = abs(front).max() > 1 - FLAT
         yield bool(np.ptp(points @ front) <= FLAT * np.ptp(points, axis=0).max())
         yield from (min(abs(part.web @ front), abs(1 - abs(part.web @ front))) < FLAT for part in parts)
         yield from (self._bends_straight(part, on_its_side=abs(part.web @ front) > 0.5) for part in parts)

@@ -191,7 +191,7 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
     ) -> Response[SpaceHinged]:
         """The hinges jump to their crests once in a step. Jumping after every iterate would make Newton cycle."""
         beams = self.beams
-        diagrams = self.beams.diagrams(state.unknowns, factor)
+        diagrams = beams.diagrams(state.unknowns, factor)
         peaks = state.active
         if not state.has_travelled:
             peaks = self._peaks.of(diagrams)[0]
@@ -236,7 +236,7 @@ class SpaceMembers(MemberLaw[SpaceHinged]):
     def _folding(self, state: SpaceHinged) -> Facets:
         """The active facets, with only their weights on the moments in the planes in which their members fold."""
         active = state.active
-        normal = np.zeros(state.active.normal.shape)
+        normal = np.zeros(active.normal.shape)
         normal[:, BENDING] = active.normal[:, BENDING] * state.history.folds[active.zone] * (abs(active.s) < 1)[:, None]
         return Facets(active.piece, active.s, normal)
 

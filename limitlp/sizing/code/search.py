@@ -224,7 +224,7 @@ def _no_design(judge: Judge, largest: Choice, calculation: Calculation, problem:
     said = f"no frame that passes was found. With the largest shapes, {shapes},"
     if faults := judge.faults(calculation):
         worst = faults[0]
-        where = f" in {faults[0].member}" * bool(faults[0].member)
+        where = f" in {worst.member}" * bool(worst.member)
         return NoDesignError(
             f"{said} {worst.check}{where} is at {worst.ratio:.3g} ({worst.clause}). {worst.cure}".strip()
         )
